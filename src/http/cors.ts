@@ -1,0 +1,80 @@
+import { type Awaitable, after, type Eventual } from "./eventual.ts";
+import { addVary, type Fields } from "./headers.ts";
+import { isToken } from "./syntax.ts";
+
+/** Which pages on other origins may call a resource. The methods come from `allowedMethods`. */
+export interface Cors<Ctx> {
+  /** Exact origins such as `https://app.example`, `"*"` for all (never with `credentials`), or a test. */
+  origins: readonly string[] | "*" | ((origin: string, ctx: Ctx) => Awaitable<boolean>);
+  /** Whether those pages may send cookies and read the answer. Default: false. */
+  credentials?: boolean;
+  /** Request headers to allow, beside Content-Type, Authorization, Prefer and the conditional ones. */
+  headers?: readonly string[];
+  /** Response headers that pages may read, beside ETag and Location. */
+  expose?: readonly string[];
+  /** How many seconds a browser may remember a preflight. */
+  maxAge?: number;
+}
+
+const CONDITIONAL = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range"];
+const ALLOWED = ["Content-Type", "Authorization", "Prefer", ...CONDITIONAL];
+const EXPOSED = ["ETag", "Location"];
+
+function nameList(key: string, defaults: string[], extra: readonly string[] = []): string {
+  if (!Array.isArray(extra) || !extra.every(isToken)) throw new TypeError(`${key} must be a list of header names.`);
+  return [...new Set([...defaults, ...extra])].join(", ");
+}
+
+function checkOrigins({ origins, credentials }: Cors<never>): void {
+  if (origins === "*" && credentials) {
+    throw new TypeError('origins "*" with credentials would let any site act as your users. List the origins.');
+  }
+  if (origins === "*" || typeof origins === "function") return;
+  if (!Array.isArray(origins)) throw new TypeError('origins must be a list of origins, "*" or a function.');
+  for (const origin of origins) {
+    if (origin === "null" || /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(origin)) continue;
+    const mend = 'Write scheme://host in lower case with no path, or use origins: "*" or a function.';
+    throw new TypeError(`${JSON.stringify(origin)} is not an origin. ${mend}`);
+  }
+}
+
+/** The CORS protocol of the Fetch standard, for one resource. */
+export class CorsPolicy<Ctx> {
+  readonly #settings: Cors<Ctx>;
+  readonly #allowed: string;
+  readonly #exposed: string;
+
+  constructor(settings: Cors<Ctx>) {
+    checkOrigins(settings);
+    const { maxAge = 0 } = settings;
+    if (!Number.isInteger(maxAge) || maxAge < 0) throw new TypeError("maxAge must be a whole number of seconds.");
+    this.#settings = settings;
+    this.#allowed = nameList("headers", ALLOWED, settings.headers);
+    this.#exposed = nameList("expose", EXPOSED, settings.expose);
+  }
+
+  /** Adds what lets the origin read the response. `methods` is given when the response answers a preflight. */
+  grant(fields: Fields, origin: string | undefined, ctx: Ctx, methods: string | undefined): Eventual<void> {
+    const { origins } = this.#settings;
+    if (origins === "*") return this.#admit(fields, "*", methods);
+    // Even with no Origin, or a cache would give this answer to a page that sends one.
+    addVary(fields, "Origin");
+    if (origin === undefined) return undefined;
+    return after(typeof origins === "function" ? origins(origin, ctx) : origins.includes(origin), (admitted) => {
+      if (admitted) this.#admit(fields, origin, methods);
+    });
+  }
+
+  #admit(fields: Fields, origin: string, methods: string | undefined): void {
+    const { credentials, maxAge } = this.#settings;
+    fields["access-control-allow-origin"] = origin;
+    if (credentials) fields["access-control-allow-credentials"] = "true";
+    if (methods === undefined) {
+      fields["access-control-expose-headers"] ??= this.#exposed;
+      return;
+    }
+    fields["access-control-allow-methods"] = methods;
+    fields["access-control-allow-headers"] = this.#allowed;
+    if (maxAge !== undefined) fields["access-control-max-age"] = String(maxAge);
+  }
+}

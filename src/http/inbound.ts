@@ -1,0 +1,40 @@
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import type { Http2ServerRequest } from "node:http2";
+import type { Readable } from "node:stream";
+
+/** The two ends of a connection. A Fetch host knows no addresses. */
+export interface Connection {
+  secure: boolean;
+  host: string | undefined;
+  remoteAddress: string | undefined;
+  remotePort: number | undefined;
+  localAddress: string | undefined;
+  localPort: number | undefined;
+}
+
+/** A request as any host presents it to the layers above. */
+export interface Inbound {
+  readonly method: string;
+  /** The whole path and query, as sent. */
+  readonly url: string;
+  /** The start of the path that the host's own router has used up. */
+  readonly mount: string;
+  readonly httpVersion: string;
+  readonly headers: IncomingHttpHeaders;
+  /** Names and values by turns, as sent. */
+  readonly headerLines: readonly string[] | undefined;
+  readonly raw: IncomingMessage | Http2ServerRequest | Request;
+  /** The declared size of the content: 0 for none, and `undefined` when only reading it can tell. */
+  readonly length: number | undefined;
+  /** Whether the client waits for `100 Continue`, which has not been sent. */
+  readonly waiting: boolean;
+  /** Whether the client left before it had the whole response. */
+  readonly gone: boolean;
+  /** Aborts when the client leaves. */
+  readonly signal: AbortSignal;
+  /** Set by the reader that has taken the last byte of the content. */
+  drained: boolean;
+  connection(): Connection;
+  /** The content. A client that waits for `100 Continue` is sent it now. */
+  open(): Readable;
+}

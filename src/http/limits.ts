@@ -1,0 +1,58 @@
+import { HttpProblem } from "./problems.ts";
+
+/** Bounds on what a request may cost. Sizes are in bytes and times in milliseconds. */
+export interface Limits {
+  /** The length of the request's path and query. Default: 8 KiB. Past it: 414. */
+  uri: number;
+  /** Content that is decoded in memory, after inflating. Default: 1 MiB. Past it: 413. */
+  body: number;
+  /** The files of one request together, which may spool to disk. Default: 100 MiB. Past it: 413. */
+  upload: number;
+  /** The fields or parts of one request. Default: 1,000. Past it: 413. */
+  parts: number;
+  /** How deeply JSON, XML and form fields may nest. Default: 64. Past it: 400. */
+  depth: number;
+  /** How many writes may wait for one lock. Default: 1,000. Past it: 503. */
+  lockQueue: number;
+  /** How long a write may wait for its lock. Default: 10 s. Past it: 503. */
+  lockWait: number;
+  /** How long an upload or a streamed download may stand still. Default: 60 s. Past it: 408, or a cut connection. */
+  stall: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = {
+  uri: 8 * 2 ** 10,
+  body: 2 ** 20,
+  upload: 100 * 2 ** 20,
+  parts: 1000,
+  depth: 64,
+  lockQueue: 1000,
+  lockWait: 10_000,
+  stall: 60_000,
+};
+
+export type SizeLimit = "body" | "upload";
+
+export function overSize(limits: Limits, name: SizeLimit): string {
+  return `The content is larger than the ${limits[name]} bytes that limits.${name} allows.`;
+}
+
+export function tooLarge(limits: Limits, name: SizeLimit): HttpProblem {
+  return new HttpProblem(413, overSize(limits, name));
+}
+
+export function tooMany(limits: Limits): HttpProblem {
+  return new HttpProblem(
+    413,
+    `The content has more than the ${limits.parts} fields or parts that limits.parts allows.`,
+  );
+}
+
+export function tooDeep(limits: Limits): HttpProblem {
+  return new HttpProblem(400, `The content nests deeper than the ${limits.depth} levels that limits.depth allows.`);
+}
+
+/** `setTimeout` takes a delay past 2³¹ ms, `Infinity` included, for 1 ms. */
+export function startTimer(callback: () => void, ms: number): NodeJS.Timeout {
+  return setTimeout(callback, Math.min(ms, 2 ** 31 - 1));
+}

@@ -1,0 +1,16 @@
+const MOST_ENTRIES = 256;
+const LONGEST_KEY = 512;
+
+/** Remembers a pure function's results. Clients choose the keys, so both their number and their length are bounded. */
+export function memoise<K extends string | number, V>(compute: (key: K) => V): (key: K) => V {
+  const results = new Map<K, V>();
+  return (key) => {
+    const known = results.get(key);
+    if (known !== undefined) return known;
+    const result = compute(key);
+    if (typeof key === "string" && key.length > LONGEST_KEY) return result;
+    if (results.size >= MOST_ENTRIES) results.clear();
+    results.set(key, result);
+    return result;
+  };
+}

@@ -1,0 +1,57 @@
+import { STATUS_CODES } from "node:http";
+
+/** One place where a request does not fit a schema. */
+export interface Fault {
+  in: "params" | "query" | "headers" | "body";
+  /** A JSON Pointer (RFC 6901) into that part of the request. */
+  pointer: string;
+  detail: string;
+}
+
+/** The body of an error response (RFC 9457). */
+export interface Problem {
+  type: string;
+  title: string;
+  status: number;
+  detail?: string;
+  errors?: Fault[];
+  [member: string]: unknown;
+}
+
+/** An exception that stands for a status. Unlike any other exception, its detail is shown to the client. */
+export class HttpProblem extends Error {
+  readonly status: number;
+  readonly detail: string | undefined;
+  /** Header fields that tell the client how to mend the request. */
+  readonly headers: Readonly<Record<string, string>> | undefined;
+
+  constructor(status: number, detail?: string, headers?: Record<string, string>) {
+    super(detail ?? reasonPhrase(status));
+    this.status = status;
+    this.detail = detail;
+    this.headers = headers;
+  }
+}
+
+// Node still has the names from before RFC 9110.
+const RENAMED: Readonly<Record<number, string>> = { 413: "Content Too Large", 422: "Unprocessable Content" };
+
+export function reasonPhrase(status: number): string {
+  return RENAMED[status] ?? STATUS_CODES[status] ?? "Error";
+}
+
+export function problemOf(status: number, detail?: string, errors?: Fault[]): Problem {
+  const problem: Problem = { type: "about:blank", title: reasonPhrase(status), status };
+  if (detail !== undefined) problem.detail = detail;
+  if (errors !== undefined) problem.errors = errors;
+  return problem;
+}
+
+/** Quotes a client's text in a detail, briefly. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : "no reason was given";
+}
