@@ -1,0 +1,48 @@
+import type { Fields } from "../http/headers.ts";
+import type { Payload } from "./payload.ts";
+
+/** A rendered and compressed body, with the headers that its renderer set. */
+export interface KeptBody {
+  payload: Payload & { body: Uint8Array };
+  fields: Fields;
+}
+
+const CAPACITY = 32 * 2 ** 20;
+
+/** No one body may push out most of the others. */
+export const LARGEST_KEPT = CAPACITY / 8;
+
+/** Roughly what an entry's own objects take. */
+const OVERHEAD = 512;
+
+function costOf(key: string, { payload, fields }: KeptBody): number {
+  return payload.body.byteLength + 2 * (key.length + JSON.stringify(fields).length) + OVERHEAD;
+}
+
+/** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */
+export class BodyCache {
+  readonly #kept = new Map<string, { body: KeptBody; cost: number; used: boolean }>();
+  #size = 0;
+  /** Renderings that are under way, which other requests for the same body wait for. */
+  readonly pending = new Map<string, Promise<unknown>>();
+
+  get(key: string): KeptBody | undefined {
+    const entry = this.#kept.get(key);
+    if (entry !== undefined) entry.used = true;
+    return entry?.body;
+  }
+
+  set(key: string, body: KeptBody): void {
+    if (this.#kept.has(key)) return;
+    const cost = costOf(key, body);
+    this.#kept.set(key, { body, cost, used: false });
+    this.#size += cost;
+    // Oldest first, but one that was used goes to the back instead. That keeps a hit down to one lookup.
+    for (const [oldKey, entry] of this.#kept) {
+      if (this.#size <= CAPACITY) return;
+      this.#kept.delete(oldKey);
+      if (entry.used) this.#kept.set(oldKey, { ...entry, used: false });
+      else this.#size -= entry.cost;
+    }
+  }
+}

@@ -1,0 +1,142 @@
+import { Readable } from "node:stream";
+import type { Cleanup } from "../http/cleanup.ts";
+import { parseDisposition, rereadAsUtf8 } from "../http/disposition.ts";
+import { ignore } from "../http/eventual.ts";
+import type { Inbound } from "../http/inbound.ts";
+import { type Limits, type SizeLimit, tooLarge } from "../http/limits.ts";
+import { type MediaType, OCTET_STREAM, parseMediaType } from "../http/media-types.ts";
+import type { Codecs } from "./codecs.ts";
+import { codingsOf, inflate } from "./inflate.ts";
+import { type RawPart, readParts } from "./parts.ts";
+import { collect } from "./sources.ts";
+import { Spool } from "./spool.ts";
+import { readWire, takeArrived } from "./wire.ts";
+
+export interface ContentRules {
+  limits: Limits;
+  codecs: Codecs;
+  spoolDir: string;
+}
+
+/** Room for one part's boundary and headers. */
+const PART_OVERHEAD = 256;
+
+/** The most that multipart content can be, with its files and its fields both within their limits. */
+export function multipartCeiling({ upload, body, parts }: Limits): number {
+  return upload + body + parts * PART_OVERHEAD;
+}
+
+/** What the first reader took off the wire. Past `limits.body`, the chunks are let go. */
+interface Taken {
+  chunks: Buffer[] | undefined;
+  whole: boolean;
+}
+
+const SETTLED = Promise.resolve();
+
+/** A request's content, inflated. The wire can be read once, so whatever is read from it is kept for the next reader. */
+export class Incoming {
+  readonly rules: ContentRules;
+  /** `application/octet-stream` where none is declared (RFC 9110 §8.3), and `null` where it is malformed. */
+  readonly type: MediaType | null;
+  readonly #inbound: Inbound;
+  readonly #cleanup: Cleanup;
+  #bytes: Promise<Buffer> | undefined;
+  #file: Promise<File> | undefined;
+  #parts: Promise<RawPart[]> | undefined;
+  #taken: Taken | undefined;
+
+  constructor(inbound: Inbound, rules: ContentRules, cleanup: Cleanup) {
+    const declared = inbound.headers["content-type"];
+    this.type = declared ? parseMediaType(declared) : OCTET_STREAM;
+    this.rules = rules;
+    this.#inbound = inbound;
+    this.#cleanup = cleanup;
+  }
+
+  /** All of it in memory, within `limits.body`. */
+  bytes(): Promise<Buffer> {
+    this.#bytes ??= this.#readBytes();
+    return this.#bytes;
+  }
+
+  /** All of it as a File, within `limits.upload`. */
+  file(): Promise<File> {
+    const { filename } = parseDisposition(rereadAsUtf8(this.#inbound.headers["content-disposition"] ?? ""), false);
+    this.#file ??= this.#spool().store(this.#chunks("upload"), filename ?? "", this.type?.text ?? "");
+    return this.#file;
+  }
+
+  parts(type: MediaType): Promise<RawPart[]> {
+    const ceiling = multipartCeiling(this.rules.limits);
+    this.#parts ??= readParts(this.#chunks("upload", ceiling), type, this.rules, this.#spool());
+    return this.#parts;
+  }
+
+  stream(): Readable {
+    const stream = Readable.from(this.#chunks("upload"), { objectMode: false });
+    this.#cleanup.add(() => stream.destroy());
+    // A client can make the stream fail, and must not be able to end the process through a bare `pipe`.
+    return stream.on("error", ignore);
+  }
+
+  #spool(): Spool {
+    return new Spool(this.rules.spoolDir, this.#cleanup);
+  }
+
+  #readBytes(): Promise<Buffer> {
+    const inbound = this.#inbound;
+    const isPlain = this.#taken === undefined && inbound.headers["content-encoding"] === undefined;
+    if (!isPlain || !inbound.length || inbound.length > this.rules.limits.body) return collect(this.#chunks("body"));
+    const taken = this.#claim();
+    // By the next microtask, Node has parsed the rest of the packet that brought the headers.
+    return SETTLED.then(
+      () => takeArrived(inbound, inbound.open()) ?? collect(this.#fromWire(taken, "body", this.rules.limits.body)),
+    );
+  }
+
+  #claim(): Taken {
+    this.#taken = { chunks: [], whole: false };
+    return this.#taken;
+  }
+
+  #chunks(limit: SizeLimit, most = this.rules.limits[limit]): AsyncGenerator<Buffer> {
+    if (this.#taken === undefined) return this.#fromWire(this.#claim(), limit, most);
+    return this.#within(this.#replay(this.#taken, this.#file, this.#bytes), limit, most);
+  }
+
+  async *#within(chunks: AsyncIterable<Buffer>, limit: SizeLimit, most: number): AsyncGenerator<Buffer> {
+    let size = 0;
+    for await (const chunk of chunks) {
+      size += chunk.length;
+      if (size > most) throw tooLarge(this.rules.limits, limit);
+      yield chunk;
+    }
+  }
+
+  async *#fromWire(taken: Taken, limit: SizeLimit, most: number): AsyncGenerator<Buffer> {
+    const { limits } = this.rules;
+    const codings = codingsOf(this.#inbound.headers["content-encoding"]);
+    if ((this.#inbound.length ?? 0) > most) throw tooLarge(limits, limit);
+    // Each stage is bounded, since endless input can inflate to nothing.
+    let chunks = this.#within(readWire(this.#inbound, limits, this.#cleanup), limit, most);
+    for (const coding of codings) chunks = this.#within(inflate(chunks, coding), limit, most);
+    let size = 0;
+    for await (const chunk of chunks) {
+      size += chunk.length;
+      if (size > limits.body) taken.chunks = undefined;
+      taken.chunks?.push(chunk);
+      yield chunk;
+    }
+    taken.whole = true;
+  }
+
+  /** The content again, from whichever reader came first. */
+  async *#replay(taken: Taken, file?: Promise<File>, bytes?: Promise<Buffer>): AsyncGenerator<Buffer> {
+    if (file !== undefined) for await (const chunk of (await file).stream()) yield Buffer.from(chunk);
+    else if (bytes !== undefined) yield await bytes;
+    else if (taken.chunks === undefined) throw tooLarge(this.rules.limits, "body");
+    else if (taken.whole) yield* taken.chunks;
+    else throw new Error("The request's content has already been taken as a stream.");
+  }
+}

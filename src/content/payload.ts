@@ -1,0 +1,143 @@
+import type { Cleanup } from "../http/cleanup.ts";
+import { formatDisposition } from "../http/disposition.ts";
+import { tagOfFile } from "../http/etags.ts";
+import { after, type Eventual } from "../http/eventual.ts";
+import { FieldWriter } from "../http/headers.ts";
+import { Html } from "../http/html.ts";
+import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType, withParameter } from "../http/media-types.ts";
+import { type Charset, ENCODERS } from "./charsets.ts";
+import type { Codecs } from "./codecs.ts";
+import { FileBody, openFile } from "./file.ts";
+import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
+import type { Schema } from "./schema.ts";
+import { type Body, blobSource, isStream, StreamSource } from "./sources.ts";
+
+/** A body that is ready to send, with the facts that its headers need. */
+export interface Payload {
+  type: string;
+  body: Body;
+  /** Whether it serves ranges: bytes, Blobs and files do. */
+  ranged: boolean;
+  coding?: string;
+  disposition?: string;
+  /** A file's own entity tag. */
+  tag?: string;
+}
+
+/** What a value is to be sent as. */
+export interface Target {
+  /** With none, the value implies its own. */
+  type: MediaType | undefined;
+  /** With none, UTF-8. */
+  charset: Charset | undefined;
+  schema: Schema | undefined;
+  codecs: Codecs;
+  cleanup: Cleanup;
+}
+
+export const JSON_TYPE: MediaType = strictMediaType("application/json");
+const HTML_TYPE = strictMediaType("text/html");
+const TEXT_TYPE = strictMediaType("text/plain");
+const MIXED_TYPE = strictMediaType("multipart/mixed");
+
+/** Whether a value is data for a codec, rather than a body that is already in its final form. */
+export function isData(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return typeof value !== "string";
+  if (value.constructor === Object || value.constructor === Array) return !isStream(value);
+  const kinds = [Html, Blob, FileBody, MultipartBody, ArrayBuffer];
+  return !(ArrayBuffer.isView(value) || isStream(value) || kinds.some((kind) => value instanceof kind));
+}
+
+/** Whether a body says for itself what type it is. */
+export function statesType(value: unknown): boolean {
+  if (value instanceof Blob) return value.type !== "";
+  return value instanceof Html || value instanceof FileBody || value instanceof MultipartBody;
+}
+
+/** The charset that text is written in, where it is not plain UTF-8. A type's own parameter comes first. */
+function charsetFor(type: MediaType, negotiated: Charset | undefined): Charset | undefined {
+  const name = type.parameters.charset?.toLowerCase();
+  if (type.syntax === "json") return undefined;
+  if (name === undefined || name === negotiated?.name) return negotiated;
+  const encode = ENCODERS.get(name);
+  if (encode === undefined) throw new TypeError(`Text cannot be written as ${type.text}: add it to charsetsProvided.`);
+  return { name, encode };
+}
+
+function labelled(type: MediaType, charset: Charset | undefined): string {
+  if (charset === undefined || type.parameters.charset !== undefined) return type.utf8;
+  return withParameter(type, "charset", charset.name);
+}
+
+function textPayload(text: string, type: MediaType, negotiated: Charset | undefined): Payload {
+  const charset = charsetFor(type, negotiated);
+  return { type: labelled(type, charset), body: charset?.encode(text) ?? text, ranged: false };
+}
+
+function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<Payload> {
+  const encode = target.codecs.encoder(type);
+  if (encode === undefined) {
+    const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+    if (isScalar || typeof value === "bigint") return textPayload(String(value), type, target.charset);
+    throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
+  }
+  const { schema, charset } = target;
+  const write = (vetted: unknown): Eventual<Payload> =>
+    after(encode(vetted, schema, charsetFor(type, charset)?.name ?? "utf-8"), (body) =>
+      typeof body === "string" ? textPayload(body, type, charset) : { type: type.utf8, body, ranged: false },
+    );
+  return schema === undefined ? write(value) : after(schema.vet(value), write);
+}
+
+async function filePayload(file: FileBody, target: Target): Promise<Payload> {
+  const { source, stats } = await openFile(file.path, target.cleanup);
+  const type = file.type ?? target.type ?? file.impliedType;
+  return { type: type.utf8, body: source, ranged: true, disposition: file.disposition, tag: tagOfFile(stats) };
+}
+
+async function multipartPayload({ parts }: MultipartBody, target: Target): Promise<Payload> {
+  const encoded: EncodedPart[] = [];
+  for (const part of parts) {
+    const headers = new FieldWriter({});
+    for (const [name, value] of Object.entries(part.headers ?? {})) headers.set(name, value);
+    const declared = headers.get("content-type");
+    const type = declared === undefined ? undefined : strictMediaType(declared);
+    const payload = await toPayload(part.body, { ...target, type, charset: undefined, schema: undefined });
+    headers.set("content-type", payload.type);
+    const disposition =
+      part.body instanceof File ? formatDisposition("attachment", part.body.name) : payload.disposition;
+    if (disposition !== undefined) headers.setIfMissing("content-disposition", disposition);
+    encoded.push({ headers, body: payload.body });
+  }
+  const { boundary, body } = joinParts(encoded);
+  const type = target.type?.essence.startsWith("multipart/") ? target.type : MIXED_TYPE;
+  return { type: withParameter(type, "boundary", boundary), body, ranged: false };
+}
+
+function streamPayload(stream: AsyncIterable<unknown>, target: Target): Payload {
+  const type = target.type ?? OCTET_STREAM;
+  const charset = charsetFor(type, target.charset);
+  const body = new StreamSource(stream, charset?.encode ?? Buffer.from, target.cleanup);
+  return { type: labelled(type, charset), body, ranged: false };
+}
+
+/** Turns whatever a renderer may return into a payload. */
+export function toPayload(value: unknown, target: Target): Eventual<Payload> {
+  const { type, charset } = target;
+  if (isData(value)) return dataPayload(value, type ?? JSON_TYPE, target);
+  if (typeof value === "string") {
+    if (target.schema !== undefined) return dataPayload(value, type ?? JSON_TYPE, target);
+    return textPayload(value, type ?? TEXT_TYPE, charset);
+  }
+  if (value instanceof Html) return textPayload(value.toString(), type ?? HTML_TYPE, charset);
+  if (value instanceof FileBody) return filePayload(value, target);
+  if (value instanceof MultipartBody) return multipartPayload(value, target);
+  if (isStream(value)) return streamPayload(value, target);
+  if (value instanceof Blob) {
+    return { type: (type ?? parseMediaType(value.type) ?? OCTET_STREAM).utf8, body: blobSource(value), ranged: true };
+  }
+  const body = ArrayBuffer.isView(value)
+    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+    : new Uint8Array(value as ArrayBuffer);
+  return { type: (type ?? OCTET_STREAM).utf8, body, ranged: true };
+}

@@ -1,0 +1,136 @@
+import { Readable, Stream } from "node:stream";
+import type { Cleanup } from "../http/cleanup.ts";
+import { ignore } from "../http/eventual.ts";
+import { Html } from "../http/html.ts";
+import type { ByteRange } from "../http/ranges.ts";
+
+/** A body that is read as it is sent. Whoever makes one sees to its closing, through the request's `Cleanup`. */
+export interface Source {
+  readonly size: number | undefined;
+  /** Only a source that was made from bytes at rest takes a range. */
+  read(range?: ByteRange): AsyncIterable<Uint8Array>;
+}
+
+export type Body = string | Uint8Array | Source;
+
+export function isSource(body: Body): body is Source {
+  return typeof body !== "string" && !(body instanceof Uint8Array);
+}
+
+export function sizeOf(body: Body): number | undefined {
+  if (typeof body === "string") return Buffer.byteLength(body);
+  return body instanceof Uint8Array ? body.byteLength : body.size;
+}
+
+export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
+  const all: Uint8Array[] = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return Buffer.concat(all);
+}
+
+export function concatenate(bodies: readonly Body[]): Source {
+  const size = bodies.reduce((sum, body) => sum + (sizeOf(body) ?? Number.NaN), 0);
+  return {
+    size: Number.isNaN(size) ? undefined : size,
+    async *read() {
+      for (const body of bodies) {
+        if (isSource(body)) yield* body.read();
+        else yield typeof body === "string" ? Buffer.from(body) : body;
+      }
+    },
+  };
+}
+
+const BLOB_CHUNK = 256 * 1024;
+
+/** Reads a slice at a time: `Blob.stream()` runs ahead of its reader, and a file's stays open when it is abandoned. */
+export function blobSource(blob: Blob): Source {
+  return {
+    size: blob.size,
+    async *read({ start, end } = { start: 0, end: blob.size - 1 }) {
+      for (let at = start; at <= end; at += BLOB_CHUNK) {
+        yield new Uint8Array(await blob.slice(at, Math.min(at + BLOB_CHUNK, end + 1)).arrayBuffer());
+      }
+    },
+  };
+}
+
+export function isStream(value: unknown): value is AsyncIterable<unknown> {
+  return typeof (value as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] === "function";
+}
+
+/** Closes a stream that will never be sent. Other values are left alone. */
+export function discard(value: unknown): void {
+  if (value instanceof Stream) (value as Readable).on("error", ignore).destroy?.();
+  else if (value instanceof ReadableStream) value.cancel().catch(ignore);
+}
+
+/** Unlike a stream's own iterator, this one can be closed while it waits for a chunk, or before it is first read. */
+function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterator<unknown> {
+  if (stream instanceof ReadableStream) {
+    const reader = stream.getReader();
+    cleanup.add(() => reader.cancel().catch(ignore));
+    return { next: () => reader.read() as Promise<IteratorResult<unknown>> };
+  }
+  const iterator = stream[Symbol.asyncIterator]();
+  if (stream instanceof Readable) {
+    // The iterator reports an error too, but only listens once it is read.
+    stream.on("error", ignore);
+    cleanup.add(() => stream.destroy());
+  } else {
+    cleanup.add(() => iterator.return?.());
+  }
+  return iterator;
+}
+
+/** How long the head waits for a stream's first chunk, so that one that fails at once can still be an error status. */
+const FIRST_CHUNK_MS = 50;
+
+export class StreamSource implements Source {
+  readonly size = undefined;
+  readonly #iterator: AsyncIterator<unknown>;
+  readonly #encode: (text: string) => Uint8Array;
+  #first: Promise<IteratorResult<unknown>> | undefined;
+
+  constructor(stream: AsyncIterable<unknown>, encode: (text: string) => Uint8Array, cleanup: Cleanup) {
+    this.#iterator = closable(stream, cleanup);
+    this.#encode = encode;
+  }
+
+  start(): Promise<void> {
+    const first = Promise.resolve(this.#iterator.next());
+    this.#first = first;
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(resolve, FIRST_CHUNK_MS);
+      first.then(() => resolve(), reject).finally(() => clearTimeout(timer));
+    });
+  }
+
+  async *read(): AsyncGenerator<Uint8Array> {
+    for (let next = await (this.#first ?? this.#iterator.next()); !next.done; next = await this.#iterator.next()) {
+      const chunk = next.value;
+      if (chunk instanceof Uint8Array) yield chunk;
+      else if (typeof chunk === "string" || chunk instanceof Html) yield this.#encode(String(chunk));
+      else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
+    }
+  }
+}
+
+/** Holds a source to a declared size. The last bytes wait for its end, so that a wrong one never looks whole. */
+export function exactly(source: Source, size: number): Source {
+  return {
+    size,
+    async *read() {
+      let seen = 0;
+      let last: Uint8Array | undefined;
+      for await (const chunk of source.read()) {
+        seen += chunk.length;
+        if (seen > size) break;
+        if (seen < size) yield chunk;
+        else last ??= chunk;
+      }
+      if (seen !== size) throw new RangeError(`A streamed body does not have the ${size} bytes of its Content-Length.`);
+      if (last !== undefined) yield last;
+    },
+  };
+}
