@@ -1,0 +1,111 @@
+import { type Eventual, isThenable } from "../http/eventual.ts";
+import { messageOf } from "../http/problems.ts";
+import * as answers from "./answers.ts";
+import type { FinalContext } from "./context.ts";
+import type { AnyDefinition } from "./definition.ts";
+import { Acceptors, readCharsets, readCodings, readLanguages, readProvided } from "./offers.ts";
+import { planOf } from "./post-actions.ts";
+
+const asIs = (answer: unknown): unknown => answer;
+const readAccepted = (table: unknown): Acceptors => new Acceptors(table);
+
+/** Each entry's default, and how its answer is read. */
+const ENTRIES = {
+  serviceAvailable: [true, Boolean],
+  uriTooLong: [false, Boolean],
+  allowedMethods: [["GET"], answers.readMethods],
+  malformedRequest: [false, Boolean],
+  isAuthorized: [true, answers.readAdmission],
+  forbidden: [false, answers.readGuard],
+  rateLimited: [false, answers.readWait],
+  validContentHeaders: [true, Boolean],
+  knownContentType: [true, Boolean],
+  validEntityLength: [true, Boolean],
+  options: [{}, answers.readFields],
+  contentTypesProvided: [{}, readProvided],
+  languagesProvided: [[], readLanguages],
+  charsetsProvided: [[], readCharsets],
+  encodingsProvided: [[], readCodings],
+  variances: [[], answers.readVariances],
+  resourceExists: [true, answers.readEntity],
+  entityForbidden: [false, answers.readGuard],
+  allowMissingPut: [true, Boolean],
+  previouslyExisted: [false, Boolean],
+  movedPermanently: [undefined, answers.readUri],
+  movedTemporarily: [undefined, answers.readUri],
+  allowMissingPost: [false, Boolean],
+  preconditionRequired: [false, Boolean],
+  generateETag: [undefined, answers.readTag],
+  lastModified: [undefined, answers.readDate],
+  isConflict: [false, Boolean],
+  postAction: [undefined, answers.readPostAction],
+  contentTypesAccepted: [{}, readAccepted],
+  patchTypesAccepted: [{}, readAccepted],
+  deleteResource: [false, asIs],
+  deleteCompleted: [true, Boolean],
+  expires: [undefined, answers.readDate],
+  cacheControl: [undefined, answers.readCacheControl],
+  multipleChoices: [false, Boolean],
+  finishRequest: [undefined, asIs],
+} satisfies { [Key in keyof AnyDefinition]: [unknown, (answer: unknown) => unknown] };
+
+export type EntryName = keyof typeof ENTRIES;
+export type AnswerOf<Name extends EntryName> = ReturnType<(typeof ENTRIES)[Name][1]>;
+
+export const ENTRY_NAMES = Object.keys(ENTRIES) as EntryName[];
+
+/** An entry, made ready to ask. */
+export interface Prepared<Answer> {
+  /** Whether the definition has it. */
+  readonly given: boolean;
+  /** Whether the answer is known without asking. It is then `value`. */
+  readonly constant: boolean;
+  readonly value: Answer | undefined;
+  ask(ctx: FinalContext): Eventual<Answer>;
+}
+
+export type Entries = { readonly [Name in EntryName]: Prepared<AnswerOf<Name>> };
+
+/** Runs a check of one key, so that its failure names the key. */
+export function naming<T>(key: string, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw new TypeError(`${key}: ${messageOf(error)}`);
+  }
+}
+
+/** These fail closed when a request reaches them, even where they are constants. */
+const GUARDS: readonly EntryName[] = ["isAuthorized", "forbidden", "entityForbidden"];
+
+function prepare(name: EntryName, written: unknown, given: boolean): Prepared<unknown> {
+  const reader: (answer: unknown) => unknown = ENTRIES[name][1];
+  const read = (answer: unknown): unknown => naming(name, () => reader(answer));
+  const isCallback = typeof written === "function" && planOf(written) === undefined;
+  if (!isCallback && !isThenable(written)) {
+    try {
+      const value = read(written);
+      return { given, constant: true, value, ask: () => value };
+    } catch (error) {
+      if (!GUARDS.includes(name)) throw error;
+    }
+  }
+  const callback = isCallback ? (written as (ctx: FinalContext) => unknown) : () => written;
+  function ask(ctx: FinalContext): unknown {
+    const answer = callback(ctx);
+    return isThenable(answer) ? Promise.resolve(answer).then(read) : read(answer);
+  }
+  return { given, constant: false, value: undefined, ask };
+}
+
+const DEFAULTS = Object.fromEntries(ENTRY_NAMES.map((name) => [name, prepare(name, ENTRIES[name][0], false)]));
+
+export function prepareEntries(definition: AnyDefinition): Entries {
+  const entries = { ...DEFAULTS };
+  // An entity's guard cannot be asked about one that is missing, so PUT would be a way around it.
+  if (definition.entityForbidden !== undefined) entries.allowMissingPut = prepare("allowMissingPut", false, false);
+  for (const name of ENTRY_NAMES) {
+    if (definition[name] !== undefined) entries[name] = prepare(name, definition[name], true);
+  }
+  return entries as Entries;
+}

@@ -1,0 +1,47 @@
+import type { ContentRules } from "../content/incoming.ts";
+import { Schema } from "../content/schema.ts";
+import { CorsPolicy } from "../http/cors.ts";
+import type { Context } from "./context.ts";
+import type { AnyDefinition, Definition } from "./definition.ts";
+import { type Entries, naming, prepareEntries } from "./entries.ts";
+import { checkDefinition, checkWhole, SCHEMA_NAMES } from "./mistakes.ts";
+
+/** A definition with all the work done that can be done before any request. */
+export interface Plan extends ContentRules {
+  /** With the app's defaults under it. */
+  readonly definition: AnyDefinition & Pick<Definition, "renderProblem">;
+  readonly entries: Entries;
+  readonly schemas: Readonly<Record<(typeof SCHEMA_NAMES)[number], Schema | undefined>>;
+  readonly cors: CorsPolicy<Context> | undefined;
+}
+
+/** Like a spread, but a key that is `undefined` leaves the one under it in force. */
+export function overlay<T extends object>(under: T, over: Partial<T> | undefined): T {
+  return { ...under, ...Object.fromEntries(Object.entries(over ?? {}).filter(([, value]) => value !== undefined)) };
+}
+
+export function makePlan(own: AnyDefinition, defaults: AnyDefinition, rules: ContentRules): Plan {
+  checkDefinition(own);
+  const definition = Object.freeze(overlay(defaults, own)) as Plan["definition"];
+  const entries = prepareEntries(definition);
+  checkWhole(definition, entries);
+  const schemas = Object.fromEntries(
+    SCHEMA_NAMES.map((name) => {
+      return [
+        name,
+        definition[name] === undefined ? undefined : naming(name, () => new Schema(name, definition[name])),
+      ];
+    }),
+  );
+  if (entries.allowedMethods.value?.includes("GET") === false) schemas.postOutput ??= schemas.output;
+  const { cors } = definition;
+  return {
+    definition,
+    entries,
+    schemas: schemas as Plan["schemas"],
+    cors: cors && naming("cors", () => new CorsPolicy(cors)),
+    limits: overlay(overlay(rules.limits, defaults.limits), own.limits),
+    codecs: rules.codecs,
+    spoolDir: rules.spoolDir,
+  };
+}

@@ -1,0 +1,78 @@
+import type { Awaitable } from "../http/eventual.ts";
+import { encodeSegment, encodeUri, localReference } from "../http/uri.ts";
+
+/** Segments, which are percent-encoded, or a path. Either follows the request's path, unless it starts with `/`. */
+export type CreatePath = string | readonly (string | number | bigint)[];
+
+/** What a POST does, as the graph reads it. */
+export type PostPlan =
+  | { readonly create: CreatePath; readonly process?: undefined; readonly redirect: boolean }
+  | { readonly create?: undefined; readonly process: (ctx: never) => unknown; readonly redirect: boolean };
+
+/**
+ * The answer to `postAction`. It is a function of `ctx`, since only then does TypeScript infer the context of a
+ * `postProcess` callback from the rest of the definition.
+ */
+export type PostAction<Ctx> = (ctx: Ctx) => PostPlan;
+
+const PLAN = Symbol.for("pointsman.postPlan");
+
+function action<Ctx>(plan: PostPlan): PostAction<Ctx> {
+  const marked = Object.assign(plan, { [PLAN]: plan });
+  return Object.assign(() => marked, { [PLAN]: marked });
+}
+
+export function planOf(value: unknown): PostPlan | undefined {
+  return (value as { [PLAN]?: PostPlan } | null | undefined)?.[PLAN];
+}
+
+function creating(path: CreatePath, redirect: boolean): PostAction<unknown> {
+  const isSegment = (segment: unknown): boolean =>
+    ["string", "number", "bigint"].includes(typeof segment) && !/^\.{0,2}$/.test(String(segment));
+  if (typeof path === "string" ? path !== "" : Array.isArray(path) && path.length > 0 && path.every(isSegment)) {
+    return action({ create: path, redirect });
+  }
+  throw new TypeError('postCreate takes a path, or a list of segments of which none is "", "." or "..".');
+}
+
+function processing<Ctx>(process: (ctx: Ctx) => unknown, redirect: boolean): PostAction<Ctx> {
+  if (typeof process !== "function") throw new TypeError("postProcess takes a function of ctx.");
+  return action({ process, redirect });
+}
+
+/** Names the new resource in `Location` and `ctx.request.dispatchPath`, then runs the acceptor: 201. */
+export function postCreate(path: CreatePath): PostAction<unknown> {
+  return creating(path, false);
+}
+
+/** As `postCreate`, but 303, for a browser. */
+export function postCreateRedir(path: CreatePath): PostAction<unknown> {
+  return creating(path, true);
+}
+
+/** Runs a function in place of the acceptor. It may return a reply. */
+export function postProcess<Ctx>(process: (ctx: Ctx) => unknown): PostAction<Ctx> {
+  return processing(process, false);
+}
+
+/** Runs a function in place of the acceptor, then gives 303 to the URI that it returns. */
+export function postProcessRedir<Ctx>(process: (ctx: Ctx) => Awaitable<string | URL>): PostAction<Ctx> {
+  return processing(process, true);
+}
+
+function decodeSegment(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return segment;
+  }
+}
+
+/** Where `postCreate` puts the new resource, and the segments that it was given. */
+export function resolveCreatePath(requestPath: string, path: CreatePath): { location: string; segments: string[] } {
+  const encoded =
+    typeof path === "string" ? encodeUri(path) : path.map((part) => encodeSegment(String(part))).join("/");
+  const location = localReference(encoded.startsWith("/") ? encoded : `${requestPath.replace(/\/$/, "")}/${encoded}`);
+  const segments = encoded.replace(/[?#].*/, "").split("/");
+  return { location, segments: segments.filter((segment) => segment !== "").map(decodeSegment) };
+}

@@ -1,0 +1,143 @@
+import type { Readable } from "node:stream";
+import { readForm, readJson, readText } from "../content/decode.ts";
+import { type ContentRules, Incoming } from "../content/incoming.ts";
+import type { Cleanup } from "../http/cleanup.ts";
+import { parseCookies } from "../http/cookies.ts";
+import { FieldReader, type ReadonlyHeaders } from "../http/headers.ts";
+import type { Connection, Inbound } from "../http/inbound.ts";
+import { behindProxies, type Trust } from "../http/proxies.ts";
+import { pathOf } from "../http/uri.ts";
+import type { HttpRequest, RawParams } from "./context.ts";
+
+/** What routing learnt from a request's path. */
+export interface Match {
+  params: RawParams;
+  dispatchPath: readonly string[];
+  /** How many segments of the path, after the host's own mount, are prefixes of nested routes. */
+  depth: number;
+}
+
+/** `ctx.request`. Nothing is parsed until it is read. */
+export class RequestView implements HttpRequest {
+  dispatchPath: readonly string[];
+  readonly #inbound: Inbound;
+  readonly #depth: number;
+  readonly #rules: ContentRules;
+  readonly #trust: Trust | undefined;
+  readonly #cleanup: Cleanup;
+  #headers: ReadonlyHeaders | undefined;
+  #cookies: HttpRequest["cookies"] | undefined;
+  #connection: Connection | undefined;
+  #incoming: Incoming | undefined;
+
+  constructor(inbound: Inbound, match: Match, rules: ContentRules, trust: Trust | undefined, cleanup: Cleanup) {
+    this.dispatchPath = match.dispatchPath;
+    this.#inbound = inbound;
+    this.#depth = match.depth;
+    this.#rules = rules;
+    this.#trust = trust;
+    this.#cleanup = cleanup;
+  }
+
+  /** The graph reads the content through the same object as the callbacks do. */
+  static content(request: RequestView): Incoming {
+    request.#incoming ??= new Incoming(request.#inbound, request.#rules, request.#cleanup);
+    return request.#incoming;
+  }
+
+  get method(): string {
+    return this.#inbound.method;
+  }
+
+  get url(): string {
+    return this.#inbound.url;
+  }
+
+  get path(): string {
+    return pathOf(this.url);
+  }
+
+  get contextPath(): string {
+    const { mount } = this.#inbound;
+    const segments = this.path.slice(mount.length).split("/", this.#depth + 1);
+    return mount + segments.join("/");
+  }
+
+  get queryString(): string {
+    return this.url.slice(this.path.length + 1);
+  }
+
+  get httpVersion(): string {
+    return this.#inbound.httpVersion;
+  }
+
+  get #ends(): Connection {
+    if (this.#connection === undefined) {
+      const direct = this.#inbound.connection();
+      this.#connection = this.#trust ? behindProxies(direct, this.#inbound.headers, this.#trust) : direct;
+    }
+    return this.#connection;
+  }
+
+  get secure(): boolean {
+    return this.#ends.secure;
+  }
+
+  get host(): string | undefined {
+    return this.#ends.host;
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.#ends.remoteAddress;
+  }
+
+  get remotePort(): number | undefined {
+    return this.#ends.remotePort;
+  }
+
+  get localAddress(): string | undefined {
+    return this.#ends.localAddress;
+  }
+
+  get localPort(): number | undefined {
+    return this.#ends.localPort;
+  }
+
+  get headers(): ReadonlyHeaders {
+    this.#headers ??= new FieldReader(this.#inbound.headers, this.#inbound.headerLines);
+    return this.#headers;
+  }
+
+  get cookies(): HttpRequest["cookies"] {
+    this.#cookies ??= parseCookies(this.#inbound.headers.cookie);
+    return this.#cookies;
+  }
+
+  get signal(): AbortSignal {
+    return this.#inbound.signal;
+  }
+
+  get raw(): HttpRequest["raw"] {
+    return this.#inbound.raw;
+  }
+
+  bytes(): Promise<Buffer> {
+    return RequestView.content(this).bytes();
+  }
+
+  text(): Promise<string> {
+    return readText(RequestView.content(this));
+  }
+
+  json(): Promise<unknown> {
+    return readJson(RequestView.content(this));
+  }
+
+  form(): Promise<Record<string, unknown>> {
+    return readForm(RequestView.content(this));
+  }
+
+  stream(): Readable {
+    return RequestView.content(this).stream();
+  }
+}
