@@ -18,30 +18,34 @@ export interface FileOptions {
   type?: string;
 }
 
-/** A file on disk to send. Made by `file`. */
+/** A file to send. Made by `file`. */
 export class FileBody {
-  readonly path: string;
+  /** A path on disk, or the bytes themselves. */
+  readonly content: string | Blob;
   readonly type: MediaType | undefined;
   readonly impliedType: MediaType;
   readonly disposition: string | undefined;
 
-  constructor(path: string, { name, attachment, type }: FileOptions) {
-    this.path = path;
+  constructor(content: string | Blob, { name, attachment, type }: FileOptions) {
+    const path = typeof content === "string" ? content : ((content as File).name ?? "");
+    const own = typeof content === "string" ? "" : content.type;
+    this.content = content;
     this.type = type ? strictMediaType(type) : undefined;
-    this.impliedType = parseMediaType(lookup(extname(name ?? "")) || lookup(extname(path)) || "") ?? OCTET_STREAM;
+    this.impliedType =
+      parseMediaType(own || lookup(extname(name ?? "")) || lookup(extname(path)) || "") ?? OCTET_STREAM;
     const named = attachment || name !== undefined;
     this.disposition = named ? formatDisposition(attachment ? "attachment" : "inline", name ?? path) : undefined;
   }
 }
 
 /**
- * A file on disk as a body, with ranges. One that is not there is 404. The path is trusted: to serve paths that
- * clients name, use `staticFiles`.
+ * A file on disk, or a Blob to send under a name, as a body with ranges. A file that is not there is 404. The path is
+ * trusted: to serve paths that clients name, use `staticFiles`.
  *
  * @example contentTypesProvided: { "application/pdf": (ctx) => file(ctx.entity.path, { attachment: true }) }
  */
-export function file(path: string | URL, options: FileOptions = {}): FileBody {
-  return new FileBody(typeof path === "string" ? path : fileURLToPath(path), options);
+export function file(path: string | URL | Blob, options: FileOptions = {}): FileBody {
+  return new FileBody(typeof path === "string" || path instanceof Blob ? path : fileURLToPath(path), options);
 }
 
 const CHUNK = 64 * 1024;

@@ -73,6 +73,11 @@ export class Incoming {
     return this.#parts;
   }
 
+  /** Takes it off the wire for readers to come, whichever way they will read it. */
+  hold(): Promise<unknown> {
+    return this.#taken === undefined ? this.file() : SETTLED;
+  }
+
   stream(): Readable {
     const stream = Readable.from(this.#chunks("upload"), { objectMode: false });
     this.#cleanup.add(() => stream.destroy());

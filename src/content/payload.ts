@@ -10,7 +10,7 @@ import type { Codecs } from "./codecs.ts";
 import { FileBody, openFile } from "./file.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import type { Schema } from "./schema.ts";
-import { type Body, blobSource, isStream, StreamSource } from "./sources.ts";
+import { type Body, blobSource, isStream, streamSource } from "./sources.ts";
 
 /** A body that is ready to send, with the facts that its headers need. */
 export interface Payload {
@@ -90,9 +90,11 @@ function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<
 }
 
 async function filePayload(file: FileBody, target: Target): Promise<Payload> {
-  const { source, stats } = await openFile(file.path, target.cleanup);
-  const type = file.type ?? target.type ?? file.impliedType;
-  return { type: type.utf8, body: source, ranged: true, disposition: file.disposition, tag: tagOfFile(stats) };
+  const { content, disposition } = file;
+  const type = (file.type ?? target.type ?? file.impliedType).utf8;
+  if (content instanceof Blob) return { type, body: blobSource(content), ranged: true, disposition };
+  const { source, stats } = await openFile(content, target.cleanup);
+  return { type, body: source, ranged: true, disposition, tag: tagOfFile(stats) };
 }
 
 async function multipartPayload({ parts }: MultipartBody, target: Target): Promise<Payload> {
@@ -117,7 +119,7 @@ async function multipartPayload({ parts }: MultipartBody, target: Target): Promi
 function streamPayload(stream: AsyncIterable<unknown>, target: Target): Payload {
   const type = target.type ?? OCTET_STREAM;
   const charset = charsetFor(type, target.charset);
-  const body = new StreamSource(stream, charset?.encode ?? Buffer.from, target.cleanup);
+  const body = streamSource(stream, charset?.encode ?? Buffer.from, target.cleanup);
   return { type: labelled(type, charset), body, ranged: false };
 }
 

@@ -1,5 +1,5 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
-import { after, type Eventual } from "../http/eventual.ts";
+import { after, type Eventual, isThenable } from "../http/eventual.ts";
 import type { Fault } from "../http/problems.ts";
 import { isRecord, Shape } from "./shape.ts";
 
@@ -73,7 +73,8 @@ export class Schema {
   }
 
   validate(value: unknown): Eventual<StandardSchemaV1.Result<unknown>> {
-    return this.#standard.validate(value);
+    const result = this.#standard.validate(value);
+    return isThenable(result) ? Promise.resolve(result) : result;
   }
 
   /** Checks a value that is about to be sent, and takes out the keys that the schema does not declare. */

@@ -47,7 +47,9 @@ interface Document {
 /** What a JSON Schema takes at one place in a value: just enough to tell what text there should become. */
 export class Shape {
   /** The shape of a value that no schema speaks of. */
-  static readonly ANY: Shape = Shape.of({});
+  static get ANY(): Shape {
+    return ANYTHING;
+  }
 
   static of(root: JsonSchema): Shape {
     return new Shape([root], { root, room: 2000 });
@@ -152,3 +154,6 @@ export class Shape {
     return child;
   }
 }
+
+// Not a static field: TypeScript 7 would compile that to read the class's name before it is set.
+const ANYTHING = Shape.of({});

@@ -83,37 +83,46 @@ function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterat
   return iterator;
 }
 
-/** How long the head waits for a stream's first chunk, so that one that fails at once can still be an error status. */
+export function streamSource(
+  stream: AsyncIterable<unknown>,
+  encode: (text: string) => Uint8Array,
+  cleanup: Cleanup,
+): Source {
+  const iterator = closable(stream, cleanup);
+  return {
+    size: undefined,
+    async *read() {
+      for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
+        const chunk = next.value;
+        if (chunk instanceof Uint8Array) yield chunk;
+        else if (typeof chunk === "string" || chunk instanceof Html) yield encode(String(chunk));
+        else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
+      }
+    },
+  };
+}
+
+/** How long the head of a response waits for the first chunk. A stream of events may have none for a long time. */
 const FIRST_CHUNK_MS = 50;
 
-export class StreamSource implements Source {
-  readonly size = undefined;
-  readonly #iterator: AsyncIterator<unknown>;
-  readonly #encode: (text: string) => Uint8Array;
-  #first: Promise<IteratorResult<unknown>> | undefined;
-
-  constructor(stream: AsyncIterable<unknown>, encode: (text: string) => Uint8Array, cleanup: Cleanup) {
-    this.#iterator = closable(stream, cleanup);
-    this.#encode = encode;
-  }
-
-  start(): Promise<void> {
-    const first = Promise.resolve(this.#iterator.next());
-    this.#first = first;
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(resolve, FIRST_CHUNK_MS);
-      first.then(() => resolve(), reject).finally(() => clearTimeout(timer));
-    });
-  }
-
-  async *read(): AsyncGenerator<Uint8Array> {
-    for (let next = await (this.#first ?? this.#iterator.next()); !next.done; next = await this.#iterator.next()) {
-      const chunk = next.value;
-      if (chunk instanceof Uint8Array) yield chunk;
-      else if (typeof chunk === "string" || chunk instanceof Html) yield this.#encode(String(chunk));
-      else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
-    }
-  }
+/** The same source, once it has given its first chunk or has had a moment to. It rejects if that chunk fails. */
+export function primed(source: Source): Promise<Source> {
+  const chunks = source.read()[Symbol.asyncIterator]();
+  const first = chunks.next();
+  let upcoming: typeof first | undefined = first;
+  const iterator: AsyncIterator<Uint8Array> = {
+    next() {
+      const next = upcoming ?? chunks.next();
+      upcoming = undefined;
+      return next;
+    },
+    return: async () => (await chunks.return?.()) ?? { done: true, value: undefined },
+  };
+  const started: Source = { size: source.size, read: () => ({ [Symbol.asyncIterator]: () => iterator }) };
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, FIRST_CHUNK_MS, started);
+    first.then(() => resolve(started), reject).finally(() => clearTimeout(timer));
+  });
 }
 
 /** Holds a source to a declared size. The last bytes wait for its end, so that a wrong one never looks whole. */

@@ -33,6 +33,15 @@ export class HttpProblem extends Error {
   }
 }
 
+/** `instanceof` for what was thrown, which may be anything at all: even asking a revoked Proxy throws. */
+export function isInstance<T>(value: unknown, kind: abstract new (...args: never[]) => T): value is T {
+  try {
+    return value instanceof kind;
+  } catch {
+    return false;
+  }
+}
+
 // Node still has the names from before RFC 9110.
 const RENAMED: Readonly<Record<number, string>> = { 413: "Content Too Large", 422: "Unprocessable Content" };
 

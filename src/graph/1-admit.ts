@@ -1,0 +1,134 @@
+// May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
+import { KNOWN_METHODS } from "../http/methods.ts";
+import { ask, check, type Phase } from "./engine/decision.ts";
+import { contentFits, contentIsKnown } from "./steps/content.ts";
+import { describeOptions, isPreflight, methodIsAllowed } from "./steps/methods.ts";
+import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
+
+export const admit = {
+  serviceAvailable: {
+    question: "Can the service take requests?",
+    spec: "RFC 9110 §15.6.4",
+    grid: "b13",
+    test: ask("serviceAvailable"),
+    yes: "knownMethod",
+    no: 503,
+  },
+  knownMethod: {
+    question: "Is the method one that HTTP defines?",
+    spec: "RFC 9110 §15.6.2",
+    grid: "b12",
+    test: check(
+      ({ method }) => KNOWN_METHODS.includes(method),
+      ({ method }) => KNOWN_METHODS.includes(method),
+    ),
+    yes: "uriTooLong",
+    no: 501,
+    detail: "The method is not one that this server implements.",
+  },
+  uriTooLong: {
+    question: "Is the URI too long?",
+    spec: "RFC 9110 §15.5.15",
+    grid: "b11",
+    test: uriIsTooLong,
+    yes: 414,
+    no: { OPTIONS: "corsPreflight", otherwise: "allowedMethods" },
+    common: ({ entries }) => !entries.uriTooLong.given,
+  },
+  corsPreflight: {
+    question: "Is a browser asking what another origin may do?",
+    spec: "Fetch §3.3",
+    test: isPreflight,
+    yes: 204,
+    no: "allowedMethods",
+  },
+  allowedMethods: {
+    question: "Does the resource allow the method?",
+    spec: "RFC 9110 §15.5.6",
+    grid: "b10",
+    test: methodIsAllowed,
+    yes: "validParameters",
+    no: 405,
+    detail: "The resource does not allow this method. Allow lists those that it does.",
+  },
+  validParameters: {
+    question: "Do the params, query and headers fit their schemas?",
+    spec: "RFC 9110 §15.5.1",
+    test: parametersFit,
+    yes: "malformedRequest",
+    no: 400,
+  },
+  malformedRequest: {
+    question: "Is the request malformed?",
+    spec: "RFC 9110 §15.5.1",
+    grid: "b9",
+    test: ask("malformedRequest"),
+    yes: 400,
+    no: "isAuthorized",
+  },
+  isAuthorized: {
+    question: "Has the client shown who it is?",
+    spec: "RFC 9110 §15.5.2",
+    grid: "b8",
+    test: ask("isAuthorized", {
+      isYes: (answer) => typeof answer !== "string",
+      keep({ ctx, fields }, answer) {
+        if (typeof answer !== "string") ctx.principal = answer;
+        // Any 401 gets Bearer, unless it has a challenge already.
+        else if (answer !== "Bearer") fields["www-authenticate"] = answer;
+      },
+    }),
+    yes: "forbidden",
+    no: 401,
+  },
+  forbidden: {
+    question: "Is the client barred from this resource?",
+    spec: "RFC 9110 §15.5.4",
+    grid: "b7",
+    test: ask("forbidden"),
+    yes: 403,
+    no: "rateLimited",
+  },
+  rateLimited: {
+    question: "Has the client asked too often?",
+    spec: "RFC 6585 §4",
+    test: ask("rateLimited", {
+      keep({ fields }, wait) {
+        if (typeof wait === "string") fields["retry-after"] = wait;
+      },
+    }),
+    yes: 429,
+    no: "validContentHeaders",
+  },
+  validContentHeaders: {
+    question: "Are the Content-… headers all understood?",
+    spec: "RFC 9110 §15.6.2",
+    grid: "b6",
+    test: ask("validContentHeaders"),
+    yes: "knownContentType",
+    no: 501,
+  },
+  knownContentType: {
+    question: "Is the content of a type that the resource accepts?",
+    spec: "RFC 9110 §15.5.16",
+    grid: "b5",
+    test: contentIsKnown,
+    yes: "validEntityLength",
+    no: 415,
+  },
+  validEntityLength: {
+    question: "Is the content small enough?",
+    spec: "RFC 9110 §15.5.14",
+    grid: "b4",
+    test: contentFits,
+    yes: { OPTIONS: "options", otherwise: "contentTypesProvided" },
+    no: 413,
+  },
+  options: {
+    question: "Say what the resource can do.",
+    spec: "RFC 9110 §9.3.7",
+    grid: "b3",
+    test: describeOptions,
+    next: 200,
+  },
+} as const satisfies Phase;

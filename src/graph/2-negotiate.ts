@@ -1,0 +1,48 @@
+// Which variant would the client like? A write is never refused for its taste in replies: it gets the first offer.
+import { ask, type Phase } from "./engine/decision.ts";
+import { chooseCharset, chooseCoding, chooseLanguage, chooseType, varyBy } from "./steps/variants.ts";
+
+export const negotiate = {
+  contentTypesProvided: {
+    question: "Is there a media type that the client accepts?",
+    spec: "RFC 9110 §12.5.1",
+    grid: "c4",
+    test: chooseType,
+    yes: "languagesProvided",
+    no: 406,
+  },
+  languagesProvided: {
+    question: "Choose the language.",
+    spec: "RFC 9110 §12.5.4",
+    grid: "d5",
+    test: chooseLanguage,
+    next: "charsetsProvided",
+  },
+  charsetsProvided: {
+    question: "Is there a charset that the client accepts?",
+    spec: "RFC 9110 §12.5.2",
+    grid: "e6",
+    test: chooseCharset,
+    yes: "encodingsProvided",
+    no: 406,
+  },
+  encodingsProvided: {
+    question: "Is there a content coding that the client accepts?",
+    spec: "RFC 9110 §12.5.3",
+    grid: "f7",
+    test: chooseCoding,
+    yes: "variances",
+    no: 406,
+  },
+  variances: {
+    question: "Note what else the response depends on.",
+    spec: "RFC 9110 §12.5.5",
+    test: ask("variances", {
+      keep(walk, names) {
+        walk.variances = names;
+        for (const name of names) varyBy(walk, name);
+      },
+    }),
+    next: { GET: "resourceExists", HEAD: "resourceExists", DELETE: "lockKey", otherwise: "receiveContent" },
+  },
+} as const satisfies Phase;

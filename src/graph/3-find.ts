@@ -1,0 +1,126 @@
+// Is there an entity, and if not, what became of it? A write first takes its content, its lock and its transaction.
+import { ask, check, type Phase } from "./engine/decision.ts";
+import type { Walk } from "./engine/walk.ts";
+import { receiveContent } from "./steps/content.ts";
+import { inTransaction, takeTurn } from "./steps/span.ts";
+
+function keepLocation({ fields }: Walk, uri: string | undefined): void {
+  if (uri !== undefined) fields.location = uri;
+}
+
+export const find = {
+  receiveContent: {
+    question: "Receive the content, so that a slow client holds no lock.",
+    spec: "RFC 9110 §10.1.1",
+    test: receiveContent,
+    next: "lockKey",
+    raises: [413],
+  },
+  lockKey: {
+    question: "Does the write get its turn?",
+    spec: "RFC 9110 §13.1.1",
+    test: takeTurn,
+    yes: "transaction",
+    no: 503,
+  },
+  transaction: {
+    question: "Run the rest of the write in its transaction.",
+    spec: "RFC 9110 §13.1.1",
+    test: inTransaction,
+    next: "resourceExists",
+  },
+  resourceExists: {
+    question: "Does the resource exist?",
+    spec: "RFC 9110 §15.5.5",
+    grid: "g7",
+    test: ask("resourceExists", {
+      isYes: (entity) => entity !== undefined,
+      keep(walk, entity) {
+        walk.ctx.entity = entity;
+        walk.exists = entity !== undefined;
+      },
+    }),
+    yes: "entityForbidden",
+    no: { PUT: "allowMissingPut", otherwise: "previouslyExisted" },
+  },
+  entityForbidden: {
+    question: "Is the client barred from this entity?",
+    spec: "RFC 9110 §15.5.4",
+    test: ask("entityForbidden"),
+    yes: 403,
+    no: { GET: "generateETag", HEAD: "generateETag", POST: "isConditional", otherwise: "preconditionRequired" },
+  },
+  allowMissingPut: {
+    question: "May PUT create the resource?",
+    spec: "RFC 9110 §9.3.4",
+    grid: "i7",
+    test: {
+      ...ask("allowMissingPut", {
+        keep(walk, allowed) {
+          walk.isCreating = allowed;
+        },
+      }),
+      acts: ({ entries }) => entries.allowMissingPut.value !== false,
+    },
+    yes: "movedPermanently",
+    no: "previouslyExisted",
+  },
+  previouslyExisted: {
+    question: "Did the missing resource once exist?",
+    spec: "RFC 9110 §15.5.5",
+    grid: "k7",
+    test: ask("previouslyExisted", {
+      keep(walk, existed) {
+        walk.onceExisted = existed;
+      },
+    }),
+    yes: "movedPermanently",
+    no: { POST: "allowMissingPost", otherwise: 404 },
+  },
+  movedPermanently: {
+    question: "Has it moved for good?",
+    spec: "RFC 9110 §15.4.2",
+    grid: "k5",
+    test: ask("movedPermanently", { keep: keepLocation }),
+    // After 301, clients turn a POST into a GET.
+    yes: { POST: 308, otherwise: 301 },
+    no: { PUT: "isCreating", otherwise: "movedTemporarily" },
+  },
+  isCreating: {
+    question: "Is this PUT to create it?",
+    spec: "RFC 9110 §9.3.4",
+    test: check(
+      (walk) => walk.isCreating,
+      ({ entries }) => (entries.previouslyExisted.value === false ? true : entries.allowMissingPut.value),
+    ),
+    yes: "preconditionRequired",
+    no: "movedTemporarily",
+  },
+  movedTemporarily: {
+    question: "Is it somewhere else for now?",
+    spec: "RFC 9110 §15.4.8",
+    grid: "l5",
+    test: ask("movedTemporarily", { keep: keepLocation }),
+    yes: 307,
+    no: { POST: "allowMissingPost", otherwise: 410 },
+  },
+  allowMissingPost: {
+    question: "May POST go on although it is missing?",
+    spec: "RFC 9110 §9.3.3",
+    grid: "m7",
+    test: ask("allowMissingPost"),
+    yes: "isConditional",
+    no: "isGone",
+  },
+  isGone: {
+    question: "Is it gone, rather than unknown?",
+    spec: "RFC 9110 §15.5.11",
+    grid: "n5",
+    test: check(
+      (walk) => walk.onceExisted,
+      ({ entries }) => entries.previouslyExisted.value,
+    ),
+    yes: 410,
+    no: 404,
+  },
+} as const satisfies Phase;

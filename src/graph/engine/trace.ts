@@ -1,0 +1,76 @@
+import { HttpProblem, isInstance, reasonPhrase } from "../../http/problems.ts";
+import { type DecisionName, phaseOf, TABLE } from "../table.ts";
+import type { Instrument } from "./specialise.ts";
+import type { TraceStep, Walk } from "./walk.ts";
+
+/** One request's path through the graph. It holds no query, credential, cookie or entity. */
+export interface Trace {
+  method: string;
+  /** Without the query. */
+  path: string;
+  /** The route that matched, such as `/notes/:id`. With none, there are no steps either. */
+  route: string | undefined;
+  status: number;
+  /** Every decision, in order. The last one ended the walk. */
+  steps: TraceStep[];
+}
+
+/** Has each test add a step to the walk's trace. */
+export const tracing: Instrument = (name, { definition }) => {
+  const { test, next } = TABLE[name];
+  const overridden = test.uses.some((key) => definition[key] !== undefined);
+  return (walk) => {
+    const step: TraceStep = { decision: name, outcome: "failed", overridden, ms: 0 };
+    const began = performance.now();
+    walk.steps?.push(step);
+    function answered(outcome: unknown): unknown {
+      step.ms = performance.now() - began;
+      step.outcome = next !== undefined || Boolean(outcome);
+      return outcome;
+    }
+    function threw(error: unknown): never {
+      step.ms = performance.now() - began;
+      step.outcome = isInstance(error, HttpProblem) ? "halted" : "failed";
+      throw error;
+    }
+    try {
+      const outcome = test.run(walk);
+      return outcome instanceof Promise ? outcome.then(answered, threw) : answered(outcome);
+    } catch (error) {
+      return threw(error);
+    }
+  };
+};
+
+export function traceOf({ method, ctx, site, status, steps = [] }: Walk): Trace {
+  return { method, path: ctx.request.path, route: site.route, status, steps };
+}
+
+const WIDTH = 100;
+const INDENT = " ".repeat(16);
+
+function answerOf({ decision, outcome }: TraceStep): string {
+  if (typeof outcome === "string") return outcome;
+  return TABLE[decision as DecisionName].next !== undefined ? "done" : outcome ? "yes" : "no";
+}
+
+/** A trace for a person: a phase a line, the resource's own answers starred, and then the decision that ended it. */
+export function formatTrace({ method, path, route, status, steps }: Trace): string {
+  const printable = path.replace(/[^\x21-\x7E]/g, (character) => encodeURIComponent(character.toWellFormed()));
+  const lines = [`${method} ${printable} → ${status} ${reasonPhrase(status)} (${route ?? "no route"})`];
+  let phase: string | undefined;
+  for (const step of steps) {
+    const word = step.overridden ? `*${step.decision}:${answerOf(step)}` : step.decision;
+    const stepPhase = phaseOf(step.decision as DecisionName);
+    if (stepPhase !== phase) lines.push(`  ${stepPhase}`.padEnd(INDENT.length));
+    else if ((lines.at(-1) as string).length + word.length >= WIDTH) lines.push(INDENT);
+    lines[lines.length - 1] += ` ${word}`;
+    phase = stepPhase;
+  }
+  const last = steps.at(-1);
+  if (last !== undefined) {
+    const { question, spec } = TABLE[last.decision as DecisionName];
+    lines.push(`  ${status} at ${last.decision}: ${question} → ${answerOf(last)} (${spec})`);
+  }
+  return lines.join("\n");
+}

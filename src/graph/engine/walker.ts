@@ -1,0 +1,41 @@
+import type { Eventual } from "../../http/eventual.ts";
+import { conclude } from "./conclude.ts";
+import { endingOf } from "./failure.ts";
+import type { Place, Step } from "./specialise.ts";
+import type { Ending, Walk } from "./walk.ts";
+
+function resume(walk: Walk, step: Step, outcome: Promise<unknown>): Promise<Ending> {
+  return outcome.then((settled) => walkFrom(walk, settled ? step.yes : step.no), endingOf);
+}
+
+function enclose(walk: Walk, step: Step): Eventual<Ending> {
+  return (step.around as NonNullable<Step["around"]>)(walk, () => walkFrom(walk, step.yes));
+}
+
+/** Follows edges until one ends. It stays synchronous until a test gives a promise, and never throws or rejects. */
+function walkFrom(walk: Walk, start: Place): Eventual<Ending> {
+  let place = start;
+  try {
+    while (place.run !== undefined) {
+      const outcome = place.run(walk);
+      if (place.around !== undefined) return enclose(walk, place);
+      if (outcome === true) place = place.yes;
+      else if (outcome instanceof Promise) return resume(walk, place, outcome);
+      else place = outcome ? place.yes : place.no;
+    }
+    return place;
+  } catch (error) {
+    return endingOf(error);
+  }
+}
+
+function finish(walk: Walk, ending: Ending): Eventual<void> {
+  if (walk.lock !== undefined) walk.site.shared.locks.release(walk.lock);
+  return conclude(walk, ending);
+}
+
+/** Takes a request through a graph, and leaves its response in the walk. */
+export function run(walk: Walk, start: Place): Eventual<void> {
+  const ending = walkFrom(walk, start);
+  return ending instanceof Promise ? ending.then((settled) => finish(walk, settled)) : finish(walk, ending);
+}

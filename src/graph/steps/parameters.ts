@@ -1,0 +1,78 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { coerce } from "../../content/coerce.ts";
+import { nestFields } from "../../content/fields.ts";
+import { faultsOf } from "../../content/schema.ts";
+import type { Shape } from "../../content/shape.ts";
+import { parseQuery } from "../../content/urlencoded.ts";
+import { after, type Eventual } from "../../http/eventual.ts";
+import type { Fault } from "../../http/problems.ts";
+import { splitList } from "../../http/syntax.ts";
+import { headerRecord } from "../../resource/live-context.ts";
+import type { Test } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+
+export const uriIsTooLong: Test = {
+  uses: ["uriTooLong"],
+  run(walk) {
+    const { uriTooLong } = walk.entries;
+    if (uriTooLong.given) return uriTooLong.ask(walk.ctx);
+    const { uri } = walk.plan.limits;
+    if (walk.inbound.url.length <= uri) return false;
+    walk.detail = `The URI is longer than the ${uri} bytes that limits.uri allows.`;
+    return true;
+  },
+  known: ({ entries: { uriTooLong } }) => (uriTooLong.given ? uriTooLong.value : undefined),
+};
+
+/** A megabyte of wrong values must not become a hundred megabytes of complaints. */
+const MOST_FAULTS = 1000;
+
+/** Adds a schema's complaints to the problem that will be sent. */
+export function noteFaults(walk: Walk, issues: readonly StandardSchemaV1.Issue[], place: Fault["in"]): false {
+  const faults = [...(walk.faults ?? []), ...faultsOf(Array.from(issues).slice(0, MOST_FAULTS), place)];
+  const [first] = faults;
+  const example = first === undefined ? "" : `: ${first.in}${first.pointer}: ${first.detail}`;
+  const cut = issues.length > MOST_FAULTS ? ` (of ${issues.length} faults, errors lists the first ${MOST_FAULTS})` : "";
+  walk.faults = faults;
+  walk.detail = `The request does not fit its schema${cut}${faults.length === 1 ? example : ". See errors."}`;
+  return false;
+}
+
+/** The headers under the names that the schema writes, with lists split where it asks for them. */
+function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
+  const record: Record<string, unknown> = headerRecord(walk.ctx.request.headers);
+  for (const key of shape.keys) {
+    const value = walk.ctx.request.headers.get(key);
+    if (value === undefined) continue;
+    delete record[key.toLowerCase()];
+    record[key] = shape.property(key).onlyLists ? splitList(value) : value;
+  }
+  return record;
+}
+
+const PLACES = ["params", "query", "headers"] as const;
+
+function textOf(walk: Walk, place: (typeof PLACES)[number], shape: Shape): unknown {
+  if (place === "params") return walk.ctx.params;
+  if (place === "headers") return headersFor(walk, shape);
+  return nestFields(parseQuery(walk.ctx.request.queryString), shape, walk.plan.limits);
+}
+
+/** All three are checked, so that the client learns of every fault at once. */
+function checkFrom(walk: Walk, index: number): Eventual<boolean> {
+  const place = PLACES[index];
+  if (place === undefined) return walk.faults === undefined;
+  const schema = walk.plan.schemas[place];
+  if (schema === undefined) return checkFrom(walk, index + 1);
+  return after(schema.validate(coerce(textOf(walk, place, schema.input), schema.input, "plain")), (result) => {
+    if (result.issues) noteFaults(walk, result.issues, place);
+    else walk.ctx[place] = result.value;
+    return checkFrom(walk, index + 1);
+  });
+}
+
+export const parametersFit: Test = {
+  uses: PLACES,
+  run: (walk) => checkFrom(walk, 0),
+  known: ({ schemas }) => (PLACES.some((place) => schemas[place] !== undefined) ? undefined : true),
+};

@@ -1,0 +1,92 @@
+import type { Schema } from "../../content/schema.ts";
+import { after, type Eventual, isThenable } from "../../http/eventual.ts";
+import { unperformed } from "../../resource/mistakes.ts";
+import { type PostPlan, resolveCreatePath } from "../../resource/post-actions.ts";
+import { Reply, readLocation } from "../../resource/replies.ts";
+import { proceed, type Test } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+import { replyPayload, throwIfProblem } from "./payloads.ts";
+
+/** Any result but a reply or `false` is ignored, so that a stray row is never sent. */
+function keepReply(walk: Walk, result: unknown): boolean {
+  throwIfProblem(result);
+  if (result instanceof Reply) {
+    walk.reply = result;
+    if (result.location !== undefined) walk.fields.location = result.location;
+  }
+  return result !== false;
+}
+
+function keepPostPlan(walk: Walk, post: PostPlan | undefined): boolean {
+  walk.post = post;
+  if (post?.create !== undefined) {
+    const { request } = walk.ctx;
+    const { location, segments } = resolveCreatePath(request.path, post.create);
+    walk.fields.location = location;
+    request.dispatchPath = segments;
+  }
+  return post?.process !== undefined;
+}
+
+export const choosePostAction: Test = {
+  uses: ["postAction"],
+  run: (walk) => proceed(walk, walk.entries.postAction.ask(walk.ctx), keepPostPlan),
+  known({ entries: { postAction, contentTypesAccepted } }) {
+    if (postAction.constant) return postAction.value?.process !== undefined;
+    // With no acceptor, any other answer is a mistake.
+    return contentTypesAccepted.value?.list.length === 0 ? true : undefined;
+  },
+  acts: ({ entries }) => entries.postAction.given,
+};
+
+export const runProcess: Test = {
+  uses: ["postAction"],
+  run(walk) {
+    const { process, redirect } = walk.post ?? {};
+    if (process === undefined) throw unperformed("POST");
+    return after(process(walk.ctx as never), (result) => {
+      keepReply(walk, result);
+      if (redirect && walk.reply?.location === undefined) walk.fields.location = readLocation(result);
+    });
+  },
+  acts: () => true,
+};
+
+export function runAcceptor(table: "contentTypesAccepted" | "patchTypesAccepted"): Test {
+  return {
+    uses: [table],
+    run(walk) {
+      const { acceptor } = walk;
+      if (acceptor === undefined) throw unperformed(walk.method);
+      const result = acceptor(walk.ctx);
+      return proceed(walk, isThenable(result) ? Promise.resolve(result) : result, keepReply);
+    },
+  };
+}
+
+export const runDelete: Test = {
+  uses: ["deleteResource"],
+  run(walk) {
+    const { deleteResource } = walk.entries;
+    if (!deleteResource.given) throw unperformed("DELETE");
+    return proceed(walk, deleteResource.ask(walk.ctx), keepReply);
+  },
+};
+
+/** The body of a 202 tells of the work, and that of a DELETE of no entity, so neither is the resource's `output`. */
+function replySchema({ method, reply, plan }: Walk): Schema | undefined {
+  if (method === "POST") return plan.schemas.postOutput;
+  return method === "DELETE" || reply?.kind === "accepted" ? undefined : plan.schemas.output;
+}
+
+/** This is still inside the span, so a body that cannot be sent rolls the write back. */
+export const encodeReply: Test = {
+  uses: [],
+  run(walk): Eventual<unknown> {
+    const { reply } = walk;
+    if (reply?.kind === "updated") return true;
+    const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
+    return body === undefined || replyPayload(walk, body, replySchema(walk));
+  },
+  acts: () => true,
+};

@@ -1,0 +1,58 @@
+import { partialPayload } from "../../content/partial.ts";
+import type { Payload } from "../../content/payload.ts";
+import { sizeOf } from "../../content/sources.ts";
+import { parseHttpDate, secondsOf } from "../../http/dates.ts";
+import { isWeak, withSuffix } from "../../http/etags.ts";
+import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
+import type { Facts } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+import { isWorthCompressing } from "./payloads.ts";
+
+/** Whether the part that the client holds came from these very bytes (RFC 9110 §13.1.5). */
+function ifRangeHolds(walk: Walk, payload: Payload): boolean {
+  const { tag, modified } = walk;
+  const condition = walk.headers["if-range"] as string | undefined;
+  if (condition === undefined) return true;
+  const date = parseHttpDate(condition);
+  // A date is strong only once its second is over.
+  if (date !== undefined) return secondsOf(date) === modified && (modified + 1) * 1000 <= Date.now();
+  if (typeof tag !== "string" || isWeak(tag)) return false;
+  if (condition === tag) return true;
+  // A body that is not worth compressing goes out as it is, even under a coded variant's tag.
+  const isTwin = walk.codings?.list.some(({ suffix }) => withSuffix(tag, suffix) === condition);
+  if (!isTwin || isWorthCompressing(payload)) return false;
+  walk.fields.etag = condition;
+  return true;
+}
+
+function rangesOf({ headers, payload }: Walk): ByteRange[] | undefined {
+  return parseRange(headers.range as string, sizeOf((payload as Payload).body) as number);
+}
+
+export function isRangeRequest(walk: Walk): boolean {
+  const { payload } = walk;
+  if (walk.headers.range === undefined || !payload?.ranged || (walk.ctx.response.status ?? 200) !== 200) return false;
+  return rangesOf(walk) !== undefined && ifRangeHolds(walk, payload);
+}
+
+export function cutRanges(walk: Walk): boolean {
+  const whole = walk.payload as Payload;
+  const size = sizeOf(whole.body) as number;
+  const ranges = rangesOf(walk) as ByteRange[];
+  const [first] = ranges;
+  if (first === undefined) {
+    walk.fields["content-range"] = `bytes */${size}`;
+    walk.detail = `The body has ${size} bytes, and the Range asks for none of them.`;
+    return false;
+  }
+  if (ranges.length === 1) walk.fields["content-range"] = contentRange(first, size);
+  walk.payload = partialPayload(whole, size, ranges);
+  return true;
+}
+
+/** Only bytes serve ranges, and a renderer of JSON, XML or text seldom returns those. */
+export function providesOnlyText({ entries }: Facts): boolean {
+  return (
+    entries.contentTypesProvided.value?.list.every(({ value }) => (value.type?.syntax ?? "other") !== "other") ?? false
+  );
+}

@@ -1,0 +1,38 @@
+import type { Payload } from "../../content/payload.ts";
+import type { Eventual } from "../../http/eventual.ts";
+import { isRead } from "../../http/methods.ts";
+import { type Facts, proceed, type Test } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+import { compressed, renderedPayload } from "./payloads.ts";
+import { reuseKey, reusing } from "./reuse.ts";
+import { unlessUnrepresentable } from "./validators.ts";
+
+function keep(walk: Walk, payload: Payload): true {
+  walk.payload = payload;
+  return true;
+}
+
+/** `etagFromBody` has rendered it already. */
+function plain(walk: Walk): Eventual<Payload> {
+  return walk.payload ?? renderedPayload(walk);
+}
+
+function renderBody(walk: Walk): Eventual<true> {
+  const key = reuseKey(walk);
+  return proceed(walk, key === undefined ? proceed(walk, plain(walk), compressed) : reusing(walk, key, plain), keep);
+}
+
+function providesAny({ entries }: Facts): boolean | undefined {
+  const offers = entries.contentTypesProvided.value;
+  return offers && offers.list.length > 0;
+}
+
+export const render: Test = {
+  uses: ["contentTypesProvided"],
+  run(walk) {
+    if (walk.renderer === undefined) return false;
+    return isRead(walk.method) ? renderBody(walk) : unlessUnrepresentable(walk, () => renderBody(walk));
+  },
+  known: providesAny,
+  acts: (facts) => providesAny(facts) !== false,
+};

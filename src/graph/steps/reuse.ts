@@ -1,0 +1,83 @@
+// `reuseBodies`: every decision has run by now, and only the rendering and compressing are saved.
+import { type KeptBody, LARGEST_KEPT } from "../../content/body-cache.ts";
+import type { Payload } from "../../content/payload.ts";
+import { collect, isSource, sizeOf } from "../../content/sources.ts";
+import { isWeak } from "../../http/etags.ts";
+import { after, type Eventual, ignore } from "../../http/eventual.ts";
+import { startTimer } from "../../http/limits.ts";
+import { acceptsIdentity } from "../../http/negotiation.ts";
+import { proceed } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+import { compressed } from "./payloads.ts";
+
+/** All that the body may depend on, or `undefined` if it is not to be kept. No part can hold a line break. */
+export function reuseKey(walk: Walk): string | undefined {
+  const { tag, headers, ctx } = walk;
+  if (!walk.plan.definition.reuseBodies || walk.method !== "GET" || typeof tag !== "string" || isWeak(tag))
+    return undefined;
+  const { request } = ctx;
+  const mustCode = walk.coding !== undefined && !acceptsIdentity(headers["accept-encoding"] as string);
+  // The first offers have no suffix, and may differ between requests where a callback lists them.
+  let key = `${request.url}\n${tag}\n${request.secure} ${request.host}\n${ctx.mediaType}\n${ctx.language} ${ctx.charset} ${mustCode}`;
+  if (walk.entries.isAuthorized.given) {
+    if (!headers.authorization && !headers.cookie) return undefined;
+    key += `\n${headers.authorization ?? ""}\n${headers.cookie ?? ""}`;
+  }
+  if (walk.variances === undefined) return key;
+  if (walk.variances.includes("*")) return undefined;
+  return key + JSON.stringify(walk.variances.map((name) => [name, request.headers.get(name)]));
+}
+
+function replay(walk: Walk, { payload, fields }: KeptBody): Payload {
+  Object.assign(walk.fields, fields);
+  return payload;
+}
+
+/** Reads a small file or Blob into memory, so that its compressed form can be kept. */
+function atHand(walk: Walk, payload: Payload): Eventual<Payload> {
+  const { body, ranged } = payload;
+  if (!isSource(body) || !ranged || walk.coding === undefined || (body.size as number) > LARGEST_KEPT) return payload;
+  return collect(body.read()).then((bytes) => ({ ...payload, body: bytes }));
+}
+
+function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
+  const before = { ...walk.fields };
+  const { response } = walk.ctx;
+  const { status } = response;
+  return after(proceed(walk, proceed(walk, render(walk), atHand), compressed), (payload) => {
+    const { body } = payload;
+    const fields = Object.fromEntries(Object.entries(walk.fields).filter(([name, value]) => value !== before[name]));
+    const isPersonal = fields["set-cookie"] !== undefined || response.status !== status;
+    if (isSource(body) || isPersonal || (sizeOf(body) as number) > LARGEST_KEPT) return payload;
+    // A copy, since a Buffer may be a slice of something larger, or be changed later.
+    const bytes = new Uint8Array(typeof body === "string" ? Buffer.from(body) : body);
+    walk.site.shared.bodies.set(key, { payload: { ...payload, body: bytes }, fields });
+    return payload;
+  });
+}
+
+/** The kept body, or else a new one. Requests that miss at the same time wait for the first, though not for ever. */
+export function reusing(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
+  const { bodies } = walk.site.shared;
+  const kept = bodies.get(key);
+  if (kept !== undefined) return replay(walk, kept);
+  const pending = bodies.pending.get(key);
+  if (pending !== undefined) {
+    return pending.then(() => {
+      const made = bodies.get(key);
+      return made === undefined ? renderAndKeep(walk, key, render) : replay(walk, made);
+    });
+  }
+  const rendering = renderAndKeep(walk, key, render);
+  if (rendering instanceof Promise) {
+    const settled = new Promise<void>((resolve) => {
+      const timer = startTimer(resolve, walk.plan.limits.lockWait).unref();
+      rendering.then(ignore, ignore).then(() => resolve(clearTimeout(timer)));
+    });
+    bodies.pending.set(
+      key,
+      settled.then(() => bodies.pending.delete(key)),
+    );
+  }
+  return rendering;
+}

@@ -1,0 +1,107 @@
+import { Unrepresentable } from "../../content/charsets.ts";
+import type { Payload } from "../../content/payload.ts";
+import { collect, isSource } from "../../content/sources.ts";
+import { formatSeconds } from "../../http/dates.ts";
+import { etagFromBody, tagOfBody, withSuffix } from "../../http/etags.ts";
+import { after, attempt, type Eventual } from "../../http/eventual.ts";
+import { prefersMinimal } from "../../http/headers.ts";
+import { isRead } from "../../http/methods.ts";
+import { localReference } from "../../http/uri.ts";
+import type { Plan } from "../../resource/plan.ts";
+import { proceed, type Test } from "../engine/decision.ts";
+import type { Walk } from "../engine/walk.ts";
+import { renderedPayload } from "./payloads.ts";
+
+export function hasNoValidator({ entries }: Plan): boolean {
+  return !entries.generateETag.given && !entries.lastModified.given;
+}
+
+/** If-Modified-Since is for reads only. */
+export function isConditional({ headers }: Walk): boolean {
+  return (headers["if-match"] ?? headers["if-none-match"] ?? headers["if-unmodified-since"]) !== undefined;
+}
+
+/** The plain tag that `etagFromBody` stands for. A file has one of its own, so that it need not be read. */
+export function tagOfPayload({ body, tag, ranged }: Payload): Eventual<string> {
+  if (tag !== undefined) return tag;
+  if (!isSource(body)) return tagOfBody(body);
+  if (ranged) return collect(body.read()).then(tagOfBody);
+  throw new TypeError("generateETag: etagFromBody needs a whole body, not a stream. Give a version instead.");
+}
+
+function sendTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
+  if (typeof tag === "string") {
+    walk.tag = withSuffix(tag, walk.suffix);
+    walk.fields.etag = walk.tag;
+  } else if (tag === etagFromBody && walk.renderer !== undefined) {
+    return after(renderedPayload(walk), (payload) => {
+      walk.payload = payload;
+      return proceed(walk, tagOfPayload(payload), sendTag);
+    });
+  }
+  return true;
+}
+
+function keepTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
+  if (isRead(walk.method)) return sendTag(walk, tag);
+  walk.tag = tag;
+  return true;
+}
+
+export const findTag: Test = {
+  uses: ["generateETag"],
+  run: (walk) => !walk.exists || proceed(walk, walk.entries.generateETag.ask(walk.ctx), keepTag),
+  acts: ({ entries }) => entries.generateETag.given,
+};
+
+/** Never later than now (RFC 9110 §8.8.2.1). */
+function keepModified(walk: Walk, seconds: number | undefined): true {
+  walk.modified = seconds;
+  if (seconds === undefined) return true;
+  const now = Math.floor(Date.now() / 1000);
+  if (seconds > now) walk.modified = now;
+  if (!isRead(walk.method) && walk.reply === undefined) return true;
+  walk.fields["last-modified"] = formatSeconds(walk.modified as number);
+  // Node's own Date is cached, and may lag behind.
+  if (seconds >= now - 1) walk.fields.date = formatSeconds(now);
+  return true;
+}
+
+/** Asks only once, though two decisions need the answer. */
+export function askModified(walk: Walk): Eventual<true> {
+  if (!walk.exists || walk.modified !== null) return true;
+  return proceed(walk, walk.entries.lastModified.ask(walk.ctx), keepModified);
+}
+
+export const findModified: Test = {
+  uses: ["lastModified"],
+  run: askModified,
+  acts: ({ entries }) => entries.lastModified.given,
+};
+
+/** The write has been made, so a variant that cannot carry the new entity is left out, and is no error. */
+export function unlessUnrepresentable(walk: Walk, work: () => Eventual<boolean>): Eventual<boolean> {
+  return attempt(work, (error) => {
+    if (!(error instanceof Unrepresentable)) throw error;
+    walk.renderer = undefined;
+    for (const name of ["etag", "last-modified", "content-location"]) delete walk.fields[name];
+    return false;
+  });
+}
+
+/** Makes what `updated` was given the entity, as a GET would have found it. */
+export const adoptEntity: Test = {
+  uses: ["generateETag", "lastModified"],
+  run(walk) {
+    const { ctx, entries, fields } = walk;
+    ctx.entity = walk.reply?.value;
+    Object.assign(walk, { exists: true, tag: undefined, modified: null });
+    // After PUT, a validator with no body would claim that the content was stored unchanged (RFC 9110 §9.3.4).
+    if (walk.method === "PUT" && (walk.renderer === undefined || prefersMinimal(walk.headers.prefer))) return true;
+    fields["content-location"] ??= fields.location ?? localReference(ctx.request.url);
+    return unlessUnrepresentable(walk, () =>
+      proceed(walk, proceed(walk, entries.generateETag.ask(ctx), sendTag), askModified),
+    );
+  },
+  acts: () => true,
+};

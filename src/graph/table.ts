@@ -1,0 +1,22 @@
+import { admit } from "./1-admit.ts";
+import { negotiate } from "./2-negotiate.ts";
+import { find } from "./3-find.ts";
+import { preconditions } from "./4-preconditions.ts";
+import { write } from "./5-write.ts";
+import { represent } from "./6-represent.ts";
+import type { Decision } from "./engine/decision.ts";
+
+const PHASES = { admit, negotiate, find, preconditions, write, represent };
+
+const decisions = { ...admit, ...negotiate, ...find, ...preconditions, ...write, ...represent };
+
+export type DecisionName = keyof typeof decisions;
+
+/** The whole graph. Its type holds every edge to a name that is in it. */
+export const TABLE: Readonly<Record<DecisionName, Decision<DecisionName>>> = decisions;
+
+export const START: DecisionName = "serviceAvailable";
+
+export function phaseOf(name: DecisionName): string {
+  return Object.entries(PHASES).find(([, phase]) => name in phase)?.[0] as string;
+}
