@@ -1,0 +1,59 @@
+import type { Server as HttpServer } from "node:http";
+import type { Http2SecureServer, Http2Server } from "node:http2";
+import { formatTrace, type Trace, traceOf } from "../graph/engine/trace.ts";
+import { type AppDescription, describeApp } from "./describe.ts";
+import { serveFetch } from "./fetch.ts";
+import { type Handler, NodeHost } from "./node/host.ts";
+import { type ListenOptions, listen, type RunningApp } from "./node/listen.ts";
+import type { AppOptions } from "./options.ts";
+import type { Routes } from "./routes.ts";
+import { Service } from "./service.ts";
+
+/** One request's response, and how it came about. */
+export interface Explanation {
+  response: Response;
+  trace: Trace;
+  /** The trace as `DEBUG=pointsman` prints it. */
+  text: string;
+}
+
+/** Each member works without `this`, so it can be passed on by itself. */
+export interface App {
+  /** Starts an HTTP server. */
+  listen(options?: ListenOptions): Promise<RunningApp>;
+  /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next()` for an unknown path. */
+  readonly handler: Handler;
+  /** Serves all of a server's requests. Unlike `handler`, it holds back `100 Continue` until the content is wanted. */
+  attach(server: HttpServer | Http2Server | Http2SecureServer): void;
+  /** Answers a request with no socket: for tests and Fetch hosts. */
+  fetch(request: Request): Promise<Response>;
+  fetch(url: string | URL, init?: RequestInit): Promise<Response>;
+  /** As `fetch`, but with the request's path through the graph. */
+  explain(request: Request): Promise<Explanation>;
+  explain(url: string | URL, init?: RequestInit): Promise<Explanation>;
+  /** The routes, their definitions and their graphs, as data. */
+  describe(): AppDescription;
+}
+
+/**
+ * Builds an app. Any mistake in a route, a definition or an option throws now, with the key and the mend.
+ *
+ * @example await createApp({ "/notes/:id": note, "/assets/*": staticFiles("public") }).listen({ port: 3000 });
+ */
+export function createApp(routes: Routes, options: AppOptions = {}): App {
+  const service = new Service(routes, options);
+  const host = new NodeHost(service);
+  return {
+    listen: (where) => listen(host, where),
+    handler: host.handler,
+    attach: (server) => host.attach(server),
+    fetch: async (input: Request | URL | string, init?: RequestInit) =>
+      (await serveFetch(service, input, init, false)).response,
+    async explain(input: Request | URL | string, init?: RequestInit) {
+      const { response, walk } = await serveFetch(service, input, init, true);
+      const trace = traceOf(walk);
+      return { response, trace, text: formatTrace(trace) };
+    },
+    describe: () => describeApp(service.sites),
+  };
+}

@@ -1,0 +1,81 @@
+import type { EventEmitter } from "node:events";
+import type { Walk } from "../../graph/engine/walk.ts";
+import type { Service } from "../service.ts";
+import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
+import { mergeEarlierFields, send } from "./send.ts";
+
+/** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
+export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
+
+const UNMET_EXPECTATION = { status: 417, detail: "Expect may only be 100-continue.", thrown: undefined };
+
+/** Serves an app on Node's own servers. */
+export class NodeHost {
+  /** How many walks are waiting on a promise, whether or not their clients are. */
+  busy = 0;
+  /** Servers that are closing, whose connections are not to be kept alive. */
+  readonly closing = new Set<unknown>();
+  readonly #service: Service;
+
+  constructor(service: Service) {
+    this.#service = service;
+  }
+
+  readonly handler: Handler = (req, res, next) => {
+    const isMiddleware = typeof next === "function";
+    const inbound = new NodeInbound(req, res, false, isMiddleware);
+    const walk = this.#service.begin(inbound, isMiddleware);
+    if (walk === undefined) next?.();
+    else this.#serve(inbound, walk, isMiddleware);
+  };
+
+  readonly #expecting = (req: NodeRequest, res: NodeResponse, isMet = true): void => {
+    const inbound = new NodeInbound(req, res, true, false);
+    const walk = this.#service.begin(inbound, false) as Walk;
+    if (!isMet) walk.refusal ??= UNMET_EXPECTATION;
+    this.#serve(inbound, walk, false);
+  };
+
+  attach(server: EventEmitter): void {
+    if (!server.listeners("request").includes(this.handler)) server.on("request", this.handler);
+    if (server.listeners("checkContinue").includes(this.#expecting)) return;
+    server.on("checkContinue", this.#expecting);
+    server.on("checkExpectation", (req, res) => this.#expecting(req, res, false));
+  }
+
+  #serve(inbound: NodeInbound, walk: Walk, isMiddleware: boolean): void {
+    const began = this.#service.onResponse === undefined ? 0 : performance.now();
+    // A socket forgets its addresses when it closes, and an access log wants them even then.
+    if (began !== 0) inbound.connection();
+    const answered = this.#service.answer(walk);
+    if (answered === undefined) {
+      this.#respond(inbound, walk, began, isMiddleware);
+      return;
+    }
+    this.busy++;
+    answered.then(() => {
+      this.busy--;
+      this.#respond(inbound, walk, began, isMiddleware);
+    });
+  }
+
+  #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
+    const end = (bytes: number): void => this.#service.end(walk, began, bytes);
+    // Other middleware, such as a timeout, may have answered meanwhile.
+    if (inbound.closed || (isMiddleware && inbound.res.headersSent)) {
+      end(0);
+      return;
+    }
+    try {
+      if (isMiddleware) mergeEarlierFields(inbound, walk.fields);
+      if (this.closing.size > 0 && this.closing.has((inbound.raw.socket as { server?: unknown }).server)) {
+        inbound.res.shouldKeepAlive = false;
+      }
+      send(inbound, walk, end);
+    } catch (error) {
+      walk.report(error);
+      inbound.cutOff();
+      end(0);
+    }
+  }
+}

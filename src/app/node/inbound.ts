@@ -1,0 +1,161 @@
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:http";
+import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from "node:http2";
+import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
+import type { TLSSocket } from "node:tls";
+import type { Connection, Inbound } from "../../http/inbound.ts";
+import { HttpProblem } from "../../http/problems.ts";
+import { originForm, pathOf } from "../../http/uri.ts";
+
+export type NodeRequest = IncomingMessage | Http2ServerRequest;
+export type NodeResponse = ServerResponse | Http2ServerResponse;
+
+const NO_ERROR = 0;
+
+/** A pipelined response that is still waiting for the socket hears nothing when that closes. */
+const queued = new WeakMap<Socket, Set<() => void>>();
+
+function whenSocketCloses(socket: Socket, listener: () => void): () => void {
+  let listeners = queued.get(socket);
+  if (listeners === undefined) {
+    const all = new Set<() => void>();
+    socket.once("close", () => {
+      for (const each of all) each();
+    });
+    queued.set(socket, all);
+    listeners = all;
+  }
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}
+
+function alreadyRead(): HttpProblem {
+  const problem = new HttpProblem(
+    500,
+    "The content was already read by earlier middleware. Mount Pointsman before body parsers such as express.json().",
+  );
+  problem.cause = new Error(problem.detail);
+  return problem;
+}
+
+/** A request from Node's `http`, `https` or `http2`, perhaps by way of Connect or Express. */
+export class NodeInbound implements Inbound {
+  readonly raw: NodeRequest;
+  readonly res: ServerResponse;
+  /** Only in HTTP/2. */
+  readonly stream: ServerHttp2Stream | undefined;
+  readonly method: string;
+  readonly url: string;
+  readonly mount: string;
+  readonly headers: IncomingHttpHeaders;
+  readonly length: number | undefined;
+  waiting: boolean;
+  drained = false;
+  /** Whether the last byte of the response has been handed to Node. */
+  answered = false;
+  #opened = false;
+  #connection: Connection | undefined;
+  #aborter: AbortController | undefined;
+
+  constructor(req: NodeRequest, res: NodeResponse, waiting: boolean, isMiddleware: boolean) {
+    const { headers } = req;
+    const stream = req.httpVersionMajor === 2 ? (req as Http2ServerRequest).stream : undefined;
+    const declared = headers["content-length"];
+    this.raw = req;
+    this.res = res as ServerResponse;
+    this.stream = stream;
+    this.method = req.method as string;
+    this.headers = headers;
+    if (stream?.endAfterHeaders) this.length = 0;
+    else if (headers["transfer-encoding"] !== undefined) this.length = undefined;
+    else this.length = declared !== undefined ? Number(declared) : stream === undefined ? 0 : undefined;
+    this.waiting = waiting && this.length !== 0;
+    this.url = originForm(req.url ?? "");
+    this.mount = "";
+    if (!isMiddleware) return;
+    // Express says what it took off the URL. Connect only keeps the original.
+    const { baseUrl, originalUrl = this.url } = req as { baseUrl?: string; originalUrl?: string };
+    const [whole, rest] = [pathOf(originForm(originalUrl)), pathOf(this.url)];
+    this.mount = baseUrl ?? (whole.endsWith(rest) ? whole.slice(0, -rest.length) : rest === "/" ? whole : "");
+    this.url = rest === "/" && whole === this.mount ? whole + this.url.slice(1) : this.mount + this.url;
+  }
+
+  get httpVersion(): string {
+    return this.raw.httpVersion;
+  }
+
+  get headerLines(): readonly string[] {
+    return this.raw.rawHeaders;
+  }
+
+  /** Whether nothing more can be written. */
+  get closed(): boolean {
+    const { stream } = this;
+    return stream === undefined ? this.raw.socket?.destroyed !== false : stream.destroyed || stream.closed;
+  }
+
+  get gone(): boolean {
+    return !this.answered && this.closed;
+  }
+
+  get signal(): AbortSignal {
+    if (this.#aborter === undefined) {
+      const aborter = new AbortController();
+      this.#aborter = aborter;
+      this.onClose(() => this.answered || aborter.abort());
+    }
+    return this.#aborter.signal;
+  }
+
+  /** Calls once, when the response has been sent or cut off: at once, if that is so already. */
+  onClose(listener: () => void): void {
+    const { res, stream } = this;
+    if (this.closed || res.closed) listener();
+    else if (stream !== undefined) stream.once("close", listener);
+    else if (res.socket !== null) res.once("close", listener);
+    else {
+      const once = (): void => {
+        forget();
+        res.off("close", once);
+        listener();
+      };
+      const forget = whenSocketCloses(this.raw.socket, once);
+      res.once("close", once);
+    }
+  }
+
+  connection(): Connection {
+    if (this.#connection !== undefined) return this.#connection;
+    const { remoteAddress, remotePort, localAddress, localPort, encrypted = false } = this.raw.socket as TLSSocket;
+    const host = (this.headers[":authority"] as string | undefined) ?? this.headers.host;
+    this.#connection = { secure: encrypted, host, remoteAddress, remotePort, localAddress, localPort };
+    return this.#connection;
+  }
+
+  open(): Readable {
+    const { raw } = this;
+    if (!this.#opened && this.length !== 0 && raw.readableDidRead) throw alreadyRead();
+    this.#opened = true;
+    if (this.waiting && !this.res.headersSent && !this.closed) {
+      this.waiting = false;
+      this.res.writeContinue();
+    }
+    return raw;
+  }
+
+  /** Ends the exchange so that the client cannot take what it has for the whole response. */
+  cutOff(): void {
+    const { socket, httpVersionMinor } = this.raw;
+    if (this.stream !== undefined) this.stream.destroy(new Error("The response was cut off."));
+    // HTTP/1.0 marks the end of a body by closing, so only a reset can mark a failure.
+    else if (httpVersionMinor === 0 && socket.remotePort !== undefined && !("encrypted" in socket))
+      socket.resetAndDestroy();
+    else socket.destroy();
+  }
+
+  /** Stops a client that has its answer from sending more. */
+  hangUp(): void {
+    if (this.stream === undefined) this.raw.socket.destroy();
+    else this.stream.close(NO_ERROR);
+  }
+}

@@ -1,0 +1,81 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server, ServerResponse } from "node:http";
+import type { AddressInfo, Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ignore } from "../../http/eventual.ts";
+import { naming } from "../../resource/entries.ts";
+import { checkKeys } from "../../resource/mistakes.ts";
+import type { NodeHost } from "./host.ts";
+
+export interface ListenOptions {
+  /** Default: 0, which is any free port. */
+  port?: number;
+  /** Default: 127.0.0.1, which only this machine can reach. In a container, give `0.0.0.0`. */
+  host?: string;
+}
+
+export interface RunningApp {
+  /** Such as `http://127.0.0.1:3000`. */
+  readonly url: string;
+  readonly server: Server;
+  /** Stops accepting, and lets requests finish. After `deadline` milliseconds (5,000), it cuts off those that remain. */
+  close(options?: { deadline?: number }): Promise<void>;
+}
+
+const DEADLINE_MS = 5000;
+const POLL_MS = 10;
+
+/** Node hands CONNECT a bare socket, and would close it with no answer. */
+function refuseTunnel(host: NodeHost, req: IncomingMessage, socket: Socket): void {
+  const res = new ServerResponse(req);
+  socket.on("error", ignore).resume();
+  res.shouldKeepAlive = false;
+  try {
+    res.assignSocket(socket);
+  } catch {
+    // An earlier response on this connection is still being written.
+    socket.destroy();
+    return;
+  }
+  res.on("finish", () => socket.destroySoon());
+  host.handler(req, res);
+}
+
+async function drain(host: NodeHost, server: Server, sockets: Set<Socket>, deadline: number): Promise<void> {
+  const until = performance.now() + deadline;
+  const closed = new Promise((resolve) => server.close(resolve));
+  host.closing.add(server);
+  // A write whose client has left is still worth waiting for: the database is likely to be closed next.
+  while ((sockets.size > 0 || host.busy > 0) && performance.now() < until) {
+    await sleep(POLL_MS);
+    server.closeIdleConnections();
+    // Node does not count as idle a connection that has yet to send its first request.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }
+  const cut = [...sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve).destroy()));
+  await Promise.all([closed, ...cut]);
+  host.closing.delete(server);
+}
+
+export async function listen(host: NodeHost, options: ListenOptions = {}): Promise<RunningApp> {
+  naming("listen takes { port, host }", () => checkKeys(options, ["port", "host"]));
+  const server = createServer();
+  const sockets = new Set<Socket>();
+  host.attach(server);
+  server.on("connect", (req, socket) => refuseTunnel(host, req, socket as Socket));
+  server.on("connection", (socket) => {
+    sockets.add(socket);
+    socket.once("close", () => sockets.delete(socket));
+  });
+  await once(server.listen({ port: options.port ?? 0, host: options.host || "127.0.0.1" }), "listening");
+  const { address, port, family } = server.address() as AddressInfo;
+  let closing: Promise<void> | undefined;
+  return {
+    url: `http://${family === "IPv6" ? `[${address}]` : address}:${port}`,
+    server,
+    close({ deadline = DEADLINE_MS } = {}) {
+      closing ??= drain(host, server, sockets, deadline);
+      return closing;
+    },
+  };
+}

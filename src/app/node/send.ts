@@ -1,0 +1,132 @@
+import type { OutgoingHttpHeaders } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type Body, isSource } from "../../content/sources.ts";
+import type { Walk } from "../../graph/engine/walk.ts";
+import { ignore } from "../../http/eventual.ts";
+import { addVary, type Fields } from "../../http/headers.ts";
+import { startTimer } from "../../http/limits.ts";
+import { reasonPhrase } from "../../http/problems.ts";
+import type { NodeInbound } from "./inbound.ts";
+import { hasUnreadContent, isWorthClosing, linger } from "./linger.ts";
+
+/** A larger body goes out in slices, so that a client that stops reading is noticed. */
+const LARGEST_WRITE = 256 * 1024;
+const SLICE = 64 * 1024;
+
+const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "upgrade", "http2-settings"];
+
+/** `writeHead` would replace what earlier middleware has set, and these two must add up. */
+export function mergeEarlierFields({ res }: NodeInbound, fields: Fields): void {
+  const [vary, cookies] = [res.getHeader("vary"), res.getHeader("set-cookie")];
+  if (vary !== undefined && fields.vary !== undefined) addVary(fields, String(vary));
+  if (cookies !== undefined && fields["set-cookie"] !== undefined) {
+    fields["set-cookie"] = [cookies as string | string[], fields["set-cookie"]].flat();
+  }
+}
+
+function writeHead({ res, stream }: NodeInbound, { status, fields, ctx }: Walk): void {
+  if (stream === undefined) {
+    res.writeHead(status, ctx.response.statusText ?? reasonPhrase(status), fields as OutgoingHttpHeaders);
+    return;
+  }
+  for (const name of HOP_BY_HOP) delete fields[name];
+  // HTTP/2 throws for several lines of a field that is no list.
+  for (const name in fields) if (name !== "set-cookie") fields[name] = [fields[name]].flat().join(", ");
+  res.writeHead(status, fields as OutgoingHttpHeaders);
+}
+
+function* slices(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += SLICE) yield bytes.subarray(at, at + SLICE);
+}
+
+function chunksOf(body: Body): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
+  return isSource(body) ? body.read() : slices(typeof body === "string" ? Buffer.from(body) : body);
+}
+
+/** Writes a body as fast as the client takes it. `end` is called once, and at once if the client leaves. */
+async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: number) => void): Promise<void> {
+  const { res } = inbound;
+  let bytes = 0;
+  let wake = ignore;
+  let isOver = false;
+  function finish(): void {
+    if (!isOver) end(bytes);
+    isOver = true;
+    wake();
+  }
+  const drained = (): Promise<void> =>
+    new Promise((resolve) => {
+      const timer = startTimer(() => inbound.cutOff(), walk.plan.limits.stall);
+      wake = () => {
+        clearTimeout(timer);
+        res.off("drain", wake);
+        resolve();
+      };
+      res.on("drain", wake);
+    });
+
+  inbound.onClose(finish);
+  try {
+    if (inbound.stream === undefined) res.flushHeaders();
+    for await (const chunk of chunksOf(body)) {
+      if (isOver || inbound.closed) return;
+      bytes += chunk.length;
+      if (!res.write(chunk)) await drained();
+      // A source that never waits, and a client that keeps up, would leave no turn for other requests.
+      else if (chunk.length === 0) await nextTurn();
+    }
+    if (isOver || inbound.closed) return;
+    inbound.answered = true;
+    walk.cleanup.run();
+    if (hasUnreadContent(inbound)) linger(inbound, ignore);
+    res.end();
+  } catch (error) {
+    if (isOver) return;
+    walk.report(error);
+    // What was written before the failure goes out first.
+    await nextTurn();
+    inbound.cutOff();
+  }
+}
+
+/** Sends the whole response now, but ends it only once the content is out of the way: ending may close the socket. */
+function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | undefined): void {
+  const { res } = inbound;
+  if (inbound.stream !== undefined) {
+    res.end(body);
+    linger(inbound, ignore);
+    return;
+  }
+  res.flushHeaders();
+  if (body !== undefined) res.write(body);
+  // Half a close tells the client to stop sending, and loses nothing.
+  if (!res.shouldKeepAlive) res.socket?.end();
+  linger(inbound, () => res.end());
+}
+
+/** Writes a concluded walk to the wire. `end` is called once, with the size of what was written of the body. */
+export function send(inbound: NodeInbound, walk: Walk, end: (bytes: number) => void): void {
+  const { res } = inbound;
+  const { body, size = 0 } = walk;
+  const isUnread = hasUnreadContent(inbound);
+  if (isUnread && inbound.stream === undefined && isWorthClosing(inbound, walk.status)) {
+    res.shouldKeepAlive = false;
+    walk.fields.connection = "close";
+  }
+  writeHead(inbound, walk);
+  if (body !== undefined && (isSource(body) || size > LARGEST_WRITE)) {
+    pump(inbound, walk, body, end);
+    return;
+  }
+  inbound.answered = true;
+  // Node writes the head and a string as one, in the string's encoding. Headers are Latin-1, and so is ASCII.
+  const isAscii = typeof body === "string" && body.length === size;
+  const bytes = typeof body === "string" && !isAscii ? Buffer.from(body) : body;
+  if (isUnread) {
+    // Readers let go of the content first.
+    walk.cleanup.run();
+    sendBeforeContent(inbound, bytes);
+  } else if (isAscii) res.end(bytes, "latin1");
+  else res.end(bytes);
+  end(body === undefined ? 0 : size);
+}

@@ -1,0 +1,127 @@
+import createDebug from "debug";
+import { BodyCache } from "../content/body-cache.ts";
+import { conclude } from "../graph/engine/conclude.ts";
+import { Locks } from "../graph/engine/locks.ts";
+import { Graphs } from "../graph/engine/specialise.ts";
+import { formatTrace, traceOf, tracing } from "../graph/engine/trace.ts";
+import { type Ending, type Shared, type Site, Walk } from "../graph/engine/walk.ts";
+import { run } from "../graph/engine/walker.ts";
+import { attempt, type Eventual } from "../http/eventual.ts";
+import type { Inbound } from "../http/inbound.ts";
+import { readTrust } from "../http/proxies.ts";
+import { pathOf } from "../http/uri.ts";
+import type { FinalContext } from "../resource/context.ts";
+import type { AnyDefinition } from "../resource/definition.ts";
+import { naming } from "../resource/entries.ts";
+import { makePlan } from "../resource/plan.ts";
+import { type AppOptions, readOptions } from "./options.ts";
+import { Router } from "./router.ts";
+import { flattenRoutes, type Routes } from "./routes.ts";
+
+const debug = createDebug("pointsman");
+
+export interface RoutedSite extends Site {
+  readonly route: string;
+  readonly folded: Graphs;
+  readonly traced: Graphs;
+}
+
+function refusal(status: number, detail?: string): Ending {
+  return { status, detail, thrown: undefined };
+}
+
+const UNKNOWN_PATH = refusal(404, "No resource has this path.");
+const MALFORMED_PATH = refusal(400, "The path has a bad percent escape, or a character that needs one.");
+const WHOLE_SERVER = refusal(200);
+
+/** The path is quoted, since it is a client's text, and the query is left out, since it may hold a secret. */
+function printError(error: unknown, ctx: FinalContext): void {
+  try {
+    console.error("pointsman: %s %j failed:", ctx.request.method, ctx.request.path, error);
+  } catch {
+    console.error("pointsman: a request failed with an error that cannot be printed.");
+  }
+}
+
+/** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
+export class Service {
+  readonly sites: readonly RoutedSite[];
+  readonly onResponse: AppOptions["onResponse"];
+  readonly #onTrace: AppOptions["onTrace"];
+  readonly #router: Router<RoutedSite>;
+  readonly #nowhere: Site;
+
+  constructor(routes: Routes, options: AppOptions) {
+    const { defaults, rules } = readOptions(options);
+    const { onError = printError, trustProxy = false } = options;
+    const shared: Shared = {
+      locks: new Locks(),
+      bodies: new BodyCache(),
+      trust: trustProxy === false ? undefined : naming("trustProxy", () => readTrust(trustProxy)),
+      report: (error, ctx) =>
+        void attempt(
+          () => onError(error, ctx),
+          (failure) => {
+            printError(error, ctx);
+            printError(failure, ctx);
+          },
+        ),
+    };
+    const table = flattenRoutes(routes).map(({ pattern, resource, depth }) => {
+      const plan = naming(`Route "${pattern}"`, () => makePlan(resource as AnyDefinition, defaults, rules));
+      const value = { route: pattern, plan, shared, folded: new Graphs(plan), traced: new Graphs(plan, tracing) };
+      return { pattern, depth, value };
+    });
+    const { cors, finishRequest, renderProblem } = defaults;
+    const plan = naming("defaults", () => makePlan({}, { cors, finishRequest, renderProblem }, rules));
+    this.sites = table.map(({ value }) => value);
+    this.onResponse = options.onResponse;
+    this.#onTrace = options.onTrace;
+    this.#router = new Router(table);
+    this.#nowhere = { route: undefined, plan, shared };
+  }
+
+  /** Starts a walk, or gives `undefined` for a path that has no route where the host has somewhere else to send it. */
+  begin(inbound: Inbound, hasNext: boolean): Walk | undefined {
+    const { url, mount } = inbound;
+    const path = mount === "" ? pathOf(url) : pathOf(url).slice(mount.length) || "/";
+    const found = this.#router.find(path);
+    if (typeof found === "object") return new Walk(found.value, inbound, found);
+    if (found === undefined && hasNext) return undefined;
+    const walk = new Walk(this.#nowhere, inbound, { params: {}, dispatchPath: [], depth: 0 });
+    // OPTIONS * asks only whether the server is there (RFC 9110 §9.3.7).
+    walk.refusal = found ? MALFORMED_PATH : url === "*" && inbound.method === "OPTIONS" ? WHOLE_SERVER : UNKNOWN_PATH;
+    return walk;
+  }
+
+  /** Leaves the response in the walk. It never throws or rejects. */
+  answer(walk: Walk): Eventual<void> {
+    const site = walk.site as RoutedSite;
+    if (this.#onTrace === undefined && walk.steps === undefined && !debug.enabled) {
+      return walk.refusal ? conclude(walk, walk.refusal) : run(walk, site.folded.start(walk.method));
+    }
+    walk.steps = [];
+    const answered = walk.refusal ? conclude(walk, walk.refusal) : run(walk, site.traced.start(walk.method));
+    return answered === undefined ? this.#tell(walk) : answered.then(() => this.#tell(walk));
+  }
+
+  #tell(walk: Walk): void {
+    const trace = traceOf(walk);
+    if (debug.enabled) debug("%s", formatTrace(trace));
+    attempt(
+      () => this.#onTrace?.(trace),
+      (error) => walk.report(error),
+    );
+  }
+
+  /** A host calls this once for each walk, when the response has been sent or cut off. */
+  end(walk: Walk, began: number, bytes: number): void {
+    walk.cleanup.run();
+    const { onResponse } = this;
+    if (onResponse === undefined) return;
+    attempt(
+      () => onResponse(walk.ctx, { status: walk.status, ms: performance.now() - began, bytes }),
+      (error) => walk.report(error),
+    );
+  }
+}

@@ -1,0 +1,33 @@
+export { type App, createApp, type Explanation } from "./app/app.ts";
+export type { AppDescription, OperationDescription, RouteDescription } from "./app/describe.ts";
+export type { RunningApp } from "./app/node/listen.ts";
+export type { AppOptions } from "./app/options.ts";
+export type { Routes } from "./app/routes.ts";
+export type { Codec } from "./content/codecs.ts";
+export { type FileBody, file } from "./content/file.ts";
+export { type MultipartBody, multipart, type Part } from "./content/multipart.ts";
+export type { DecisionDescription } from "./graph/engine/survey.ts";
+export type { Trace } from "./graph/engine/trace.ts";
+export type { TraceStep } from "./graph/engine/walk.ts";
+export { formatHttpDate, parseHttpDate } from "./http/dates.ts";
+export { etagFromBody, type WeakETag, weakETag } from "./http/etags.ts";
+export { type Html, html } from "./http/html.ts";
+export type { Limits } from "./http/limits.ts";
+export type { Problem } from "./http/problems.ts";
+export type {
+  AuthorizedContext,
+  CheckedContext,
+  Context,
+  EntityContext,
+  FinalContext,
+  InputContext,
+  State,
+} from "./resource/context.ts";
+export type { Definition } from "./resource/definition.ts";
+export type { Docs } from "./resource/docs.ts";
+export { halt, werror, werrorWith } from "./resource/halt.ts";
+export { postCreate, postCreateRedir, postProcess, postProcessRedir } from "./resource/post-actions.ts";
+export { type ProblemType, problemType } from "./resource/problem-type.ts";
+export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/replies.ts";
+export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";
+export { staticFiles } from "./resource/static-files.ts";
