@@ -1,0 +1,11 @@
+import app, { store } from "./app.ts";
+
+const running = await app.listen({ host: process.env.HOST, port: Number(process.env.PORT || 3000) });
+console.log(`Notes: ${running.url}`);
+
+for (const signal of ["SIGTERM", "SIGINT"]) {
+  process.once(signal, async () => {
+    await running.close();
+    store.close();
+  });
+}
