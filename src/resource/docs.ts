@@ -1,3 +1,12 @@
+/** An OpenAPI Security Scheme Object, such as `{ type: "apiKey", in: "cookie", name: "session" }`. */
+type SecurityScheme = { description?: string } & (
+  | { type: "http"; scheme: string; bearerFormat?: string }
+  | { type: "apiKey"; in: "header" | "query" | "cookie"; name: string }
+  | { type: "oauth2"; flows: object }
+  | { type: "openIdConnect"; openIdConnectUrl: string }
+  | { type: "mutualTLS" }
+);
+
 /** What only the author knows about one method of a resource. */
 export interface OperationDocs {
   summary?: string;
@@ -8,6 +17,12 @@ export interface OperationDocs {
   hidden?: boolean;
   /** Statuses that a callback sends by itself, such as through `halt`, each with its meaning. */
   responses?: Readonly<Record<number, string>>;
+  /** The statuses that a write succeeds with. Default: 200, 201, 202, 204 and 303, as any acceptor may send them. */
+  success?: readonly number[];
+  /** Says that `isAuthorized` admits everyone here: no 401, and no security. */
+  public?: boolean;
+  /** The kinds of credentials that `isAuthorized` takes, by name. Any one of them will do. Default: a bearer token. */
+  security?: Readonly<Record<string, SecurityScheme>>;
 }
 
 type ByMethod = {
@@ -17,5 +32,8 @@ type ByMethod = {
   };
 };
 
-/** Documentation for all of a resource's methods, and under a method's name for that one. It changes no response. */
+/**
+ * Documentation for all of a resource's methods, and under a method's name for that one. It changes no response.
+ * A callback may carry a `docs` property too, which lies under the resource's own. Their `responses` add up.
+ */
 export interface Docs extends OperationDocs, ByMethod {}
