@@ -1,0 +1,57 @@
+import { createApp } from "pointsman";
+import { describe, expect, test } from "vitest";
+import { serve } from "../support/http.ts";
+import { expectAnswer, PUT, performing } from "../support/rules.ts";
+import { withResolvers } from "../support/waiting.ts";
+import admit from "./rules/admit.ts";
+import find from "./rules/find.ts";
+import negotiate from "./rules/negotiate.ts";
+import preconditions from "./rules/preconditions.ts";
+import represent from "./rules/represent.ts";
+import write from "./rules/write.ts";
+
+const { decisions } = createApp({}).describe();
+const taken = new Set();
+
+function noteEdges({ steps, status }) {
+  steps.forEach(({ decision, outcome }, index) => {
+    if (typeof outcome === "boolean") taken.add(`${decision} ${outcome} ${steps[index + 1]?.decision ?? status}`);
+  });
+}
+
+describe.each(Object.entries({ admit, negotiate, find, preconditions, write, represent }))("%s", (_, rules) => {
+  test.each(rules)("%s", async (_, definition, message, expected) => {
+    for (const options of [{}, { onTrace: noteEdges }]) {
+      const { send } = await serve(definition, options);
+      expectAnswer(await send(message), expected);
+    }
+  });
+});
+
+test("a write that cannot get its turn is 503", async () => {
+  const { promise: holding, resolve: hold } = withResolvers();
+  const definition = performing(() => hold() ?? new Promise(() => {}), { limits: { lockQueue: 0 } });
+  const { send } = await serve(definition, { onTrace: noteEdges });
+  send(PUT()).catch(() => {});
+  await holding;
+  expectAnswer(await send(PUT()), { status: 503, headers: { "retry-after": "1" } });
+});
+
+test("the rules above take every edge of the graph", () => {
+  const edges = decisions.flatMap(({ name, edges }) =>
+    edges.map(({ outcome, to }) => `${name} ${outcome !== "no"} ${to}`),
+  );
+  expect(edges.length).toBeGreaterThan(100);
+  expect(edges.filter((edge) => !taken.has(edge))).toEqual([]);
+});
+
+test("edges lead only forward, so every walk ends", () => {
+  const order = decisions.map(({ name }) => name);
+  const backward = decisions.flatMap(({ name, edges }) =>
+    edges
+      .filter(({ to }) => typeof to === "string" && order.indexOf(to) <= order.indexOf(name))
+      .map(({ to }) => `${name} ${to}`),
+  );
+  // `updated` borrows the represent phase, and comes back only for its status.
+  expect(backward).toEqual(["render isCreated", "render isCreated"]);
+});

@@ -1,0 +1,58 @@
+import { createApp, halt, resource } from "pointsman";
+import { expect, test } from "vitest";
+import { serve } from "../support/http.ts";
+import { full, never, PUT } from "../support/rules.ts";
+
+async function traceOf(definition, message) {
+  const traces = [];
+  const { send } = await serve(definition, { onTrace: (trace) => traces.push(trace) });
+  await send(message);
+  expect(traces).toHaveLength(1);
+  return traces[0];
+}
+
+test("a trace shows every step, folded or not, and marks the resource's own", async () => {
+  const { steps, ...rest } = await traceOf({ malformedRequest: true }, { path: "/items/1" });
+  expect(rest).toEqual({ method: "GET", path: "/items/1", route: "/items/:id", status: 400 });
+  expect(steps.map(({ decision, outcome, overridden }) => [decision, outcome, overridden])).toEqual([
+    ["serviceAvailable", true, false],
+    ["knownMethod", true, false],
+    ["uriTooLong", false, false],
+    ["allowedMethods", true, false],
+    ["validParameters", true, false],
+    ["malformedRequest", true, true],
+  ]);
+  expect(steps.every(({ ms }) => ms >= 0)).toBe(true);
+});
+
+test.each([
+  ["halted", async () => halt(451)],
+  ["failed", never],
+])("a step that has %s is the last", async (outcome, forbidden) => {
+  expect((await traceOf({ forbidden })).steps.at(-1)).toMatchObject({ decision: "forbidden", outcome });
+});
+
+test("an unknown path has a trace with no route", async () => {
+  expect(await traceOf({}, { path: "/nowhere" })).toMatchObject({ route: undefined, status: 404, steps: [] });
+});
+
+test("no trace holds a query, a credential, a cookie or an entity", async () => {
+  const definition = { ...full, isAuthorized: { key: "hush" }, resourceExists: { version: "hush" } };
+  const message = {
+    ...PUT({ authorization: "hush", cookie: "a=hush", "if-match": '"hush"' }, "hush"),
+    path: "/?a=hush",
+  };
+  const trace = await traceOf(definition, message);
+  expect(trace.status).toBe(204);
+  expect(JSON.stringify(trace)).not.toContain("hush");
+});
+
+test("the text of a trace stars the resource's answers, and says why the walk ended", async () => {
+  const { text } = await createApp({ "/a/:b": resource({ forbidden: () => true }) }).explain("/a/1?q=hush");
+  expect(text.split("\n")).toEqual([
+    "GET /a/1 → 403 Forbidden (/a/:b)",
+    "  admit          serviceAvailable knownMethod uriTooLong allowedMethods validParameters",
+    "                 malformedRequest isAuthorized *forbidden:yes",
+    "  403 at forbidden: Is the client barred from this resource? → yes (RFC 9110 §15.5.4)",
+  ]);
+});

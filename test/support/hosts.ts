@@ -1,0 +1,102 @@
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import http from "node:http";
+import http2 from "node:http2";
+import https from "node:https";
+import { Readable } from "node:stream";
+import express from "express";
+import { onTestFinished } from "vitest";
+import { answerOf, contentOf } from "./http.ts";
+import { findTool } from "./tools.ts";
+
+/** Listens on loopback until the test ends, and gives the origin. */
+export async function listening(server, scheme = "http") {
+  const sockets = new Set();
+  server.on("connection", (socket) => sockets.add(socket));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    return once(server.close(), "close");
+  });
+  return `${scheme}://127.0.0.1:${server.address().port}`;
+}
+
+let pem: string;
+
+/** A key and a certificate for 127.0.0.1, made once. */
+function credentials() {
+  const args =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout - -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
+  pem ??= spawnSync("openssl", args.split(" "), { encoding: "utf8" }).stdout;
+  return { key: pem, cert: pem };
+}
+
+// Each opener sends a request, and gives its status, its headers, its body as a stream, and a way to walk out.
+
+function http1Opener(client, origin, prefix = "", options = {}) {
+  return async ({ method, path, headers, bytes }) => {
+    const req = client.request(origin, { method, path: prefix + path, headers, agent: false, ...options });
+    const [res] = await once(req.end(bytes), "response");
+    req.on("error", () => {});
+    return { status: res.statusCode, headers: res.headers, body: res, leave: () => req.destroy() };
+  };
+}
+
+function http2Opener(origin) {
+  const session = http2.connect(origin).on("error", () => {});
+  onTestFinished(() => session.destroy());
+  return async ({ method, path, headers: { "transfer-encoding": _, ...headers }, bytes }) => {
+    const stream = session.request(
+      { ":method": method, ":path": path, ...headers },
+      { endStream: bytes === undefined },
+    );
+    if (bytes !== undefined) stream.end(bytes);
+    const [head] = await once(stream, "response");
+    return {
+      status: head[":status"],
+      headers: head,
+      body: stream,
+      leave: () => stream.close(http2.constants.NGHTTP2_CANCEL),
+    };
+  };
+}
+
+function fetchOpener(app) {
+  return async ({ method, path, headers, bytes }) => {
+    const response = await app.fetch(
+      new Request(`http://app.test${path}`, { method, headers, body: bytes && Buffer.from(bytes) }),
+    );
+    const cookies = response.headers.getSetCookie();
+    const fields = { ...Object.fromEntries(response.headers), ...(cookies.length > 0 && { "set-cookie": cookies }) };
+    const body = response.body === null ? Readable.from([]) : Readable.fromWeb(response.body);
+    return { status: response.status, headers: fields, body, leave: () => body.destroy() };
+  };
+}
+
+function attached(app, server) {
+  app.attach(server);
+  return server;
+}
+
+const OPENERS = {
+  http: async (app) => http1Opener(http, await listening(attached(app, http.createServer()))),
+  https: async (app) =>
+    http1Opener(https, await listening(https.createServer(credentials(), app.handler), "https"), "", { ca: pem }),
+  http2: async (app) => http2Opener(await listening(attached(app, http2.createServer()))),
+  fetch: async (app) => fetchOpener(app),
+  express: async (app) =>
+    http1Opener(http, await listening(http.createServer(express().use("/api", app.handler))), "/api"),
+};
+
+export const HOSTS = Object.keys(OPENERS).filter((name) => name !== "https" || findTool("openssl"));
+
+/** Serves an app on one kind of host. `send` gathers the whole answer, and `open` stops at its head. */
+export async function host(name, app) {
+  const opener = await OPENERS[name](app);
+  const open = ({ method = "GET", path = "/", ...message } = {}) => opener({ method, path, ...contentOf(message) });
+  async function send(message) {
+    const { status, headers, body } = await open(message);
+    return answerOf(status, headers, Buffer.concat(await body.toArray()));
+  }
+  return { open, send, prefix: name === "express" ? "/api" : "" };
+}
