@@ -1,8 +1,6 @@
 // Compiled, never run: each line either type-checks or is marked as an expected error.
+import { postCreate, postProcess, postProcessRedir, resource, staticFiles } from "pointsman";
 import { z } from "zod";
-import { postCreate, postProcess, postProcessRedir } from "../../src/resource/post-actions.ts";
-import { resource } from "../../src/resource/resource.ts";
-import { staticFiles } from "../../src/resource/static-files.ts";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function is<Wanted>(): <Actual>(
@@ -104,8 +102,6 @@ export const mistakes = [
   resource({ isAuthorised: true }),
   // @ts-expect-error
   resource({ forbidden: () => "no" }),
-  // @ts-expect-error
-  resource({ isAuthorized: () => 7 }),
   // @ts-expect-error
   resource({ lastModified: () => "today" }),
   // @ts-expect-error

@@ -1,0 +1,108 @@
+import { once } from "node:events";
+import { PassThrough } from "node:stream";
+import { createApp } from "pointsman";
+import { describe, expect, test } from "vitest";
+import { echoing, rendering } from "../support/content.ts";
+import { connect, request, serve } from "../support/http.ts";
+import { full, plain } from "../support/rules.ts";
+import { eventually, withResolvers } from "../support/waiting.ts";
+
+const GET = "GET / HTTP/1.1\r\nHost: a\r\n\r\n";
+const put = (...lines) => `PUT / HTTP/1.1\r\nHost: a\r\nContent-Type: text/plain\r\n${lines.join("\r\n")}\r\n\r\n`;
+
+test("listen binds loopback, and rejects a port that is taken", async () => {
+  const { server, url } = await serve(plain);
+  expect(url).toBe(`http://127.0.0.1:${server.address().port}`);
+  await expect(createApp({}).listen({ port: server.address().port })).rejects.toThrow(/EADDRINUSE/);
+  await expect(createApp({}).listen(3000)).rejects.toThrow(/\{ port, host \}/);
+});
+
+describe("close", () => {
+  test("stops accepting, lets a request finish, and waits for no idle connection", async () => {
+    const [asked, answer] = [withResolvers(), withResolvers()];
+    const { url, close } = await serve(
+      rendering((ctx) => (ctx.query.slow ? (asked.resolve() ?? answer.promise) : "quick")),
+    );
+    const [idle, silent, busy] = [connect(url), connect(url), connect(url)];
+    idle.socket.write(GET);
+    busy.socket.write(GET.replace("/", "/?slow=1"));
+    await Promise.all([asked.promise, once(idle.socket, "data")]);
+    const closed = close({ deadline: 600_000 });
+    await Promise.all([idle.closed, silent.closed, expect(request(url)).rejects.toThrow(/ECONNREFUSED/)]);
+    answer.resolve("late");
+    await Promise.all([closed, busy.closed]);
+    expect(busy.received()).toMatch(/connection: close.*late$/is);
+  });
+
+  test("cuts an endless stream at the deadline", async () => {
+    const stream = new PassThrough();
+    const { url, close } = await serve(rendering(stream));
+    const client = connect(url);
+    await once(
+      client.socket.setNoDelay().on("connect", () => client.socket.write(GET)),
+      "data",
+    );
+    await Promise.all([close({ deadline: 20 }), client.closed]);
+    expect(client.received()).not.toMatch(/0\r\n\r\n$/);
+    expect(stream.destroyed).toBe(true);
+  });
+});
+
+describe("after an early refusal", () => {
+  test("the content is discarded, and the connection serves on", async () => {
+    const { socket, received } = connect((await serve(plain)).url);
+    socket.write(put("Content-Length: 3000000") + "a".repeat(3_000_000) + GET);
+    await eventually(() => expect(received()).toMatch(/^HTTP\/1.1 405.*HTTP\/1.1 200.*tea$/s));
+  });
+
+  test("a client that writes all before it reads still gets its answer", async () => {
+    const { socket, received, closed } = connect((await serve(echoing())).url, { allowHalfOpen: true });
+    socket.pause();
+    const written = await new Promise((resolve) =>
+      socket.write(put("Connection: close", "Content-Length: 20000000") + "a".repeat(20_000_000), resolve),
+    );
+    socket.resume().end();
+    await closed;
+    expect([written ?? undefined, received()]).toEqual([
+      undefined,
+      expect.stringMatching(/^HTTP\/1.1 413 Content Too Large.*limits\.body/s),
+    ]);
+  });
+
+  test.each([405, 413])("an endless body is cut off, once %i has been sent", async (status) => {
+    const { socket, received } = connect((await serve(status === 405 ? plain : echoing())).url, {
+      allowHalfOpen: true,
+    });
+    const chunk = `10000\r\n${"a".repeat(2 ** 16)}\r\n`;
+    socket.write(put("Transfer-Encoding: chunked"));
+    let sent = 0;
+    while (!socket.destroyed && sent++ < 4000)
+      await new Promise((resolve) => socket.write(chunk, () => setImmediate(resolve)));
+    expect(sent).toBeLessThan(2000);
+    expect(received()).toMatch(`HTTP/1.1 ${status}`);
+  });
+
+  test("a client that falls silent is hung up on", async () => {
+    const { socket, received, closed } = connect((await serve(plain)).url);
+    socket.write(`${put("Content-Length: 9")}a`);
+    await closed;
+    expect(received()).toMatch(/^HTTP\/1.1 405/);
+  });
+});
+
+test("pipelined requests are answered in order", async () => {
+  const { socket, received } = connect(
+    (await serve({ ...full, contentTypesAccepted: { "text/plain": async () => {} } })).url,
+  );
+  socket.write(`${put("Content-Length: 1")}a${GET}${put("Content-Length: 1", 'If-Match: "1"')}a`);
+  await eventually(() => expect(received().match(/(?<=HTTP\/1.1 )\d+/g)).toEqual(["204", "200", "412"]));
+});
+
+test("a failed stream does not look whole to HTTP/1.0, which has no chunks", async () => {
+  const stream = new PassThrough();
+  const { socket } = connect((await serve(rendering(stream))).url);
+  socket.write("GET / HTTP/1.0\r\n\r\n");
+  await once(socket, "data");
+  stream.destroy(new Error("lost"));
+  expect((await once(socket, "error"))[0].code).toBe("ECONNRESET");
+});

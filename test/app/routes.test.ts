@@ -1,0 +1,66 @@
+import { createApp, resource, resourceWithBody } from "pointsman";
+import { expect, test } from "vitest";
+import { connect, serveRoutes } from "../support/http.ts";
+import { eventually } from "../support/waiting.ts";
+
+const named = (name) =>
+  resourceWithBody("application/json", ({ params, request }) => [name, params, request.dispatchPath]);
+const routes = {
+  "/": named("root"),
+  "/notes/new": named("new"),
+  "/notes/:id": named("note"),
+  "/thé/a:b": named("literal"),
+  "/files/*": named("files"),
+  "/orgs/:org": { "/": named("org"), "/users/:user": named("user") },
+};
+
+test.each([
+  ["/?a=/b", ["root", {}, []]],
+  ["/notes/new", ["new", {}, []]],
+  ["/notes/newer", ["note", { id: "newer" }, []]],
+  ["/notes/a%2Fb%2525", ["note", { id: "a/b%25" }, []]],
+  [`/notes/${"a".repeat(500)}`, ["note", { id: "a".repeat(500) }, []]],
+  ["http://app.test/notes/1?a", ["note", { id: "1" }, []]],
+  ["/th%C3%A9/a:b", ["literal", {}, []]],
+  ["/files", ["files", {}, []]],
+  ["/files/a//b%2Fc/", ["files", {}, ["a", "b/c"]]],
+  ["/orgs/a", ["org", { org: "a" }, []]],
+  ["/orgs/a/", ["org", { org: "a" }, []]],
+  ["/orgs/a/users/b", ["user", { org: "a", user: "b" }, []]],
+  ["/notes/", 404],
+  ["/notes/1/", 404],
+  ["/orgs//users/b", 404],
+  ["/Notes/1", 404],
+  ["/notes/%2e%2E", 404],
+  ["/files/a/../b", 404],
+  ["/notes/%", 400],
+  ["/files/%C3", 400],
+  ["/nowhere/%zz", 400],
+])("%s leads to %j", async (path, wanted) => {
+  const { json } = await (await serveRoutes(routes)).send({ path });
+  expect(typeof wanted === "number" ? json.status : json).toEqual(wanted);
+});
+
+test.each([
+  ["OPTIONS *", 200],
+  ["CONNECT app.test:443", 404],
+  ["CONNECT /notes/1", 405],
+])("%s is answered with %i", async (line, status) => {
+  const { socket, received } = connect((await serveRoutes(routes)).url);
+  socket.write(`${line} HTTP/1.1\r\nHost: a\r\n\r\n`);
+  await eventually(() => expect(received()).toMatch(`HTTP/1.1 ${status} `));
+});
+
+test.each([
+  [{ "/a/:x": resource({}), "/a": { "/:y": resource({}) } }, /"\/a\/:y".*duplicate of "\/a\/:x"/],
+  [{ notes: resource({}) }, /Write "\/notes"/],
+  [{ "/a/{id}": resource({}) }, /":id"/],
+  [{ "/a/*/b": resource({}) }, /last segment/],
+  [{ "/:a/:a": resource({}) }, /twice/],
+  [{ "/:a.json": resource({}) }, /whole segment/],
+  [{ "/a": { allowedMethods: ["GET"] } }, /resource\(\)/],
+  [{ "/a": undefined }, /Route "\/a"/],
+  [resource({}), /Give routes/],
+])("a mistaken route throws with its mend: %#", (mistaken, message) => {
+  expect(() => createApp(mistaken)).toThrow(message);
+});
