@@ -19,7 +19,7 @@ export function notesApi(store: Store): Routes {
   });
 
   const notes = resource({
-    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note" } },
+    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note", success: [201] } },
     query: Paging,
     input: Draft,
     output: NotePage,
@@ -41,9 +41,9 @@ export function notesApi(store: Store): Routes {
   const note = resource({
     docs: {
       GET: { summary: "Read a note" },
-      PUT: { summary: "Replace a note" },
-      PATCH: { summary: "Change part of a note" },
-      DELETE: { summary: "Delete a note" },
+      PUT: { summary: "Replace a note", success: [200, 204] },
+      PATCH: { summary: "Change part of a note", success: [200, 204] },
+      DELETE: { summary: "Delete a note", success: [204] },
     },
     params: NoteId,
     input: Draft,
@@ -68,7 +68,10 @@ export function notesApi(store: Store): Routes {
   });
 
   const attachment = resource({
-    docs: { GET: { summary: "Download a note's file" }, PUT: { summary: "Attach a file to a note" } },
+    docs: {
+      GET: { summary: "Download a note's file" },
+      PUT: { summary: "Attach a file to a note", success: [201, 204] },
+    },
     params: NoteId,
     input: Upload,
     limits: { upload: 10 * 2 ** 20 },

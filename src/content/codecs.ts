@@ -1,7 +1,7 @@
 import { type Awaitable, after, attempt, type Eventual } from "../http/eventual.ts";
 import type { Limits } from "../http/limits.ts";
 import { type MediaType, strictMediaType } from "../http/media-types.ts";
-import { HttpProblem, messageOf } from "../http/problems.ts";
+import { HttpProblem, isInstance, messageOf } from "../http/problems.ts";
 import { splitList } from "../http/syntax.ts";
 import { decodeText } from "./charsets.ts";
 import { coerce } from "./coerce.ts";
@@ -62,7 +62,7 @@ function userDecoder(codec: Codec): Decoder {
     const decoded = attempt(
       () => decode.call(codec, content),
       (error) => {
-        if (error instanceof HttpProblem) throw error;
+        if (isInstance(error, HttpProblem)) throw error;
         throw new HttpProblem(400, `The content is not valid ${type.essence}: ${messageOf(error)}`);
       },
     );

@@ -62,5 +62,7 @@ export function quote(text: string): string {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : "no reason was given";
+  // Read as data, since a getter could throw in turn.
+  const message = isInstance(error, Error) && Object.getOwnPropertyDescriptor(error, "message")?.value;
+  return typeof message === "string" ? message : "no reason was given";
 }

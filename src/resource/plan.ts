@@ -22,7 +22,8 @@ export function overlay<T extends object>(under: T, over: Partial<T> | undefined
 
 export function makePlan(own: AnyDefinition, defaults: AnyDefinition, rules: ContentRules): Plan {
   checkDefinition(own);
-  const definition = Object.freeze(overlay(defaults, own)) as Plan["definition"];
+  const docs = defaults.docs && overlay(defaults.docs, own.docs);
+  const definition = Object.freeze(overlay(overlay(defaults, own), { docs })) as Plan["definition"];
   const entries = prepareEntries(definition);
   checkWhole(definition, entries);
   const schemas = Object.fromEntries(

@@ -55,6 +55,7 @@ export function staticFiles(
 ): Resource & Readonly<Definition<RawParams, RawQuery, RawHeaders, object | true, Promise<StaticFile | undefined>>> {
   const folder = typeof root === "string" ? resolve(root) : fileURLToPath(root);
   return resource({
+    docs: { responses: { 301: "The path names a folder, and needs a slash at its end." } },
     async resourceExists({ request, response }): Promise<StaticFile | undefined> {
       if (request.dispatchPath.some(isHidden)) return undefined;
       const path = join(folder, ...request.dispatchPath);

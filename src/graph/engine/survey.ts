@@ -23,6 +23,8 @@ export interface DecisionDescription {
   grid: string | undefined;
   /** The keys of a definition that have a say in it. */
   uses: string[];
+  /** Statuses that it can end in by itself, beside its edges. */
+  raises: number[];
   edges: EdgeDescription[];
 }
 
@@ -52,8 +54,8 @@ function forks(outcome: EdgeDescription["outcome"], edge: Edge<DecisionName>): E
 }
 
 function described(name: DecisionName, edges: EdgeDescription[]): DecisionDescription {
-  const { question, spec, grid, test } = TABLE[name];
-  return { name, phase: phaseOf(name), question, spec, grid, uses: [...test.uses], edges };
+  const { question, spec, grid, test, raises = [] } = TABLE[name];
+  return { name, phase: phaseOf(name), question, spec, grid, uses: [...test.uses], raises: [...raises], edges };
 }
 
 const NAMES = Object.keys(TABLE) as DecisionName[];
