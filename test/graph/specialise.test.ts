@@ -162,10 +162,10 @@ test("folded, unspecialised and traced walks agree, whether entries are constant
       for (const other of others) expect(other).toEqual(first);
     }
   };
-  await fc.assert(fc.asyncProperty(entries, settings, fc.array(message, { minLength: 6, maxLength: 6 }), agree), {
-    seed: 1,
-    numRuns: 200,
-  });
+  await fc.assert(
+    fc.asyncProperty(entries, settings, fc.array(message, { minLength: 6, maxLength: 6 }), agree),
+    fuzzing(200),
+  );
   expect(statuses.size).toBeGreaterThan(20);
 });
 

@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/processes.ts";
+
+const SRC = join(ROOT, "src");
+const CORE = ["http", "content", "resource", "graph", "app", "index.ts"];
+const OPTIONAL = ["auth", "forms", "inspect", "openapi"];
+
+const files = readdirSync(SRC, { recursive: true }).filter((name) => name.endsWith(".ts"));
+const sources = new Map(files.map((name) => [name, readFileSync(join(SRC, name), "utf8")]));
+
+/** Every import between two files. One of types alone is gone at run time. */
+const imports = [...sources].flatMap(([from, source]) =>
+  Array.from(source.matchAll(/(?:^(?:import|export)( type)?\b[^;"]*|\bimport\()"(\.[^"]+)"/gm), ([, type, path]) => {
+    return { from, to: relative(SRC, join(SRC, dirname(from), path)), isType: type !== undefined };
+  }),
+);
+
+function isAllowed(from, to) {
+  const [upper, lower] = [from.split("/")[0], to.split("/")[0]];
+  if (upper === lower) return true;
+  if (upper === "cli") return to === "index.ts" || (OPTIONAL.includes(lower) && to === `${lower}/index.ts`);
+  if (OPTIONAL.includes(upper)) return to === "index.ts";
+  return CORE.includes(lower) && CORE.indexOf(lower) < CORE.indexOf(upper);
+}
+
+test("imports point down the layers, and optional parts use only the public API", () => {
+  expect(imports.length).toBeGreaterThan(files.length);
+  expect(imports.filter(({ from, to }) => !isAllowed(from, to))).toEqual([]);
+});
+
+test("no module imports itself by way of others", () => {
+  const remaining = new Set(files);
+  const isLeaf = (file) => !imports.some(({ from, to, isType }) => from === file && !isType && remaining.has(to));
+  for (let leaf = files.find(isLeaf); leaf !== undefined; leaf = [...remaining].find(isLeaf)) remaining.delete(leaf);
+  expect([...remaining]).toEqual([]);
+});
+
+test("no code is made from strings", () => {
+  expect(files.filter((name) => /\beval\(|\bnew Function\b/.test(sources.get(name)))).toEqual([]);
+});
