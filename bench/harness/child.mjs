@@ -1,0 +1,46 @@
+// A server's own process: `node child.mjs <module> <argument>`. It starts the module, then answers the harness.
+import { once } from "node:events";
+import { Session } from "node:inspector/promises";
+import { pathToFileURL } from "node:url";
+
+const [module, argument] = process.argv.slice(2);
+const { start } = await import(pathToFileURL(module));
+const { server, ...rest } = await start(argument);
+if (!server.listening) await once(server, "listening");
+
+const session = new Session();
+let resident;
+
+const QUESTIONS = {
+  /** Of every thread, so that zlib's pool and the collector count too. */
+  cpuSeconds() {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1e6;
+  },
+  /** Buffers lie outside the heap, but a leak of them is a leak all the same. */
+  heapBytes() {
+    // The second collection finishes freeing the buffers that the first found.
+    globalThis.gc();
+    globalThis.gc();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    return heapUsed + arrayBuffers;
+  },
+  watchResident() {
+    resident = { first: process.memoryUsage.rss(), most: 0 };
+    setInterval(() => {
+      resident.most = Math.max(resident.most, process.memoryUsage.rss());
+    }, 2);
+  },
+  residentGrowth: () => resident.most - resident.first,
+  async startProfile() {
+    session.connect();
+    await session.post("Profiler.enable");
+    await session.post("Profiler.setSamplingInterval", { interval: 250 });
+    await session.post("Profiler.start");
+  },
+  stopProfile: async () => (await session.post("Profiler.stop")).profile,
+};
+
+process.on("message", async (question) => process.send({ answer: await QUESTIONS[question]() }));
+process.on("disconnect", () => process.exit());
+process.send({ answer: { url: `http://127.0.0.1:${server.address().port}`, buildMs: rest.buildMs } });

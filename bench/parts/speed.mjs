@@ -1,0 +1,43 @@
+import { PEERS, withContenders } from "../harness/contenders.mjs";
+import { CONNECTIONS, race } from "../harness/load.mjs";
+import { median, print, printTable, progress, verdict, whole } from "../harness/report.mjs";
+
+/** A server's median rate, with its share of the floor's. */
+function rateCell(name, rates) {
+  const rate = median(rates[name]);
+  return name === "floor" || !rates.floor ? whole(rate) : `${whole(rate)} (${(rate / median(rates.floor)).toFixed(2)})`;
+}
+
+function comparison(rates, target) {
+  const [peer] = PEERS.filter((name) => rates[name]).sort((a, b) => median(rates[b]) - median(rates[a]));
+  if (peer === undefined || !rates.pointsman) return {};
+  const ratio = median(rates.pointsman) / median(rates[peer]);
+  const byRound = rates.pointsman.map((rate, round) => rate / rates[peer][round]);
+  return {
+    "against the faster peer": `${ratio.toFixed(2)}× ${peer}`,
+    "range of rounds": `${Math.min(...byRound).toFixed(2)}–${Math.max(...byRound).toFixed(2)}`,
+    target: `${target}×, ${verdict(ratio >= target)}`,
+  };
+}
+
+export async function speed(options) {
+  const { workloads, servers: names, rounds, seconds } = options;
+  const rows = [];
+  for (const workload of workloads) {
+    progress(`speed: ${workload.name}`);
+    const results = await withContenders(names, workload, (servers) => {
+      const entries = servers.map((server) => [server, workload]);
+      return race(entries, options);
+    });
+    const rates = Object.fromEntries(names.map((name, index) => [name, results[index]]));
+    const cells = Object.fromEntries(names.map((name) => [name, rateCell(name, rates)]));
+    rows.push({ workload: workload.name, ...cells, ...comparison(rates, workload.target) });
+  }
+  print("## Speed");
+  print(
+    "Requests per second of each server's own CPU time, with its share of the floor in brackets. All are loaded at\n" +
+      `once, over ${CONNECTIONS} connections each. Each figure is the median of ${rounds} × ${seconds} s.`,
+  );
+  printTable(rows);
+  printTable(workloads.map(({ name, work }) => ({ workload: name, "the work": work })));
+}

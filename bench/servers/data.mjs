@@ -1,0 +1,49 @@
+// The data and the store, which every server shares so that only the framework differs.
+
+/** Pointsman's zlib level, which the others are given too. */
+export const GZIP = { level: 4 };
+
+export const HELLO = { hello: "world" };
+
+const WORDS = "signal lever branch siding points junction platform freight express timetable depot buffer".split(" ");
+
+function makeNote(id) {
+  const words = (count, seed) => Array.from({ length: count }, (_, at) => WORDS[((seed * (at + 3) ** 3) % 97) % 12]);
+  return {
+    id,
+    title: `Note ${id}: ${words(2, id + 50).join(" ")}`,
+    text: words(14, id).join(" "),
+    done: id % 3 === 0,
+    version: 7,
+    modified: Date.UTC(2024, 0, id),
+  };
+}
+
+/** 43 KB as JSON. */
+export const LIST = Array.from({ length: 205 }, (_, index) => makeNote(index + 1));
+export const LIST_VERSION = 3;
+
+/** The note that the workloads ask for. */
+export const NOTE = LIST[41];
+
+const notes = new Map(LIST.map((note) => [String(note.id), note]));
+
+export function findNote(id) {
+  return notes.get(id);
+}
+
+export async function findNoteAsync(id) {
+  return notes.get(id);
+}
+
+/** A write that changes nothing is still stored, but keeps the version. */
+export function replaceNote(note, { title, text, done }) {
+  const isSame = title === note.title && text === note.text && done === note.done;
+  const version = isSame ? note.version : note.version + 1;
+  const modified = isSame ? note.modified : Date.now();
+  notes.set(String(note.id), { id: note.id, title, text, done, version, modified });
+}
+
+export function notePage(note) {
+  return `<!doctype html><title>Note ${note.id}</title><p>Version ${note.version}`;
+}
