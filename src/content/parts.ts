@@ -62,6 +62,23 @@ function exposeParts(parser: Busboy, onHeaders: (headers: HeaderLines) => void):
   });
 }
 
+const MARK = Buffer.from("\uFEFF");
+
+/** An editor's byte-order mark would turn the first boundary into preamble, and the first part would be lost with it. */
+async function* unmarked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let start: Buffer | undefined = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    if (start === undefined) {
+      yield chunk;
+      continue;
+    }
+    start = Buffer.concat([start, chunk]);
+    if (start.length < MARK.length) continue;
+    yield start.subarray(MARK.equals(start.subarray(0, MARK.length)) ? MARK.length : 0);
+    start = undefined;
+  }
+}
+
 function malformed(cause: string): HttpProblem {
   const mend = "Check the boundary, the closing boundary, and that lines end in CRLF.";
   return new HttpProblem(400, `The multipart content is malformed: ${cause}. ${mend}`);
@@ -130,7 +147,7 @@ export function readParts(
 
     let boundaries = 0;
     async function feed(): Promise<void> {
-      for await (const chunk of chunks) {
+      for await (const chunk of unmarked(chunks)) {
         if (parser.destroyed) return;
         await new Promise((written) => parser.write(chunk, written));
       }

@@ -33,8 +33,10 @@ export function parseUrlEncoded(bytes: Buffer, charset: string | undefined, limi
   const text = bytes.toString("latin1");
   const reencoded = /^(?:\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)/.test(text) || /^utf-?16/i.test(charset ?? "");
   const source = reencoded ? Buffer.from(decodeText(bytes, charset)).toString("latin1") : text;
-  // A line break in a value is escaped, so a bare one at the end came from the editor that saved the file.
-  return splitFields(source.replace(/\r?\n$/, ""), reencoded ? undefined : charset, limits);
+  // A line break in a value is escaped, so blank lines at the end came from the editor that saved the file.
+  const filled = source.trimEnd().length;
+  const tail = source.slice(filled).replace(/[\r\n].*/s, "");
+  return splitFields(source.slice(0, filled) + tail, reencoded ? undefined : charset, limits);
 }
 
 function flatten(name: string, value: unknown): Field<string>[] {

@@ -45,7 +45,7 @@ describe("content as people send it reads like clean content", () => {
       "<a><code>007</code><count>2</count><notes><note>thé €</note></notes></a>",
     ],
     ["a form", FORM, "code=007&count=2&notes=th%C3%A9+%E2%82%AC"],
-    ["a form with raw UTF-8 and a final line break", FORM, "code=007&count=2&notes[]=thé €\n"],
+    ["a form with raw UTF-8 and blank lines after it", FORM, "code=007&count=2&notes[]=thé €\r\n \n"],
     ["a form in a code page", `${FORM}; charset=windows-1252`, "code=007&count=2&notes[0]=th%E9+%80"],
   ])("%s", async (_, type, body) => {
     const { send } = await serve(echoing({ input: Order }));

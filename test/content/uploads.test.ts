@@ -50,6 +50,10 @@ test("an empty file input is left out, and a field is read in its charset", asyn
   expect(await upload({}, FORM_DATA, multipartOf(empty, latin))).toEqual([{ b: "é" }]);
 });
 
+test("a byte-order mark does not hide the first part", async () => {
+  expect(await upload({}, FORM_DATA, `\uFEFF${multipartOf([field("a"), "1"])}`)).toEqual([{ a: "1" }]);
+});
+
 test("a raw upload takes its name from Content-Disposition", async () => {
   const headers = { "content-disposition": "attachment; filename*=UTF-8''dir%2Fth%C3%A9.png" };
   expect(await upload({}, "image/png", "PNG", headers)).toEqual([{ name: "thé.png", type: "image/png", text: "PNG" }]);
