@@ -41,6 +41,9 @@ export type PrincipalOf<Answer> = Exclude<Awaited<Answer>, None | string | void>
 /** `ctx.entity`, given what `resourceExists` returns. */
 export type EntityOf<Answer> = Exclude<Awaited<Answer>, None | void>;
 
+/** As a plain union, it would be just `undefined` for as long as TypeScript has not inferred the answer. */
+type MaybeEntity<Answer> = Answer extends unknown ? EntityOf<Answer> | undefined : never;
+
 type Renderers<Ctx> = Readonly<Record<string, ((ctx: Ctx) => unknown) | Anything>>;
 type Acceptors<Ctx> = Readonly<Record<string, (ctx: Ctx) => unknown>>;
 
@@ -201,9 +204,7 @@ export interface Definition<
    * If-Unmodified-Since that can be evaluated.
    * @defaultValue `false`
    */
-  preconditionRequired?: Question<
-    EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found> | undefined>
-  >;
+  preconditionRequired?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>>>;
   /**
    * The entity's version, for `ETag`: 304 and 412. A string, number or bigint, `weakETag(version)`, a tag in quotes, or
    * `etagFromBody`. Defining it makes writes take turns.
@@ -224,7 +225,7 @@ export interface Definition<
    * @defaultValue `false`
    */
   isConflict?: Question<
-    InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found> | undefined, Written<Input, Patch>>
+    InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Written<Input, Patch>>
   >;
   /**
    * What POST does: `postCreate(path)` (201), `postCreateRedir(path)` (303), `postProcess(fn)` (200 or 204, or its
@@ -232,9 +233,9 @@ export interface Definition<
    * @defaultValue run the acceptor
    */
   postAction?: (
-    ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found> | undefined, Input>,
+    ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>,
   ) => Awaitable<
-    | PostAction<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found> | undefined, Input>>
+    | PostAction<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
     | PostPlan
     | undefined
   >;
@@ -245,7 +246,7 @@ export interface Definition<
    */
   contentTypesAccepted?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    Acceptors<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found> | undefined, Input>>
+    Acceptors<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
   >;
   /**
    * Media types and their acceptors, for PATCH. Any other type: 415 with `Accept-Patch`.

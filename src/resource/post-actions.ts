@@ -1,5 +1,6 @@
 import type { Awaitable } from "../http/eventual.ts";
 import { encodeSegment, encodeUri, localReference } from "../http/uri.ts";
+import type { InputContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 
 /** Segments, which are percent-encoded, or a path. Either follows the request's path, unless it starts with `/`. */
 export type CreatePath = string | readonly (string | number | bigint)[];
@@ -50,13 +51,33 @@ export function postCreateRedir(path: CreatePath): PostAction<unknown> {
   return creating(path, true);
 }
 
+// These two name each part of the context: as one type, it would be inferred only where a definition gives every part.
+
 /** Runs a function in place of the acceptor. It may return a reply. */
-export function postProcess<Ctx>(process: (ctx: Ctx) => unknown): PostAction<Ctx> {
+export function postProcess<
+  Params = RawParams,
+  Query = RawQuery,
+  Headers = RawHeaders,
+  Principal = object | true,
+  Entity = unknown,
+  Input = unknown,
+>(
+  process: (ctx: InputContext<Params, Query, Headers, Principal, Entity, Input>) => unknown,
+): PostAction<InputContext<Params, Query, Headers, Principal, Entity, Input>> {
   return processing(process, false);
 }
 
 /** Runs a function in place of the acceptor, then gives 303 to the URI that it returns. */
-export function postProcessRedir<Ctx>(process: (ctx: Ctx) => Awaitable<string | URL>): PostAction<Ctx> {
+export function postProcessRedir<
+  Params = RawParams,
+  Query = RawQuery,
+  Headers = RawHeaders,
+  Principal = object | true,
+  Entity = unknown,
+  Input = unknown,
+>(
+  process: (ctx: InputContext<Params, Query, Headers, Principal, Entity, Input>) => Awaitable<string | URL>,
+): PostAction<InputContext<Params, Query, Headers, Principal, Entity, Input>> {
   return processing(process, true);
 }
 

@@ -107,3 +107,19 @@ export const mistakes = [
   // @ts-expect-error
   resource({ postAction: () => "/notes/1" }),
 ];
+
+export const postActionsInferWithFewSchemas = [
+  resource({ postAction: postProcess((ctx) => is<string>()(ctx.request.path) && is<unknown>()(ctx.input)) }),
+  resource({ postAction: () => postProcess((ctx) => is<string>()(ctx.request.path)) }),
+  resource({ postAction: async () => postProcessRedir((ctx) => ctx.request.path + ctx.params.id) }),
+  resource({ input: z.number(), postAction: postProcess((ctx) => is<number>()(ctx.input)) }),
+  resource({ input: z.number(), postAction: (ctx) => postProcess(() => is<number>()(ctx.input)) }),
+  resource({ params: z.object({ id: z.number() }), postAction: postProcessRedir((ctx) => ctx.params.id.toFixed()) }),
+  resource({ isAuthorized: () => userOf(""), postAction: postProcess((ctx) => is<User>()(ctx.principal)) }),
+  resource({ resourceExists: (ctx) => noteOf(+ctx.params.id), postAction: postProcess((ctx) => ctx.entity) }),
+  resource({
+    isAuthorized: (ctx) => userOf(ctx.request.path),
+    resourceExists: (ctx) => noteOf(ctx.principal.id),
+    postAction: (ctx) => postProcess(() => is<Note | undefined>()(ctx.entity) && is<User>()(ctx.principal)),
+  }),
+];
