@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { instance } from "@viz-js/viz";
+import { callbackReference } from "./callbacks.mjs";
+import { phaseDiagram, wholeDiagram } from "./decisions.mjs";
+import { overviewDiagram } from "./overview.mjs";
+import { phasesOf } from "./table.mjs";
+
+export const fromRoot = (path) => new URL(`../../${path}`, import.meta.url);
+const read = (path) => readFileSync(fromRoot(path), "utf8");
+
+/** What a phase is for: the first sentence of its file. */
+function purposeOf({ file }) {
+  const sentence = /^\/\/ (.*?[.?])\s/.exec(read(`src/graph/${file}.ts`))?.[1];
+  if (sentence === undefined) throw new Error(`src/graph/${file}.ts: Start it with a // comment that says its job.`);
+  return sentence;
+}
+
+/** These share Helvetica's widths, which the boxes are cut to. */
+const FONTS = 'font-family="Helvetica,Arial,Liberation Sans,sans-serif"';
+
+/** Graphviz runs as WebAssembly with font measures of its own, so every machine gets the same bytes. */
+function render(viz, dot) {
+  const svg = viz.renderString(dot, { format: "svg" });
+  return svg
+    .slice(svg.indexOf("<svg"))
+    .replace(/<!--.*?-->\n/gs, "")
+    .replace(/font-family="[^"]*"/g, FONTS);
+}
+
+/** Every generated file's text, by its path from the root. */
+export async function generate(table) {
+  const viz = await instance();
+  const diagrams = [
+    ["overview", overviewDiagram(table, purposeOf)],
+    ...phasesOf(table).map((phase) => [phase.file, phaseDiagram(phase, table)]),
+    ["graph", wholeDiagram(table)],
+  ];
+  return new Map([
+    ...diagrams.flatMap(([name, dot]) => [
+      [`diagrams/${name}.dot`, dot],
+      [`diagrams/${name}.svg`, render(viz, dot)],
+    ]),
+    ["docs/callbacks.md", callbackReference(table, read("src/resource/definition.ts"))],
+  ]);
+}
