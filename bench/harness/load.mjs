@@ -20,7 +20,7 @@ export async function load(server, { request, answer }, seconds) {
   if (wrong > 0)
     throw new Error(`${where} gave ${wrong} answers that were not ${answer.status}, such as ${wrongStatus}.`);
   if (Object.values(errors).some(Boolean)) throw new Error(`${where} had socket errors: ${JSON.stringify(errors)}.`);
-  if (requests === 0) throw new Error(`${where} answered nothing in ${seconds} s. Give it more --seconds.`);
+  if (requests === 0) throw new Error(`${where} answered nothing in ${seconds} s.`);
   return { requests, p99Ms };
 }
 

@@ -12,7 +12,10 @@ export async function scale(options) {
   const rows = [];
   for (const name of options.checks) {
     progress(`scale: ${name}`);
-    for await (const { isMet, ...row } of CHECKS[name](options)) rows.push({ ...row, result: verdict(isMet) });
+    for await (const { isMet, ...row } of CHECKS[name](options)) {
+      progress(`${row.check}: ${row.measured}`);
+      rows.push({ ...row, result: verdict(isMet) });
+    }
   }
   print("## Scale and memory");
   printTable(rows);
