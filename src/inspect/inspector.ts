@@ -1,0 +1,101 @@
+import { type CheckedContext, createApp, type Definition, type Routes, resource, type Trace } from "../index.ts";
+import { Narrator } from "./account.ts";
+import { feed } from "./feed.ts";
+import { OwnRequests } from "./own-requests.ts";
+import { makePage } from "./page/page.ts";
+import { Ring } from "./ring.ts";
+import { SEALED } from "./sealed.ts";
+import { Token } from "./token.ts";
+
+/** What `inspector` takes. */
+export interface InspectorOptions {
+  /**
+   * Who may see the viewer, in place of its token. It answers as a resource's does, and should read what a browser sends
+   * by itself, such as a cookie or Basic credentials. It must admit only those who may see every user's paths.
+   */
+  isAuthorized?: boolean | ((ctx: CheckedContext) => unknown);
+  /** How many of the latest requests to keep. Default: 200. */
+  capacity?: number;
+}
+
+/** A trace viewer. Each member works without `this`, so it can be passed on by itself. */
+export interface Inspector {
+  /** The page and its feed. Mount them under any prefix. */
+  readonly routes: Routes;
+  /** Give it to `createApp` as `onTrace`. */
+  readonly onTrace: (trace: Trace) => void;
+  /** The link that opens the viewer, given the URL that `routes` is mounted at. It holds the token, if there is one. */
+  readonly link: (url: string | URL) => string;
+}
+
+function checkOptions(options: InspectorOptions): void {
+  const refuse = (mend: string): never => {
+    throw new TypeError(`inspector: ${mend}`);
+  };
+  if (typeof options !== "object" || options === null) refuse("Give a record of options, or nothing.");
+  const { isAuthorized = false, capacity = 1, ...others } = options;
+  for (const key of Object.keys(others)) refuse(`Unknown option "${key}". Use isAuthorized, capacity.`);
+  if (typeof isAuthorized !== "function" && typeof isAuthorized !== "boolean") {
+    refuse("isAuthorized must be a function of ctx, or a boolean. Leave it out to have a token.");
+  }
+  if (!Number.isSafeInteger(capacity) || capacity < 1) refuse("capacity must be a whole number from 1 up.");
+}
+
+/**
+ * Makes a page that lists an app's latest requests, and shows each one's path through the graph. Unless it is given
+ * `isAuthorized`, it shows them only to holders of the random token in its `link`.
+ *
+ * @example
+ * const viewer = inspector();
+ * const app = createApp({ "/notes/:id": note, "/inspect": viewer.routes }, { onTrace: viewer.onTrace });
+ * const { url } = await app.listen({ port: 3000 });
+ * console.log(viewer.link(`${url}/inspect`));
+ */
+export function inspector(options: InspectorOptions = {}): Inspector {
+  checkOptions(options);
+  const { capacity = 200 } = options;
+  const guard = options.isAuthorized as Definition["isAuthorized"];
+  const token = guard === undefined ? new Token() : undefined;
+  const { decisions } = createApp({}).describe();
+  const narrator = new Narrator(decisions);
+  const ring = new Ring(capacity);
+  const own = new OwnRequests();
+
+  const shared = {
+    ...SEALED,
+    finishRequest({ request, response: { headers } }) {
+      own.note(request);
+      // With no-transform, compressing middleware does not hold the feed back.
+      headers.set("cache-control", "no-store, no-transform");
+      headers.set("referrer-policy", "no-referrer");
+      headers.set("x-content-type-options", "nosniff");
+    },
+  } satisfies Definition;
+
+  return {
+    routes: {
+      // A browser never sends a link's fragment, so the token cannot guard the page, which holds nothing of the app's.
+      "/": resource({
+        ...shared,
+        isAuthorized: guard ?? true,
+        contentTypesProvided: { "text/html": makePage(decisions, capacity) },
+      }),
+      "/traces": resource({
+        ...shared,
+        isAuthorized: guard ?? (({ request }) => token?.admits(request.headers.get("authorization"))),
+        contentTypesProvided: { "application/x-ndjson": (ctx) => feed(ctx, ring, narrator) },
+      }),
+    },
+    onTrace(trace) {
+      if (!own.has(trace)) ring.add(trace);
+    },
+    link(url) {
+      if (!URL.canParse(String(url)) || !/^https?:$/.test(new URL(url).protocol)) {
+        throw new TypeError(
+          'link: Give the whole URL that routes is mounted at, as in "http://127.0.0.1:3000/inspect".',
+        );
+      }
+      return new URL(token?.fragment ?? "", url).href;
+    },
+  };
+}

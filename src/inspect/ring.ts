@@ -1,0 +1,35 @@
+import type { Trace } from "../index.ts";
+
+export interface Kept {
+  id: number;
+  /** In milliseconds since 1970. */
+  time: number;
+  trace: Trace;
+}
+
+/** The latest traces. Adding one costs the same however many are kept, and whether or not anyone is looking. */
+export class Ring {
+  readonly #slots: Kept[] = [];
+  readonly #capacity: number;
+  /** Ids count on from the clock, so that a page that outlives a restart takes the new ones for newer. */
+  readonly #first = Date.now() * 1000;
+  #count = 0;
+
+  constructor(capacity: number) {
+    this.#capacity = capacity;
+  }
+
+  add(trace: Trace): void {
+    this.#slots[this.#count % this.#capacity] = { id: this.#first + this.#count, time: Date.now(), trace };
+    this.#count++;
+  }
+
+  /** Those that came after an id, the oldest first. */
+  after(id: number): Kept[] {
+    const found: Kept[] = [];
+    for (let index = Math.max(id + 1 - this.#first, this.#count - this.#capacity, 0); index < this.#count; index++) {
+      found.push(this.#slots[index % this.#capacity] as Kept);
+    }
+    return found;
+  }
+}
