@@ -58,6 +58,7 @@ function show({ method, path, route, status, why, spec, steps }) {
 const LIST = `
 const NO_ROUTE = "(no route)";
 const capacity = Number($("list").dataset.capacity);
+const clock = new Intl.DateTimeFormat([], { timeStyle: "medium", hourCycle: "h23" });
 const accounts = new WeakMap();
 let chosen;
 
@@ -95,7 +96,7 @@ function refresh() {
 function add(account) {
   const radio = Object.assign(document.createElement("input"), { type: "radio", name: "request" });
   radio.setAttribute("aria-describedby", "reason");
-  const time = make("time", "", new Date(account.time).toLocaleTimeString([], { hourCycle: "h23" }));
+  const time = make("time", "", clock.format(account.time));
   const parts = [badge(account.status), make("b", "", account.method), make("bdi", "", account.path), time];
   const row = make("label", "", radio, ...parts.flatMap((part) => [part, " "]));
   accounts.set(row, account);
@@ -157,7 +158,7 @@ async function read(body) {
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     const lines = (rest + chunk.value).split("\n");
     rest = lines.pop();
-    for (const account of lines.filter(Boolean).map((line) => JSON.parse(line))) {
+    for (const account of lines.filter(Boolean).slice(-capacity).map((line) => JSON.parse(line))) {
       cursor = account.id;
       add(account);
     }
