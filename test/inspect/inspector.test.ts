@@ -5,7 +5,7 @@ import { createApp, halt, resourceWithBody } from "pointsman";
 import { inspector } from "pointsman/inspect";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
-import { bearer, item, parseLines, serveViewer, tokenOf } from "./support.ts";
+import { bearer, item, parseLines, serveViewer, soon, tokenOf } from "./support.ts";
 
 const FEED = "/inspect/traces";
 const pathsOf = (accounts) => accounts.map(({ path }) => path);
@@ -163,11 +163,11 @@ describe("the feed", () => {
     const feed = await openFeed(url, viewer);
     for (const path of ["/items/1", "/items/2"]) {
       await send({ path });
-      await expect.poll(feed.text).toContain(path);
+      await soon(feed.text).toContain(path);
     }
     expect(pathsOf(parseLines(feed.text()))).toEqual(["/items/1", "/items/2"]);
     feed.res.destroy();
-    await expect.poll(() => ended).toEqual(["/items/1", "/items/2", FEED]);
+    await soon(() => ended).toEqual(["/items/1", "/items/2", FEED]);
     expect(errors).toEqual([]);
   });
 

@@ -6,9 +6,7 @@ import { inspector } from "pointsman/inspect";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CHROMIUM, launchBrowser } from "../support/browser.ts";
 import { request } from "../support/http.ts";
-import { item, serveViewer, tokenOf } from "./support.ts";
-
-const soon = (read) => expect.poll(read, { timeout: 20_000 });
+import { item, serveViewer, soon, tokenOf } from "./support.ts";
 
 describe.skipIf(!CHROMIUM)("the page, in Chromium", () => {
   let browser: Awaited<ReturnType<typeof launchBrowser>>;

@@ -1,5 +1,6 @@
 import { halt, resource, updated } from "pointsman";
 import { inspector } from "pointsman/inspect";
+import { expect } from "vitest";
 import { serveRoutes } from "../support/http.ts";
 
 export const item = resource({
@@ -15,6 +16,7 @@ export const item = resource({
   contentTypesAccepted: { "application/json": () => updated({ version: 8 }) },
 });
 
+export const soon = (read) => expect.poll(read, { timeout: 20_000 });
 export const tokenOf = (viewer) => viewer.link("http://localhost/").split("#token=")[1];
 export const bearer = (viewer) => ({ authorization: `Bearer ${tokenOf(viewer)}` });
 
