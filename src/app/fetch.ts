@@ -56,6 +56,11 @@ class FetchInbound implements Inbound {
     return this.#aborter.signal;
   }
 
+  whenGone(listener: () => void): void {
+    if (this.gone) listener();
+    else this.signal.addEventListener("abort", listener);
+  }
+
   connection(): Connection {
     const unknown = { remoteAddress: undefined, remotePort: undefined, localAddress: undefined, localPort: undefined };
     return { secure: this.#target.protocol === "https:", host: this.headers.host, ...unknown };
@@ -95,8 +100,7 @@ function streamOf(source: Source, walk: Walk, inbound: FetchInbound, end: (bytes
           finish();
         };
         watch();
-        if (inbound.gone) abort();
-        else inbound.signal.addEventListener("abort", abort);
+        inbound.whenGone(abort);
       },
       async pull(controller) {
         clearTimeout(timer);

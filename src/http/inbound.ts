@@ -34,6 +34,8 @@ export interface Inbound {
   readonly signal: AbortSignal;
   /** Set by the reader that has taken the last byte of the content. */
   drained: boolean;
+  /** Like listening to `signal`, which is slow to make. */
+  whenGone(listener: () => void): void;
   connection(): Connection;
   /** The content. A client that waits for `100 Continue` is sent it now. */
   open(): Readable;

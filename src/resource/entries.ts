@@ -67,9 +67,9 @@ export interface Prepared<Answer> {
 export type Entries = { readonly [Name in EntryName]: Prepared<AnswerOf<Name>> };
 
 /** Runs a check of one key, so that its failure names the key. */
-export function naming<T>(key: string, check: () => T): T {
+export function naming<T, Subject = void>(key: string, check: (subject: Subject) => T, subject?: Subject): T {
   try {
-    return check();
+    return check(subject as Subject);
   } catch (error) {
     throw new TypeError(`${key}: ${messageOf(error)}`);
   }
@@ -80,7 +80,7 @@ const GUARDS: readonly EntryName[] = ["isAuthorized", "forbidden", "entityForbid
 
 function prepare(name: EntryName, written: unknown, given: boolean): Prepared<unknown> {
   const reader: (answer: unknown) => unknown = ENTRIES[name][1];
-  const read = (answer: unknown): unknown => naming(name, () => reader(answer));
+  const read = (answer: unknown): unknown => naming(name, reader, answer);
   const isCallback = typeof written === "function" && planOf(written) === undefined;
   if (!isCallback && !isThenable(written)) {
     try {

@@ -102,9 +102,13 @@ export class NodeInbound implements Inbound {
     if (this.#aborter === undefined) {
       const aborter = new AbortController();
       this.#aborter = aborter;
-      this.onClose(() => this.answered || aborter.abort());
+      this.whenGone(() => aborter.abort());
     }
     return this.#aborter.signal;
+  }
+
+  whenGone(listener: () => void): void {
+    this.onClose(() => this.answered || listener());
   }
 
   /** Calls once, when the response has been sent or cut off: at once, if that is so already. */

@@ -89,6 +89,19 @@ async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: n
   }
 }
 
+/** `end(body)` would add an empty write to the real one, and Node takes a slower path for two than for one. */
+function sendWhole({ res, stream }: NodeInbound, body: string | Uint8Array): void {
+  const socket = stream === undefined ? res.socket : null;
+  if (socket === null) {
+    res.end(body, "latin1");
+    return;
+  }
+  socket.cork();
+  res.write(body, "latin1");
+  socket.uncork();
+  res.end();
+}
+
 /** Sends the whole response now, but ends it only once the content is out of the way: ending may close the socket. */
 function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | undefined): void {
   const { res } = inbound;
@@ -98,7 +111,7 @@ function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | und
     return;
   }
   res.flushHeaders();
-  if (body !== undefined) res.write(body);
+  if (body !== undefined) res.write(body, "latin1");
   // Half a close tells the client to stop sending, and loses nothing.
   if (!res.shouldKeepAlive) res.socket?.end();
   linger(inbound, () => res.end());
@@ -120,13 +133,12 @@ export function send(inbound: NodeInbound, walk: Walk, end: (bytes: number) => v
   }
   inbound.answered = true;
   // Node writes the head and a string as one, in the string's encoding. Headers are Latin-1, and so is ASCII.
-  const isAscii = typeof body === "string" && body.length === size;
-  const bytes = typeof body === "string" && !isAscii ? Buffer.from(body) : body;
+  const bytes = typeof body === "string" && body.length !== size ? Buffer.from(body) : body;
   if (isUnread) {
     // Readers let go of the content first.
     walk.cleanup.run();
     sendBeforeContent(inbound, bytes);
-  } else if (isAscii) res.end(bytes, "latin1");
-  else res.end(bytes);
+  } else if (bytes === undefined) res.end();
+  else sendWhole(inbound, bytes);
   end(body === undefined ? 0 : size);
 }

@@ -8,9 +8,17 @@ export type Refusal = "lockQueue" | "lockWait" | "gone";
 export class Locks {
   /** For each key that is held, those who wait for it, the longest first. */
   readonly #held = new Map<string, Set<() => void> | null>();
+  /** The key that is held while no other is held or wanted. It stays out of the map, which makes it all but free. */
+  #only: string | undefined;
 
   /** Gives `undefined` once the lock is held, which is at once if it was free. */
   acquire(key: string, limits: Limits, inbound: Inbound): Refusal | undefined | Promise<Refusal | undefined> {
+    if (this.#only === undefined && this.#held.size === 0) {
+      this.#only = key;
+      return undefined;
+    }
+    if (this.#only !== undefined) this.#held.set(this.#only, null);
+    this.#only = undefined;
     const waiting = this.#held.get(key);
     if (waiting === undefined) {
       this.#held.set(key, null);
@@ -18,23 +26,24 @@ export class Locks {
     }
     const queue = waiting ?? new Set();
     if (queue.size >= limits.lockQueue) return "lockQueue";
-    if (inbound.gone) return "gone";
     this.#held.set(key, queue);
     return new Promise((resolve) => {
       function settle(refusal?: Refusal): void {
         queue.delete(settle);
         clearTimeout(timer);
-        inbound.signal.removeEventListener("abort", leave);
         resolve(refusal);
       }
-      const leave = (): void => settle("gone");
       const timer = startTimer(() => settle("lockWait"), limits.lockWait);
-      inbound.signal.addEventListener("abort", leave);
       queue.add(settle);
+      inbound.whenGone(() => settle("gone"));
     });
   }
 
   release(key: string): void {
+    if (this.#only !== undefined) {
+      this.#only = undefined;
+      return;
+    }
     const next = this.#held.get(key)?.values().next().value;
     if (next === undefined) this.#held.delete(key);
     else next();
