@@ -7,13 +7,19 @@ export interface KeptBody {
   fields: Fields;
 }
 
-const CAPACITY = 32 * 2 ** 20;
+interface Entry {
+  body: KeptBody;
+  cost: number;
+  used: boolean;
+}
+
+const CAPACITY = 16 * 2 ** 20;
 
 /** No one body may push out most of the others. */
 export const LARGEST_KEPT = CAPACITY / 8;
 
 /** Roughly what an entry's own objects take. */
-const OVERHEAD = 512;
+const OVERHEAD = 1024;
 
 function costOf(key: string, { payload, fields }: KeptBody): number {
   return payload.body.byteLength + 2 * (key.length + JSON.stringify(fields).length) + OVERHEAD;
@@ -21,7 +27,9 @@ function costOf(key: string, { payload, fields }: KeptBody): number {
 
 /** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */
 export class BodyCache {
-  readonly #kept = new Map<string, { body: KeptBody; cost: number; used: boolean }>();
+  readonly #kept = new Map<string, Entry>();
+  /** Kept between calls, since a new one would first pass over every slot that has been emptied. */
+  readonly #oldest = this.#kept.entries();
   #size = 0;
   /** Renderings that are under way, which other requests for the same body wait for. */
   readonly pending = new Map<string, Promise<unknown>>();
@@ -38,8 +46,8 @@ export class BodyCache {
     this.#kept.set(key, { body, cost, used: false });
     this.#size += cost;
     // Oldest first, but one that was used goes to the back instead. That keeps a hit down to one lookup.
-    for (const [oldKey, entry] of this.#kept) {
-      if (this.#size <= CAPACITY) return;
+    while (this.#size > CAPACITY) {
+      const [oldKey, entry] = this.#oldest.next().value as [string, Entry];
       this.#kept.delete(oldKey);
       if (entry.used) this.#kept.set(oldKey, { ...entry, used: false });
       else this.#size -= entry.cost;
