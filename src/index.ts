@@ -1,5 +1,6 @@
 export { type App, createApp, type Explanation } from "./app/app.ts";
 export type { AppDescription, OperationDescription, RouteDescription } from "./app/describe.ts";
+export type { Handler } from "./app/node/host.ts";
 export type { RunningApp } from "./app/node/listen.ts";
 export type { AppOptions } from "./app/options.ts";
 export type { Routes } from "./app/routes.ts";
@@ -11,6 +12,7 @@ export type { Trace } from "./graph/engine/trace.ts";
 export type { TraceStep } from "./graph/engine/walk.ts";
 export { formatHttpDate, parseHttpDate } from "./http/dates.ts";
 export { etagFromBody, type WeakETag, weakETag } from "./http/etags.ts";
+export type { ReadonlyHeaders, ResponseHeaders } from "./http/headers.ts";
 export { type Html, html } from "./http/html.ts";
 export type { Limits } from "./http/limits.ts";
 export type { Problem } from "./http/problems.ts";
@@ -20,14 +22,22 @@ export type {
   Context,
   EntityContext,
   FinalContext,
+  HttpRequest,
+  HttpResponse,
   InputContext,
   State,
 } from "./resource/context.ts";
 export type { Definition } from "./resource/definition.ts";
 export type { Docs } from "./resource/docs.ts";
 export { halt, werror, werrorWith } from "./resource/halt.ts";
-export { postCreate, postCreateRedir, postProcess, postProcessRedir } from "./resource/post-actions.ts";
-export { type ProblemType, problemType } from "./resource/problem-type.ts";
+export {
+  type PostAction,
+  postCreate,
+  postCreateRedir,
+  postProcess,
+  postProcessRedir,
+} from "./resource/post-actions.ts";
+export { type ProblemError, type ProblemType, problemType } from "./resource/problem-type.ts";
 export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/replies.ts";
 export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";
-export { staticFiles } from "./resource/static-files.ts";
+export { type StaticFile, staticFiles } from "./resource/static-files.ts";

@@ -58,10 +58,10 @@ export interface TraceStep {
 
 /** The lists that negotiation chose from. One that the resource does not have is `undefined`. */
 export interface Offered {
-  types?: Offers<Renderer>;
-  languages?: Offers<undefined>;
-  charsets?: Offers<Charset>;
-  codings?: Offers<Coding | undefined>;
+  types: Offers<Renderer> | undefined;
+  languages: Offers<undefined> | undefined;
+  charsets: Offers<Charset> | undefined;
+  codings: Offers<Coding | undefined> | undefined;
 }
 
 /** All that one request learns on its way through the graph, in the order that it learns it. */
