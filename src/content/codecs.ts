@@ -40,8 +40,8 @@ export type Encoder = (value: unknown, schema: Schema | undefined, charset: stri
 
 const readJson: Decoder = (bytes, type, _, limits) => parseJson(jsonText(bytes, type.parameters.charset), limits);
 
-const readXml: Decoder = (bytes, type, schema, limits) =>
-  coerce(parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, "xml");
+const readXml: Decoder = async (bytes, type, schema, limits) =>
+  coerce(await parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, "xml");
 
 export const readUrlEncoded: Decoder = (bytes, type, schema, limits) => {
   const shape = schema?.input ?? Shape.ANY;

@@ -2,10 +2,10 @@ import { constants, type Stats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { lookup } from "mime-types";
 import type { Cleanup } from "../http/cleanup.ts";
 import { formatDisposition } from "../http/disposition.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType } from "../http/media-types.ts";
+import { lazily } from "../http/memo.ts";
 import { HttpProblem } from "../http/problems.ts";
 import type { Source } from "./sources.ts";
 
@@ -18,21 +18,27 @@ export interface FileOptions {
   type?: string;
 }
 
+const mimeTypes = lazily(() => import("mime-types"));
+
+/** The type that the first name with a known extension implies. mime-types would take a bare "html" for one. */
+export async function typeByName(...names: string[]): Promise<MediaType> {
+  const { lookup } = await mimeTypes();
+  return parseMediaType(names.map((name) => lookup(extname(name))).find(Boolean) || "") ?? OCTET_STREAM;
+}
+
 /** A file to send. Made by `file`. */
 export class FileBody {
   /** A path on disk, or the bytes themselves. */
   readonly content: string | Blob;
   readonly type: MediaType | undefined;
-  readonly impliedType: MediaType;
+  readonly names: readonly string[];
   readonly disposition: string | undefined;
 
   constructor(content: string | Blob, { name, attachment, type }: FileOptions) {
     const path = typeof content === "string" ? content : ((content as File).name ?? "");
-    const own = typeof content === "string" ? "" : content.type;
     this.content = content;
     this.type = type ? strictMediaType(type) : undefined;
-    this.impliedType =
-      parseMediaType(own || lookup(extname(name ?? "")) || lookup(extname(path)) || "") ?? OCTET_STREAM;
+    this.names = [name ?? "", path];
     const named = attachment || name !== undefined;
     this.disposition = named ? formatDisposition(attachment ? "attachment" : "inline", name ?? path) : undefined;
   }

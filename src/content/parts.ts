@@ -1,9 +1,10 @@
 import type { Readable } from "node:stream";
-import busboy, { type Busboy } from "busboy";
+import type { Busboy } from "busboy";
 import { parseDisposition, rereadAsUtf8 } from "../http/disposition.ts";
 import { ignore } from "../http/eventual.ts";
 import { type Limits, type SizeLimit, tooLarge, tooMany } from "../http/limits.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType, withParameter } from "../http/media-types.ts";
+import { lazily } from "../http/memo.ts";
 import { HttpProblem } from "../http/problems.ts";
 import type { Codecs } from "./codecs.ts";
 import { collect } from "./sources.ts";
@@ -25,6 +26,8 @@ interface Internals {
   _bparser: { matches: number };
   _hparser: { cb(headers: HeaderLines): void; push(chunk: Buffer, start: number, end: number): number } | null;
 }
+
+const loadBusboy = lazily(() => import("busboy"));
 
 const FORM_DATA = strictMediaType("multipart/form-data");
 const TEXT = strictMediaType("text/plain");
@@ -85,12 +88,13 @@ function malformed(cause: string): HttpProblem {
 }
 
 /** Splits multipart content of any subtype as it arrives. Files count against `limits.upload`, all else `limits.body`. */
-export function readParts(
+export async function readParts(
   chunks: AsyncIterable<Buffer>,
   container: MediaType,
   { limits, codecs }: { limits: Limits; codecs: Codecs },
   spool: Spool,
 ): Promise<RawPart[]> {
+  const { default: busboy } = await loadBusboy();
   const isForm = container.essence === FORM_DATA.essence;
   const used = { body: 0, upload: 0 };
 

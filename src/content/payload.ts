@@ -7,7 +7,7 @@ import { Html } from "../http/html.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType, withParameter } from "../http/media-types.ts";
 import { type Charset, ENCODERS } from "./charsets.ts";
 import type { Codecs } from "./codecs.ts";
-import { FileBody, openFile } from "./file.ts";
+import { FileBody, openFile, typeByName } from "./file.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import type { Schema } from "./schema.ts";
 import { type Body, blobSource, isStream, streamSource } from "./sources.ts";
@@ -91,7 +91,8 @@ function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<
 
 async function filePayload(file: FileBody, target: Target): Promise<Payload> {
   const { content, disposition } = file;
-  const type = (file.type ?? target.type ?? file.impliedType).utf8;
+  const own = content instanceof Blob ? parseMediaType(content.type) : null;
+  const type = (file.type ?? target.type ?? own ?? (await typeByName(...file.names))).utf8;
   if (content instanceof Blob) return { type, body: blobSource(content), ranged: true, disposition };
   const { source, stats } = await openFile(content, target.cleanup);
   return { type, body: source, ranged: true, disposition, tag: tagOfFile(stats) };

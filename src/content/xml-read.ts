@@ -1,5 +1,6 @@
-import { SaxesParser, type SaxesTagNS } from "saxes";
+import type { SaxesTagNS } from "saxes";
 import { type Limits, tooDeep } from "../http/limits.ts";
+import { lazily } from "../http/memo.ts";
 import { HttpProblem, messageOf } from "../http/problems.ts";
 import { decodeText, sniffUtf16 } from "./charsets.ts";
 import { TEXT_KEY } from "./coerce.ts";
@@ -8,6 +9,8 @@ import { forbiddenKey } from "./json.ts";
 /** The namespace of the attributes that say what XML cannot: a value's `type`, and a `key` that is no XML name. */
 export const HINTS = "urn:pointsman:json";
 export const SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance";
+
+const saxes = lazily(() => import("saxes"));
 
 const NOT_DATA = [HINTS, SCHEMA_INSTANCE, "http://www.w3.org/2000/xmlns/", "http://www.w3.org/XML/1998/namespace"];
 
@@ -58,7 +61,7 @@ function close({ type, text, members }: Element): unknown {
 }
 
 /** The root element's content, with its leaves as text. Empty text is `undefined`, for a schema to judge. */
-export function parseXml(text: string, limits: Limits): unknown {
+export async function parseXml(text: string, limits: Limits): Promise<unknown> {
   if (text.trim() === "") return undefined;
   const document: Element = { key: "", type: undefined, text: "", members: [] };
   const ancestors: Element[] = [];
@@ -67,7 +70,7 @@ export function parseXml(text: string, limits: Limits): unknown {
     current.text += more;
   };
 
-  const parser = new SaxesParser({ xmlns: true });
+  const parser = new (await saxes()).SaxesParser({ xmlns: true });
   parser.on("doctype", () => {
     throw new HttpProblem(400, "XML with a DOCTYPE is not allowed.");
   });

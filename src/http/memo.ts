@@ -14,3 +14,12 @@ export function memoise<K extends string | number, V>(compute: (key: K) => V): (
     return result;
   };
 }
+
+/** Loads a dependency when it is first needed, so that an app that never needs it starts sooner. */
+export function lazily<T>(load: () => Promise<T>): () => Promise<T> {
+  let loading: Promise<T> | undefined;
+  return () => {
+    loading ??= load();
+    return loading;
+  };
+}

@@ -1,8 +1,7 @@
 import { realpath, stat } from "node:fs/promises";
-import { extname, join, relative, resolve, sep } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { lookup } from "mime-types";
-import { file, isAbsent } from "../content/file.ts";
+import { file, isAbsent, typeByName } from "../content/file.ts";
 import { tagOfFile } from "../http/etags.ts";
 import { localReference } from "../http/uri.ts";
 import type { HttpRequest, RawHeaders, RawParams, RawQuery } from "./context.ts";
@@ -32,7 +31,7 @@ async function find(root: string, path: string): Promise<StaticFile | "folder" |
     if (relative(realRoot, real).split(sep).some(isHidden)) return undefined;
     const stats = await stat(real);
     if (!stats.isFile()) return stats.isDirectory() ? "folder" : undefined;
-    const type = lookup(extname(path)) || "application/octet-stream";
+    const type = (await typeByName(path)).text;
     return { path: real, type, tag: tagOfFile(stats), modified: stats.mtime };
   } catch (error) {
     if (isAbsent(error)) return undefined;

@@ -44,14 +44,14 @@ const { typed } = fc.letrec((tie) => ({
   ),
 }));
 
-test("what we write reads back equal under the same schema", () => {
+test("what we write reads back equal under the same schema", async () => {
   const cases = typed.chain(([schema, values]) => values.map((value) => ({ value, schema: () => schema })));
-  const roundTrips = ({ schema, value }) => {
+  const roundTrips = async ({ schema, value }) => {
     const ours = new Schema("input", schema());
     const xml = codecs.encoder(XML)(value, ours, "utf-8");
-    expect(codecs.decoder(XML)(Buffer.from(xml), XML, ours, DEFAULT_LIMITS), xml).toEqual(value);
+    expect(await codecs.decoder(XML)(Buffer.from(xml), XML, ours, DEFAULT_LIMITS), xml).toEqual(value);
   };
-  fc.assert(fc.property(cases, roundTrips), fuzzing(1000));
+  await fc.assert(fc.asyncProperty(cases, roundTrips), fuzzing(1000));
 });
 
 test("the mapping is plain where plain XML can say it", async () => {

@@ -16,12 +16,16 @@ import { parseRange } from "../../src/http/ranges.ts";
 import { fuzzing, soup } from "../support/fuzzing.ts";
 
 function holds(...parts) {
-  fc.assert(fc.property(...parts), fuzzing(2000));
+  const check = parts.pop();
+  return fc.assert(
+    fc.asyncProperty(...parts, async (...values) => check(...values)),
+    fuzzing(2000),
+  );
 }
 
-test("a date that is written is read back, and a damaged one is that or nothing", () => {
+test("a date that is written is read back, and a damaged one is that or nothing", async () => {
   const dates = fc.date({ min: new Date(0), max: new Date("9999-01-01"), noInvalidDate: true });
-  holds(dates, fc.nat(28), fc.constantFrom(..."0123456789 :,-aG"), (date, at, character) => {
+  await holds(dates, fc.nat(28), fc.constantFrom(..."0123456789 :,-aG"), (date, at, character) => {
     const text = formatHttpDate(date);
     expect(parseHttpDate(text).getTime()).toBe(date.getTime() - date.getMilliseconds());
     const damaged = text.slice(0, at) + character + text.slice(at + 1);
@@ -30,8 +34,8 @@ test("a date that is written is read back, and a damaged one is that or nothing"
   });
 });
 
-test("any versions make a list of tags that is read back, and junk gives only tags that it holds", () => {
-  holds(fc.array(fc.string({ unit: "binary" })), soup('"', "W/", ",", " ", "\t", "*", "a"), (versions, junk) => {
+test("any versions make a list of tags that is read back, and junk gives only tags that it holds", async () => {
+  await holds(fc.array(fc.string({ unit: "binary" })), soup('"', "W/", ",", " ", "\t", "*", "a"), (versions, junk) => {
     const tags = versions.map((version) => formatTag(version));
     expect(parseTags(tags.join(" ,\t"))).toEqual(tags);
     for (const tag of parseTags(junk))
@@ -39,8 +43,8 @@ test("any versions make a list of tags that is read back, and junk gives only ta
   });
 });
 
-test("ranges lie inside the body, and never overlap", () => {
-  holds(soup("-", ",", "0", "1", "9", " ", "99999999999999999999"), fc.nat(30), (specs, size) => {
+test("ranges lie inside the body, and never overlap", async () => {
+  await holds(soup("-", ",", "0", "1", "9", " ", "99999999999999999999"), fc.nat(30), (specs, size) => {
     const bytes = (parseRange(`bytes=${specs}`, size) ?? []).flatMap(({ start, end }) => {
       expect(0 <= start && start <= end && end < size).toBe(true);
       return Array.from({ length: end - start + 1 }, (_, index) => start + index);
@@ -49,20 +53,20 @@ test("ranges lie inside the body, and never overlap", () => {
   });
 });
 
-test("negotiation picks an offer or none", () => {
+test("negotiation picks an offer or none", async () => {
   const choosers = [
     typeChooser(["a/b", "a/c;v=1"]),
     languageChooser(["a", "b-c"]),
     charsetChooser(["a", "b"]),
     codingChooser(["a", "identity"]),
   ];
-  holds(soup("a", "b", "c", "/", "*", "-", ",", ";", "q=", "v=", "0", ".", "1", '"', "\\", " "), (header) => {
+  await holds(soup("a", "b", "c", "/", "*", "-", ",", ";", "q=", "v=", "0", ".", "1", '"', "\\", " "), (header) => {
     for (const choose of choosers) expect([-1, 0, 1]).toContain(choose(header));
   });
 });
 
-test("types, file names and challenges come out well formed", () => {
-  holds(
+test("types, file names and challenges come out well formed", async () => {
+  await holds(
     soup(
       "a/b",
       "form-data",
@@ -120,18 +124,20 @@ test.each([
       "<![CDATA[]]>",
     ).map((inner) => `<r xmlns:j="urn:pointsman:json">${inner}</r>`),
   ],
-])("%s is decoded and coerced, or refused", (name, texts) => {
+])("%s is decoded and coerced, or refused", async (name, texts) => {
   const type = strictMediaType(name);
   const decode = new Codecs().decoder(type);
   const schemas = [undefined, new Schema("input", Node)];
   const prototypeKeys = Reflect.ownKeys(Object.prototype);
   const seen = { decoded: 0, refused: 0 };
-  holds(
+  await holds(
     fc.oneof(texts.map(Buffer.from), texts.map(Buffer.from), fc.uint8Array().map(Buffer.from)),
     fc.nat(1),
-    (bytes, index) => {
+    async (bytes, index) => {
       try {
-        expect(JSON.stringify(decode(bytes, type, schemas[index], DEFAULT_LIMITS)) ?? "").not.toContain('"__proto__":');
+        expect(JSON.stringify(await decode(bytes, type, schemas[index], DEFAULT_LIMITS)) ?? "").not.toContain(
+          '"__proto__":',
+        );
         seen.decoded++;
       } catch (error) {
         if (!(error instanceof HttpProblem)) throw error;
