@@ -20,8 +20,8 @@ Options (separate names with commas; the default is all of them)
   -s, --servers    ${CONTENDERS.join(", ")}
   -c, --checks     of scale: ${Object.keys(CHECKS).join(", ")}
   -r, --rounds     how many rounds to take the median of (5)
-  -d, --seconds    how long each round lasts (5)
-      --warmup     seconds of load before the first round (5)
+  -d, --seconds    how long each round lasts (4)
+      --warmup     how many seconds of CPU time each server spends under load first (2)
 
 Examples
   npm run bench -- speed -w get,put -s pointsman,fastify -r 3 -d 2
@@ -42,8 +42,8 @@ export function readOptions(args) {
       servers: { type: "string", short: "s" },
       checks: { type: "string", short: "c" },
       rounds: { type: "string", short: "r", default: "5" },
-      seconds: { type: "string", short: "d", default: "5" },
-      warmup: { type: "string", default: "5" },
+      seconds: { type: "string", short: "d", default: "4" },
+      warmup: { type: "string", default: "2" },
       help: { type: "boolean", short: "h" },
     },
   });

@@ -24,6 +24,13 @@ export async function load(server, { request, answer }, seconds) {
   return { requests, p99Ms };
 }
 
+/** Loads a server until it has spent this much CPU time, so that it is as warm on a shared core as on a free one. */
+export async function warmUp(server, workload, cpuSeconds) {
+  const until = (await server.ask("cpuSeconds")) + cpuSeconds;
+  // A cold server's first answers are slow, so it gets longer than wrk's least of one second.
+  while ((await server.ask("cpuSeconds")) < until) await load(server, workload, 2);
+}
+
 /** Waits until a server has dealt with what wrk left behind, and gives its CPU time. */
 async function cpuAtRest(server) {
   let seconds = await server.ask("cpuSeconds");
@@ -49,7 +56,7 @@ async function round(entries, seconds) {
  * one's requests per second of its own CPU time, round by round.
  */
 export async function race(entries, { warmup, rounds, seconds }) {
-  await round(entries, warmup);
+  await Promise.all(entries.map(([server, workload]) => warmUp(server, workload, warmup)));
   const results = [];
   while (results.length < rounds) results.push(await round(entries, seconds));
   return entries.map((_, index) => results.map((rates) => rates[index]));

@@ -1,5 +1,5 @@
 import { withContenders } from "../harness/contenders.mjs";
-import { CONNECTIONS, load } from "../harness/load.mjs";
+import { CONNECTIONS, load, warmUp } from "../harness/load.mjs";
 import { print, printTable, progress } from "../harness/report.mjs";
 
 export async function latency({ workloads, servers, warmup, seconds }) {
@@ -9,8 +9,8 @@ export async function latency({ workloads, servers, warmup, seconds }) {
     const row = { workload: workload.name };
     for (const name of servers) {
       const { p99Ms } = await withContenders([name], workload, async ([server]) => {
-        // With a core to itself, a server warms up sooner.
-        await load(server, workload, Math.ceil(warmup / 3));
+        // Half is enough to be past the long pauses of compiling, and there are many servers to get through.
+        await warmUp(server, workload, warmup / 2);
         return load(server, workload, seconds);
       });
       row[name] = p99Ms.toFixed(1);

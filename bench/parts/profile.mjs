@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { withContenders } from "../harness/contenders.mjs";
-import { load } from "../harness/load.mjs";
+import { load, warmUp } from "../harness/load.mjs";
 import { BENCH } from "../harness/machine.mjs";
 import { print, printTable, progress, whole } from "../harness/report.mjs";
 
@@ -37,7 +37,7 @@ export async function profile({ workloads, warmup, seconds }) {
   for (const workload of workloads) {
     progress(`profile: ${workload.name}`);
     await withContenders(["pointsman"], workload, async ([server]) => {
-      await load(server, workload, warmup);
+      await warmUp(server, workload, warmup);
       await server.ask("startProfile");
       const { requests } = await load(server, workload, seconds);
       const samples = await server.ask("stopProfile");
