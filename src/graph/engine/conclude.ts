@@ -6,7 +6,7 @@ import { isRead } from "../../http/methods.ts";
 import { isInstance, problemOf } from "../../http/problems.ts";
 import { Halt } from "../../resource/halt.ts";
 import { replyPayload } from "../steps/payloads.ts";
-import { dropBodyFields, endingOf, noteFailure, sendPlainProblem, sendProblem } from "./failure.ts";
+import { dropBodyFields, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
 import type { Ending, Walk } from "./walk.ts";
 
 function hasNoContent(status: number): boolean {
@@ -17,14 +17,13 @@ function hasNoContent(status: number): boolean {
 function settle(walk: Walk, ending: Ending): Eventual<void> {
   const { response } = walk.ctx;
   const { thrown } = ending;
-  const isPlainSuccess = thrown === undefined && ending.status <= 204;
-  const status = isPlainSuccess ? (response.status ?? ending.status) : ending.status;
+  const status = statusOf(walk, ending);
   walk.status = status;
   response.status = status;
   if (thrown !== undefined || ending.status >= 400 || hasNoContent(status)) walk.payload = undefined;
   if (status >= 400) {
     noteFailure(walk, { ...ending, status });
-    const hasOwnBody = isPlainSuccess || isInstance(thrown?.error, Halt);
+    const hasOwnBody = ending.status < 400 || isInstance(thrown?.error, Halt);
     if (!hasOwnBody || (walk.payload ?? response.body) === undefined) return sendProblem(walk, { ...ending, status });
   }
   if (response.body === undefined || walk.payload !== undefined) return undefined;

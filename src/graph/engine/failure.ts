@@ -29,6 +29,11 @@ export function endingOf(error: unknown): Ending {
     : { status: 500, detail: undefined, thrown };
 }
 
+/** A status that a callback has set takes the place of a plain success. */
+export function statusOf(walk: Walk, { status, thrown }: Ending): number {
+  return thrown === undefined && status <= 204 ? (walk.ctx.response.status ?? status) : status;
+}
+
 /** Reports an exception, and takes back what was meant for a response that will not be sent. */
 export function noteFailure(walk: Walk, { status, thrown }: Ending): void {
   const { fields } = walk;

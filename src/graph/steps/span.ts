@@ -5,7 +5,7 @@ import { HttpProblem, isInstance } from "../../http/problems.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { proceed, type Test } from "../engine/decision.ts";
-import { endingOf } from "../engine/failure.ts";
+import { endingOf, statusOf } from "../engine/failure.ts";
 import type { Refusal } from "../engine/locks.ts";
 import type { Ending, Walk } from "../engine/walk.ts";
 import { hasNoValidator, isConditional } from "./validators.ts";
@@ -98,9 +98,10 @@ async function transact(walk: Walk, transaction: Transaction, rest: () => Eventu
     if (!isOpen) throw new Error("transaction: run() can be called only once, and only before the transaction ends.");
     isOpen = false;
     span = Promise.resolve(rest());
-    const { status, detail, thrown } = await span;
+    const ending = await span;
+    const status = statusOf(walk, ending);
     if (status < 400) return;
-    rejection = thrown ?? { error: new HttpProblem(status, walk.detail ?? detail) };
+    rejection = ending.thrown ?? { error: new HttpProblem(status, walk.detail ?? ending.detail) };
     throw rejection.error;
   }
 
@@ -124,7 +125,7 @@ async function transact(walk: Walk, transaction: Transaction, rest: () => Eventu
     );
   }
   if (failure === undefined || (rejection !== undefined && failure.error === rejection.error)) return ending;
-  if (ending.status < 400 || isInstance(failure.error, HttpProblem)) return endedByTransaction(walk, failure.error);
+  if (rejection === undefined || isInstance(failure.error, HttpProblem)) return endedByTransaction(walk, failure.error);
   // A rollback that fails, or a driver that wraps errors, does not change why the write was refused.
   walk.report(failure.error);
   return ending;
