@@ -46,7 +46,7 @@ export function isInstance<T>(value: unknown, kind: abstract new (...args: never
 const RENAMED: Readonly<Record<number, string>> = { 413: "Content Too Large", 422: "Unprocessable Content" };
 
 export function reasonPhrase(status: number): string {
-  return RENAMED[status] ?? STATUS_CODES[status] ?? "Error";
+  return RENAMED[status] ?? STATUS_CODES[status] ?? (status < 400 ? "Unknown" : "Error");
 }
 
 export function problemOf(status: number, detail?: string, errors?: Fault[]): Problem {

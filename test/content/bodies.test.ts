@@ -198,6 +198,18 @@ describe("a stream", () => {
     expect(errors).toEqual([]);
   });
 
+  test("that never waits leaves turns for other work", async () => {
+    let isDue = false;
+    async function* spinning() {
+      setImmediate(() => {
+        isDue = true;
+      });
+      for (let count = 0; count < 100_000 && !isDue; count++) yield "";
+      yield String(isDue);
+    }
+    expect((await (await serve(rendering(spinning))).send()).text).toBe("true");
+  });
+
   test("is closed unread by HEAD", async () => {
     const stream = new Readable({ read: never });
     const { send } = await serve(rendering(stream));

@@ -68,6 +68,8 @@ export async function listen(host: NodeHost, options: ListenOptions = {}): Promi
     socket.once("close", () => sockets.delete(socket));
   });
   await once(server.listen({ port: options.port ?? 0, host: options.host || "127.0.0.1" }), "listening");
+  // A failure to accept, as when descriptors run out, would otherwise end the process.
+  server.on("error", (error) => console.error("pointsman: the server could not accept a connection:", error));
   const { address, port, family } = server.address() as AddressInfo;
   let closing: Promise<void> | undefined;
   return {

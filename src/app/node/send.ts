@@ -12,6 +12,7 @@ import { hasUnreadContent, isWorthClosing, linger } from "./linger.ts";
 /** A larger body goes out in slices, so that a client that stops reading is noticed. */
 const LARGEST_WRITE = 256 * 1024;
 const SLICE = 64 * 1024;
+const CHUNKS_A_TURN = 64;
 
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "upgrade", "http2-settings"];
 
@@ -47,6 +48,7 @@ function chunksOf(body: Body): AsyncIterable<Uint8Array> | Iterable<Uint8Array> 
 async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: number) => void): Promise<void> {
   const { res } = inbound;
   let bytes = 0;
+  let count = 0;
   let wake = ignore;
   let isOver = false;
   function finish(): void {
@@ -73,7 +75,7 @@ async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: n
       bytes += chunk.length;
       if (!res.write(chunk)) await drained();
       // A source that never waits, and a client that keeps up, would leave no turn for other requests.
-      else if (chunk.length === 0) await nextTurn();
+      if (++count % CHUNKS_A_TURN === 0) await nextTurn();
     }
     if (isOver || inbound.closed) return;
     inbound.answered = true;
@@ -113,8 +115,11 @@ function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | und
   res.flushHeaders();
   if (body !== undefined) res.write(body, "latin1");
   // Half a close tells the client to stop sending, and loses nothing.
-  if (!res.shouldKeepAlive) res.socket?.end();
-  linger(inbound, () => res.end());
+  const closing = res.shouldKeepAlive ? undefined : res.socket?.end();
+  linger(inbound, () => {
+    res.end();
+    closing?.destroySoon();
+  });
 }
 
 /** Writes a concluded walk to the wire. `end` is called once, with the size of what was written of the body. */
