@@ -62,7 +62,7 @@ describe("diagrams", () => {
 });
 
 describe("the callback reference", () => {
-  const source = read("src/resource/definition.ts");
+  const source = read("src/resource/definition.ts") + read("src/resource/settings.ts");
   const members = readDefinition(source);
 
   test("has the entries that the engine asks, in its order, apart from the settings", () => {

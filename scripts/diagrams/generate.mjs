@@ -40,6 +40,9 @@ export async function generate(table) {
       [`diagrams/${name}.dot`, dot],
       [`diagrams/${name}.svg`, render(viz, dot)],
     ]),
-    ["docs/callbacks.md", callbackReference(table, read("src/resource/definition.ts"))],
+    [
+      "docs/callbacks.md",
+      callbackReference(table, read("src/resource/definition.ts") + read("src/resource/settings.ts")),
+    ],
   ]);
 }

@@ -1,11 +1,8 @@
 import type { Transform } from "node:stream";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import type { Cors } from "../http/cors.ts";
 import type { etagFromBody, WeakETag } from "../http/etags.ts";
 import type { Awaitable } from "../http/eventual.ts";
-import type { Limits } from "../http/limits.ts";
 import type { Method } from "../http/methods.ts";
-import type { Problem } from "../http/problems.ts";
 import type {
   AuthorizedContext,
   CheckedContext,
@@ -17,38 +14,20 @@ import type {
   RawParams,
   RawQuery,
 } from "./context.ts";
-import type { Docs } from "./docs.ts";
+import type {
+  Acceptors,
+  EntityOf,
+  Entry,
+  MaybeEntity,
+  None,
+  PrincipalOf,
+  Question,
+  Renderers,
+  Source,
+  Written,
+} from "./inference.ts";
 import type { PostAction, PostPlan } from "./post-actions.ts";
-import type { ProblemDescription } from "./problem-type.ts";
-
-/** A constant, a function of `ctx`, or an async one. */
-export type Entry<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
-
-/** Any value. Unlike `unknown`, it does not swallow the function that it is joined with. */
-type Anything = string | number | bigint | boolean | object | null | undefined;
-
-type None = false | null | undefined;
-
-/** An entry whose answer may be anything, and goes by truthiness. */
-type Question<Ctx> = ((ctx: Ctx) => unknown) | boolean;
-
-/** An entry whose answer gives a later stage its type. */
-type Source<Ctx, Result> = ((ctx: Ctx) => Result) | (Result & Anything);
-
-/** `ctx.principal`, given what `isAuthorized` returns. */
-export type PrincipalOf<Answer> = Exclude<Awaited<Answer>, None | string | void>;
-
-/** `ctx.entity`, given what `resourceExists` returns. */
-export type EntityOf<Answer> = Exclude<Awaited<Answer>, None | void>;
-
-/** As a plain union, it would be just `undefined` for as long as TypeScript has not inferred the answer. */
-type MaybeEntity<Answer> = Answer extends unknown ? EntityOf<Answer> | undefined : never;
-
-type Renderers<Ctx> = Readonly<Record<string, ((ctx: Ctx) => unknown) | Anything>>;
-type Acceptors<Ctx> = Readonly<Record<string, (ctx: Ctx) => unknown>>;
-
-/** What `isAuthorized` may answer. */
-export type Admission = object | boolean | string | null | undefined | void;
+import type { Settings } from "./settings.ts";
 
 /**
  * A resource: answers to the questions that the graph asks, in the order that it asks them. Each entry is a constant,
@@ -65,7 +44,7 @@ export interface Definition<
   Found = unknown,
   Input = unknown,
   Patch = unknown,
-> {
+> extends Settings<Params, Query, Headers, Auth, Input, Patch> {
   /**
    * Whether the service can take requests. False: 503.
    * @defaultValue `true`
@@ -287,97 +266,7 @@ export interface Definition<
    * @defaultValue none
    */
   finishRequest?: (ctx: FinalContext) => unknown;
-
-  /**
-   * A schema for the route's parameters, giving `ctx.params`. Text is coerced first. A failure: 400.
-   * @defaultValue none, so raw strings
-   */
-  params?: StandardSchemaV1<unknown, Params>;
-  /**
-   * A schema for the query, giving `ctx.query`. Text is coerced first. A failure: 400.
-   * @defaultValue none, so raw strings, and a list for a repeated key
-   */
-  query?: StandardSchemaV1<unknown, Query>;
-  /**
-   * A schema for the request's headers, giving `ctx.headers`. Text is coerced first. A failure: 400.
-   * @defaultValue none, so raw strings by lower-case name
-   */
-  headers?: StandardSchemaV1<unknown, Headers>;
-  /**
-   * A schema for the content of PUT and POST, giving `ctx.input`. A failure: 422.
-   * @defaultValue none, so the content as it was decoded
-   */
-  input?: StandardSchemaV1<unknown, Input>;
-  /**
-   * A schema for the content of PATCH, giving `ctx.input`. A failure: 422.
-   * @defaultValue none, so the content as it was decoded
-   */
-  patchInput?: StandardSchemaV1<unknown, Patch>;
-  /**
-   * A schema that checks and strips the values that renderers return, and `ok` and `created` bodies of PUT and PATCH.
-   * A mismatch: 500.
-   * @defaultValue none
-   */
-  output?: StandardSchemaV1;
-  /**
-   * A schema that checks and strips the bodies that POST replies with. A mismatch: 500.
-   * @defaultValue `output` on a resource that does not allow GET, and otherwise none
-   */
-  postOutput?: StandardSchemaV1;
-  /**
-   * The types from `problemType` that the callbacks throw, for OpenAPI.
-   * @defaultValue `[]`
-   */
-  errors?: readonly ProblemDescription[];
-  /**
-   * Summaries, names and further statuses, for OpenAPI.
-   * @defaultValue none
-   */
-  docs?: Docs;
-  /**
-   * Which pages on other origins may call the resource. A preflight is 204, before authentication.
-   * @defaultValue none
-   */
-  cors?: Cors<Context>;
-  /**
-   * Limits in place of the app's.
-   * @defaultValue the app's
-   */
-  limits?: Partial<Limits>;
-  /**
-   * Which writes take turns. Keys are app-wide, so routes can share one, and a function locks every write that it gives
-   * a key for. `false`: no lock. Too long a wait or queue: 503.
-   * @defaultValue the route and its parsed params, on a resource with a validator
-   */
-  lockKey?:
-    | false
-    | ((
-        ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-      ) => Awaitable<string | number | bigint | false>);
-  /**
-   * Wraps every write, from `resourceExists` on, inside its lock. `run()` rejects if the write ends in an error status,
-   * and the response waits for the commit. A failed commit: 500.
-   * @defaultValue none
-   */
-  transaction?: (
-    ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    run: () => Promise<void>,
-  ) => unknown;
-  /**
-   * Your word that the body depends only on the URL, the variant, the `variances` and the strong tag. Rendered and
-   * compressed bodies are then kept, apart for each host and user. Every decision still runs.
-   * @defaultValue `false`
-   */
-  reuseBodies?: boolean;
-  /**
-   * Makes the body of an error response: anything that a renderer may return, or `undefined` for the usual one.
-   * @defaultValue RFC 9457, as JSON, XML or HTML
-   */
-  renderProblem?: (problem: Problem, ctx: FinalContext) => unknown;
 }
-
-/** `ctx.input` where any of PUT, POST and PATCH may have brought it. */
-type Written<Input, Patch> = unknown extends Patch ? Input : unknown extends Input ? Patch : Input | Patch;
 
 /** A definition of any types at all, to read rather than to call. */
 export type AnyDefinition = {

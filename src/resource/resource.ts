@@ -1,6 +1,7 @@
 import type { Awaitable } from "../http/eventual.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
-import type { Admission, AnyDefinition, Definition } from "./definition.ts";
+import type { AnyDefinition, Definition } from "./definition.ts";
+import type { Admission } from "./inference.ts";
 import { checkDefinition } from "./mistakes.ts";
 
 const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
