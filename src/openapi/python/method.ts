@@ -1,0 +1,189 @@
+// One operation as a method of the client.
+import { formatOf } from "../formats.ts";
+import { facetsOf, takesFile } from "../json-schema.ts";
+import type { JsonSchema, OpenApiDocument, Operation, Parameter } from "../model.ts";
+import { Names, pascalCase } from "../names.ts";
+import { bracketed, docstring, identifier, indent, KEYWORDS, string, WIDTH, wrap } from "./syntax.ts";
+import { type Types, union } from "./types.ts";
+
+/** What a method is written from. */
+export interface Endpoint extends Operation {
+  name: string;
+  method: string;
+  path: string;
+  document: OpenApiDocument;
+  types: Types;
+}
+
+/** An argument of the method. */
+interface Argument {
+  name: string;
+  type: string[];
+  /** Python code. With none, the argument is required. */
+  preset?: string;
+  description?: string;
+}
+
+type Bound = Argument & { parameter: Parameter };
+
+/** The preconditions are named first, so that `if_match` is never a query's. */
+function bind({ name: method, parameters = [], types }: Endpoint, own: Argument[]): Bound[] {
+  const names = new Names([...KEYWORDS, "self", ...own.map(({ name }) => name)]);
+  const isLate = ({ in: place, name }: Parameter): number => Number(place !== "header" || !/^if-/i.test(name));
+  const ordered = parameters.toSorted((a, b) => isLate(a) - isLate(b));
+  const named = new Map(ordered.map((parameter) => [parameter, names.claim(identifier(parameter.name, "param"))]));
+  return parameters.map((parameter) => {
+    const { required, schema, description } = parameter;
+    const usual = schema.default === undefined ? [] : `Default: ${JSON.stringify(schema.default)}.`;
+    return {
+      parameter,
+      name: named.get(parameter) as string,
+      type: types.of(schema, pascalCase(`${method} ${parameter.name}`)),
+      preset: required ? undefined : "None",
+      description: [description ?? [], usual].flat().join(" "),
+    };
+  });
+}
+
+function holdsFile(schema: JsonSchema, document: OpenApiDocument): boolean {
+  const reached = new Set([schema]);
+  for (const one of reached) {
+    for (const facet of facetsOf(one, document)) reached.add(facet);
+    for (const member of Object.values(one.properties ?? {})) reached.add(member);
+    if (typeof one.items === "object") reached.add(one.items);
+  }
+  return [...reached].some(({ format }) => format === "binary");
+}
+
+/** The body's arguments, and how `_send` is given them. With no accepted table, a callback may read content itself. */
+function bodyOf({ name, method, requestBody, document, types }: Endpoint): { own: Argument[]; passed: string[] } {
+  if (!["POST", "PUT", "PATCH"].includes(method)) return { own: [], passed: [] };
+  const { required = false, content = { "*/*": { schema: {} } } } = requestBody ?? {};
+  const offers = Object.entries(content);
+  const hasFiles = offers.some(([type, { schema }]) => formatOf(type) === "multipart" && holdsFile(schema, document));
+  const order = [...(hasFiles ? ["multipart"] : []), "json", "form", "multipart"];
+  const preferred = order.map((format) => offers.find(([type]) => formatOf(type) === format)).find(Boolean);
+  const [mediaType, { schema }] = preferred ?? (offers[0] as (typeof offers)[number]);
+  const isWritten = formatOf(mediaType) === "xml" && !takesFile(schema, document);
+  const type = isWritten ? ["str", "bytes"] : types.of(schema, pascalCase(`${name} body`));
+  const isChoice = offers.length > 1 || mediaType.includes("*");
+  if (offers.length > 1 && !type.includes("File")) type.push("bytes");
+  const own: Argument[] = [{ name: "body", type, preset: required ? undefined : "None" }];
+  if (isChoice) {
+    const description = offers.length > 1 ? `One of ${Object.keys(content).join(", ")}.` : undefined;
+    own.push({ name: "content_type", type: ["str"], preset: string(mediaType), description });
+  }
+  const passed = ["body=body", `content_type=${isChoice ? "content_type" : string(mediaType)}`];
+  // So that None is sent as JSON's null, where that is a value.
+  return { own, passed: required && type.includes("None") ? [...passed, "required=True"] : passed };
+}
+
+interface Result {
+  /** The media type to ask for. */
+  accept: string | undefined;
+  type: string[];
+  /** How the response is read. */
+  reading: "decoded" | "bytes" | "lines";
+}
+
+function resultOf({ name, method, responses, document, types }: Endpoint): Result {
+  const result: Result = { accept: undefined, type: [], reading: "decoded" };
+  for (const [status, { content = {} }] of Object.entries(responses)) {
+    // A redirect is followed, to a resource that may send anything.
+    if (status === "303") result.type.push("Any");
+    if (!/^(2..|300)$/.test(status) || status === "206") continue;
+    const offers = Object.entries(content);
+    const [mediaType, body] = offers.find(([type]) => formatOf(type) === "json") ?? offers[0] ?? [];
+    if (mediaType === undefined || body === undefined) {
+      result.type.push(status === "202" ? "Any" : "None");
+      continue;
+    }
+    const format = formatOf(mediaType);
+    if (format !== "any") result.accept = mediaType;
+    if (method === "GET" && takesFile(body.schema, document)) result.reading = "bytes";
+    if (/^text\/event-stream/i.test(mediaType)) result.reading = "lines";
+    if (format === "json" || format === "any") result.type.push(...types.of(body.schema, pascalCase(`${name} result`)));
+    else result.type.push(format === "text" || format === "xml" ? "str" : "bytes");
+  }
+  // Any stands for None too, which spares the caller a check that the resource may never need.
+  if (result.type.includes("Any")) result.type = result.type.filter((type) => type !== "None");
+  result.type = result.type.map((type) => (type === "File" ? "bytes" : type));
+  if (result.reading !== "decoded") result.type = [result.reading === "bytes" ? "bytes" : "Iterator[str]"];
+  return result;
+}
+
+/** The path's own braces are percent-encoded, so each one here is a parameter's. */
+function pathCode(path: string, bound: Bound[]): string {
+  if (bound.length === 0) return string(path);
+  const filled = string(path).replace(/\{(\w+)\}/g, (_, wire) => {
+    const { name, parameter } = bound.find((one) => one.parameter.name === wire) as Bound;
+    return `{${parameter["x-wildcard"] ? "_segments" : "_segment"}(${name})}`;
+  });
+  return `f${filled}`;
+}
+
+function declaration({ name, type, preset }: Argument): string {
+  if (preset === undefined) return `${name}: ${union(type)}`;
+  return `${name}: ${union(preset === "None" && !type.includes("Any") ? [...type, "None"] : type)} = ${preset}`;
+}
+
+function documentation(endpoint: Endpoint, all: Argument[]): string[] {
+  const { method, path, summary = "", description = "", deprecated } = endpoint;
+  const explained = all.flatMap(({ name, description }) => {
+    const [first = "", ...rest] = description ? wrap(`${name}: ${description}`, WIDTH - 16) : [];
+    return first ? indent([first, ...indent(rest)]) : [];
+  });
+  return docstring(
+    wrap(summary),
+    [`${method} ${path}${deprecated ? " (deprecated)" : ""}`],
+    wrap(description),
+    explained.length > 0 ? ["Args:", ...explained] : [],
+  );
+}
+
+function returning(reading: Result["reading"], type: string): string {
+  if (reading === "bytes") return "return _checked(_response).content";
+  if (reading === "lines") return "return _lines(_checked(_response))";
+  return type === "None" ? "_checked(_response)" : "return _decoded(_response)";
+}
+
+export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
+  const { name, method, path, parameters = [] } = endpoint;
+  const { own, passed } = bodyOf(endpoint);
+  // With no schema to name its parameters, a resource may still read the query.
+  const hasOpenQuery = !parameters.some((parameter) => parameter.in === "query");
+  if (hasOpenQuery) own.push({ name: "query", type: ["Mapping[str, Any]"], preset: "None" });
+  own.push({ name: "headers", type: ["Mapping[str, str]"], preset: "None" });
+  const bound = bind(endpoint, own);
+  const within = (place: Parameter["in"]): Bound[] => bound.filter(({ parameter }) => parameter.in === place);
+  const entries = (place: Parameter["in"]): string[] =>
+    within(place).map((one) => `${string(one.parameter.name)}: ${one.name}`);
+
+  const { accept, type, reading } = resultOf(endpoint);
+  const headers = [...(accept === undefined ? [] : [`"Accept": ${string(accept)}`]), ...entries("header")];
+  const call = [
+    string(method),
+    pathCode(path, within("path")),
+    hasOpenQuery ? "query=query" : bracketed("query={", entries("query"), "}"),
+    ...(headers.length > 0 ? [bracketed("headers={", headers, "}")] : []),
+    "more_headers=headers",
+    ...passed,
+    ...(reading === "lines" ? ["stream=True"] : []),
+  ];
+  const isBody = ({ name }: Argument): boolean => name === "body";
+  const keywords = [
+    ...own.filter(isBody),
+    ...within("query"),
+    ...within("header"),
+    ...own.filter((one) => !isBody(one)),
+  ];
+  const signature = ["self", ...within("path").map(declaration), "*", ...keywords.map(declaration)];
+  const returned = isRaw ? "requests.Response" : union(type);
+  const steps = isRaw
+    ? bracketed("return self._send(", call, ")")
+    : [...bracketed("_response = self._send(", call, ")"), returning(reading, returned)];
+  return [
+    ...bracketed(`def ${name}(`, signature, `) -> ${returned}:`),
+    ...indent([...documentation(endpoint, [...within("path"), ...keywords]), ...steps]),
+  ];
+}

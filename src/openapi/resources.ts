@@ -1,0 +1,90 @@
+// The resources that serve the document and its reference page.
+import { type App, type Context, type Definition, etagFromBody, type Resource, resource } from "../index.ts";
+import { checkInfo, type OpenApiOptions, openapi } from "./document.ts";
+import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
+import { marked, type Source, sourceOf } from "./source.ts";
+import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
+
+/** What comes before a route in the request's path, if the path ends with it. */
+function before(route: string, { path, dispatchPath }: Context["request"]): string | undefined {
+  const pattern = route.split("/").filter((segment) => segment !== "" && segment !== "*");
+  const segments = path.split("/").filter((segment) => segment !== "");
+  const start = segments.length - dispatchPath.length - pattern.length;
+  const fits = (segment: string, index: number): boolean =>
+    segment.startsWith(":") || segment === decodeURIComponent(segments[start + index] as string);
+  return start >= 0 && pattern.every(fits) ? ["", ...segments.slice(0, start)].join("/") : undefined;
+}
+
+/** The document, with the prefix that a host such as Express has mounted the whole app under as its server. */
+function documentFor(source: Source, { request }: Context): OpenApiDocument {
+  const document = source.document();
+  if (document.servers !== undefined || request.contextPath === "") return document;
+  const [url] = source
+    .routes()
+    .flatMap((route) => before(route, request) ?? [])
+    .sort((a, b) => a.length - b.length);
+  return url ? { ...document, servers: [{ url }] } : document;
+}
+
+function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    value ??= make();
+    return value;
+  };
+}
+
+/**
+ * A resource that serves an app's document as JSON. It takes a function, so that it can be part of that very app.
+ *
+ * @example const app: App = createApp({ ...routes, "/openapi.json": openapiResource(() => app, info) });
+ */
+export function openapiResource(
+  app: () => App,
+  info: OpenApiInfo,
+  options: OpenApiOptions = {},
+): Resource & Readonly<Definition> {
+  if (typeof app !== "function") throw new TypeError("openapiResource: Give a function, as in () => app.");
+  checkInfo(info);
+  const source: Source = {
+    app,
+    info,
+    servers: options.servers,
+    document: once(() => openapi(app(), info, options)),
+    routes: once(() => {
+      const { routes } = app().describe();
+      return routes.filter(({ definition }) => sourceOf(definition) === source).map(({ route }) => route);
+    }),
+  };
+  return resource({
+    docs: { hidden: true },
+    allowedMethods: ["GET"],
+    generateETag: etagFromBody,
+    cacheControl: "no-cache",
+    encodingsProvided: ["gzip"],
+    contentTypesProvided: marked({ "application/json": (ctx: Context) => documentFor(source, ctx) }, source),
+  });
+}
+
+/**
+ * A resource that shows the document of an `openapiResource` as a page, where each operation can be tried. It serves
+ * all that the page needs from its one route, behind the same guards as the document. It needs swagger-ui-dist.
+ *
+ * @example createApp({ ...routes, "/openapi.json": document, "/docs": referenceResource(document) });
+ */
+export function referenceResource(document: Resource): Resource & Readonly<Definition> {
+  const definition = document as Definition;
+  const source = sourceOf(definition);
+  if (source === undefined) throw new TypeError("referenceResource: Give the resource that openapiResource returned.");
+  const files = viewerFiles(source.info.title);
+  const nameOf = ({ request }: Context): string => new URLSearchParams(request.queryString).get("file") ?? "";
+  function render(ctx: Context): unknown {
+    ctx.response.headers.set("content-security-policy", POLICY);
+    return files.get(nameOf(ctx)) ?? documentFor(source as Source, ctx);
+  }
+  return resource({
+    ...definition,
+    resourceExists: (ctx) => nameOf(ctx) === DOCUMENT || files.has(nameOf(ctx)),
+    contentTypesProvided: marked({ "*/*": render }, source),
+  }) as Resource & Readonly<Definition>;
+}

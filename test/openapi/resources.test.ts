@@ -1,0 +1,90 @@
+import { once } from "node:events";
+import express from "express";
+import { createApp, resource } from "pointsman";
+import { openapi, openapiResource, referenceResource } from "pointsman/openapi";
+import { expect, onTestFinished, test } from "vitest";
+import { CHROMIUM, launchBrowser } from "../support/browser.ts";
+import { INFO, notesRoutes } from "./support.ts";
+
+/** The notes API, with its document and reference page under /meta. */
+function documented({ info = INFO, options, guard } = {}) {
+  const document = resource({ ...openapiResource(() => app, info, options), ...guard });
+  const app = createApp({
+    ...notesRoutes(),
+    "/meta": { "/openapi.json": document, "/docs": referenceResource(document) },
+  });
+  return app;
+}
+
+async function underExpress(app) {
+  const server = express().use("/v1", app.handler).listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close().closeAllConnections());
+  await once(server, "listening");
+  return `http://127.0.0.1:${server.address().port}/v1`;
+}
+
+test("an app serves its own document, which leaves out the routes that serve it and can be revalidated", async () => {
+  const app = documented();
+  const response = await app.fetch("/meta/openapi.json");
+  const document = await response.json();
+  expect(document).toEqual(openapi(app, INFO));
+  expect(Object.keys(document.paths).join()).not.toContain("meta");
+  const headers = { "if-none-match": response.headers.get("etag") };
+  expect((await app.fetch("/meta/openapi.json", { headers })).status).toBe(304);
+});
+
+test("with no info, openapi takes that of the app's own resource, with its servers", () => {
+  const servers = [{ url: "/api" }];
+  expect(openapi(documented({ options: { servers } }))).toMatchObject({ info: INFO, servers });
+});
+
+test("a host's mount prefix is the document's server, unless servers are given", async () => {
+  const serversOf = async (app) => (await (await fetch(`${await underExpress(app)}/meta/openapi.json`)).json()).servers;
+  expect(await serversOf(documented())).toEqual([{ url: "/v1" }]);
+  expect(await serversOf(documented({ options: { servers: [{ url: "/api" }] } }))).toEqual([{ url: "/api" }]);
+});
+
+test("the page is behind the document's guards", async () => {
+  const app = documented({ guard: { isAuthorized: () => false } });
+  for (const path of ["/meta/docs", "/meta/docs?file=openapi.json"]) expect((await app.fetch(path)).status).toBe(401);
+});
+
+test("the page serves its own files and no others", async () => {
+  const app = documented();
+  const answer = async (name) => await app.fetch(`/meta/docs?file=${name}`, { method: "HEAD" });
+  expect((await answer("swagger-ui.css")).headers.get("content-type")).toMatch(/^text\/css/);
+  for (const name of ["package.json", "../zod/package.json", "constructor"])
+    expect((await answer(name)).status).toBe(404);
+});
+
+test("a mistake throws when the resource is made", () => {
+  expect(() => openapiResource(createApp({}), INFO)).toThrow("() => app");
+  expect(() => openapiResource(() => {}, {})).toThrow("Give a title");
+  expect(() => referenceResource("/openapi.json")).toThrow("openapiResource");
+});
+
+test.skipIf(!CHROMIUM)(
+  "in a browser and under a prefix, the page tries an operation and asks only the app",
+  async () => {
+    const title = "</title><b>Notes";
+    const url = await underExpress(documented({ info: { ...INFO, title } }));
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    const [asked, complaints] = [[], []];
+    page.on("request", (request) => asked.push(request.url()));
+    page.on("pageerror", (error) => complaints.push(error.message));
+    page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+
+    await page.goto(`${url}/meta/docs`);
+    await page.getByText("List notes, the newest first").click();
+    await page.getByRole("button", { name: "Try it out" }).click();
+    await page.getByRole("button", { name: "Execute" }).click();
+    expect(await page.locator(".live-responses-table .microlight").first().innerText()).toContain('"items": []');
+    expect(await page.title()).toBe(`${title}: API reference`);
+    expect(await page.locator(".errors-wrapper").count()).toBe(0);
+    expect(asked).toContain(`${url}/notes?page=1&size=20`);
+    expect(asked.filter((one) => !one.startsWith(`${url}/`))).toEqual([]);
+    expect(complaints).toEqual([]);
+  },
+);
