@@ -1,0 +1,93 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
+import { type Command, Failure, Misuse, messageOf, type Values } from "./command.ts";
+
+/** A stream may never end, so it is read only up to this, and only while there is time. */
+const MOST_STREAMED = 16 * 2 ** 20;
+
+function contentOf(data: string): Buffer {
+  if (!data.startsWith("@")) return Buffer.from(data);
+  try {
+    return readFileSync(data === "@-" ? 0 : data.slice(1));
+  } catch (error) {
+    throw new Failure(`Cannot read ${data.slice(1)}: ${messageOf(error)}`);
+  }
+}
+
+function headerOf(line: string): [string, string] {
+  const [, name, value] = /^([^:\s]+):(.*)$/s.exec(line) ?? [];
+  if (name === undefined || value === undefined) throw new Misuse(`Write the header "${line}" as 'Name: value'.`);
+  // A header is bytes, and these are the ones that curl would send.
+  return [name, Buffer.from(value).toString("latin1")];
+}
+
+function requestOf(method: string, target: string, values: Values): Request {
+  if (!/^(\/|https?:\/\/)/.test(target)) throw new Misuse(`The path "${target}" must start with a slash.`);
+  const lines = ((values.header ?? []) as string[]).map(headerOf);
+  const body = typeof values.data === "string" ? contentOf(values.data) : undefined;
+  try {
+    const headers = new Headers(lines);
+    if (body !== undefined) headers.set("content-length", String(body.length));
+    if (body !== undefined && !headers.has("content-type")) headers.set("content-type", "application/json");
+    const url = target.startsWith("/") ? `http://localhost${target}` : target;
+    return new Request(url, { method: method.toUpperCase(), headers, body });
+  } catch (error) {
+    throw new Misuse(`Cannot make that request: ${messageOf(error)}`);
+  }
+}
+
+/** The body, and why it is not whole, if it is not. */
+async function readBody({ body, headers }: Response, deadline: Promise<undefined>): Promise<[Buffer, string?]> {
+  const reader = body?.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  let isLate = false;
+  deadline.then(() => {
+    isLate = true;
+    reader?.cancel().catch(() => {});
+  });
+  try {
+    for (let next = await reader?.read(); next?.done === false; next = await reader?.read()) {
+      chunks.push(next.value);
+      size += next.value.length;
+      if (size > MOST_STREAMED && !headers.has("content-length")) return [Buffer.concat(chunks), "The body goes on."];
+      // A source that never waits would otherwise keep the deadline's timer from its turn.
+      await new Promise(setImmediate);
+    }
+  } catch (error) {
+    return [Buffer.concat(chunks), messageOf(error)];
+  }
+  return [Buffer.concat(chunks), isLate ? "The body had not ended in time. See --timeout." : undefined];
+}
+
+/** Bytes that are not text would garble a terminal. */
+function shown(bytes: Buffer): string {
+  const text = bytes.toString();
+  return isUtf8(bytes) && !/[^\P{Cc}\t\r\n]/u.test(text) ? text : `(${bytes.length} bytes that are not text)`;
+}
+
+export const explain: Command = {
+  summary: "Run one request, and print its path through the graph and its response.",
+  operands: ["method", "path"],
+  options: {
+    header: { value: "line", short: "H", multiple: true, help: "A header, as 'Name: value'. It may be repeated." },
+    data: { value: "content", short: "d", help: "The content, @file, or @- for standard input. Default type: JSON." },
+    timeout: { value: "seconds", help: "How long to wait for the whole response. Default: 5." },
+  },
+  example: `pointsman explain app.js GET /notes/1 -H 'If-None-Match: "1"'`,
+  prepare([method = "", target = ""], values) {
+    const request = requestOf(method, target, values);
+    const seconds = Number(values.timeout ?? 5);
+    if (!(seconds > 0 && seconds <= 86_400)) throw new Misuse("--timeout takes seconds, above 0 and up to 86400.");
+    return async (app) => {
+      const deadline = new Promise<undefined>((resolve) => setTimeout(resolve, seconds * 1000, undefined));
+      const explanation = await Promise.race([app.explain(request), deadline]);
+      if (explanation === undefined) throw new Failure(`There was no response in ${seconds} s. See --timeout.`);
+      const { response, text } = explanation;
+      const [bytes, cut] = await readBody(response, deadline);
+      const fields = [...response.headers].map(([name, value]) => `${name}: ${value}`);
+      const head = [`HTTP/1.1 ${response.status} ${response.statusText}`, ...fields].join("\n");
+      return `${[text, head, shown(bytes).replace(/\n$/, ""), cut && `(${cut})`].filter(Boolean).join("\n\n")}\n`;
+    };
+  },
+};
