@@ -23,12 +23,13 @@ function inForm({ root, use }: Declared): Content[string] {
 }
 
 function bodyOf(format: Format, data: Declared | undefined): Content[string] {
+  // A schema that asks for a file gets one, even if it holds text or JSON.
+  if (data !== undefined && takesFile(data.root, data.root)) return { schema: data.use() };
   if (format === "bytes") return { schema: BYTES };
   if (format === "text") return { schema: data?.root.type === "string" ? data.use() : { type: "string" } };
   if (data === undefined) {
     return { schema: format === "any" ? BYTES : format === "json" || format === "xml" ? {} : { type: "object" } };
   }
-  if (takesFile(data.root, data.root)) return { schema: data.use() };
   return format === "form" ? inForm(data) : { schema: format === "xml" ? inXml(data) : data.use() };
 }
 

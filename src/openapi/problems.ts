@@ -34,7 +34,7 @@ const PROBLEM: JsonSchema = {
 
 function typedProblem(subject: Subject, { status, type, title, schema }: ProblemDescription): JsonSchema {
   const standard: JsonSchema = {
-    title: `${pascalCase(title)}Problem`,
+    title: `${pascalCase(title) || pascalCase(type)}Problem`,
     description: title,
     type: "object",
     properties: {

@@ -122,6 +122,11 @@ describe("bodies", () => {
     expect(bare.post).not.toHaveProperty("requestBody");
   });
 
+  test("a schema that asks for a file has one, whatever the type", async () => {
+    const definition = { allowedMethods: ["PUT"], input: z.file(), contentTypesAccepted: { "text/csv": () => {} } };
+    expect((await operationsOf(definition)).put.requestBody.content["text/csv"].schema.format).toBe("binary");
+  });
+
   test("a schema describes the types that carry data, and others are text or bytes", async () => {
     const { get, put } = await operationsOf({
       allowedMethods: ["GET", "PUT"],

@@ -45,14 +45,15 @@ function bind({ name: method, parameters = [], types }: Endpoint, own: Argument[
   });
 }
 
-function holdsFile(schema: JsonSchema, document: OpenApiDocument): boolean {
+/** A part that says nothing may be a file too, since only zod has a JSON Schema for those. */
+function mayHoldFile(schema: JsonSchema, document: OpenApiDocument): boolean {
   const reached = new Set([schema]);
   for (const one of reached) {
     for (const facet of facetsOf(one, document)) reached.add(facet);
     for (const member of Object.values(one.properties ?? {})) reached.add(member);
     if (typeof one.items === "object") reached.add(one.items);
   }
-  return [...reached].some(({ format }) => format === "binary");
+  return [...reached].some((one) => one.format === "binary" || Object.keys(one).length === 0);
 }
 
 /** The body's arguments, and how `_send` is given them. With no accepted table, a callback may read content itself. */
@@ -60,7 +61,7 @@ function bodyOf({ name, method, requestBody, document, types }: Endpoint): { own
   if (!["POST", "PUT", "PATCH"].includes(method)) return { own: [], passed: [] };
   const { required = false, content = { "*/*": { schema: {} } } } = requestBody ?? {};
   const offers = Object.entries(content);
-  const hasFiles = offers.some(([type, { schema }]) => formatOf(type) === "multipart" && holdsFile(schema, document));
+  const hasFiles = offers.some(([type, { schema }]) => formatOf(type) === "multipart" && mayHoldFile(schema, document));
   const order = [...(hasFiles ? ["multipart"] : []), "json", "form", "multipart"];
   const preferred = order.map((format) => offers.find(([type]) => formatOf(type) === format)).find(Boolean);
   const [mediaType, { schema }] = preferred ?? (offers[0] as (typeof offers)[number]);

@@ -23,7 +23,7 @@ function folderWith(files) {
 /** Runs a script beside the client of a running app, and gives what it prints. */
 async function runScript(routes, script, options) {
   const { app, url } = await serveRoutes(routes);
-  const cwd = folderWith({ "client.py": pythonClient(app, options), "main.py": script });
+  const cwd = folderWith({ "client.py": pythonClient(app, { onWarning() {}, ...options }), "main.py": script });
   const env = { ...process.env, no_proxy: "127.0.0.1", PYTHONUTF8: "1" };
   const { stdout, stderr } = await run(PYTHON, ["-W", "error", "main.py", url], { cwd, env });
   expect(stderr).toBe("");
@@ -174,6 +174,8 @@ describe.skipIf(!PYTHON)("the generated client", () => {
         "application/json, multipart/form-data",
         z.object({ all: z.array(z.file()), in: z.object({ one: z.file(), n: z.number() }) }),
       ),
+      "/unsaid": echoing("application/json, multipart/form-data", z.object({ one: z.instanceof(File) })),
+      "/csv": echoing("text/csv", z.file()),
       "/image": echoing("image/*"),
       "/text": echoing("text/plain"),
       "/xml": echoing("application/xml"),
@@ -183,6 +185,8 @@ describe.skipIf(!PYTHON)("the generated client", () => {
     expect(
       await evaluate(definitions, [
         "c.post_parts(body={'all': [('a.txt', 'A'), ('b', io.BytesIO(b'B'), 'x/y')], 'in': {'one': b'C', 'n': 1}})",
+        "c.post_unsaid(body={'one': ('a.txt', b'A')})",
+        "c.post_csv(body=('a.csv', b'1,2'))",
         "c.post_image(body=('é.png', io.BytesIO(b'P')))",
         "c.post_text(body='é☃')",
         "c.post_xml(body='<data><a>é</a></data>')",
@@ -192,6 +196,8 @@ describe.skipIf(!PYTHON)("the generated client", () => {
       ]),
     ).toEqual([
       { got: { all: ["a.txt text/plain A", "b x/y B"], in: { one: "in[one] application/octet-stream C", n: 1 } } },
+      { got: { one: "a.txt text/plain A" } },
+      { got: "a.csv text/csv 1,2" },
       { got: "é.png image/png P" },
       { got: "é☃" },
       { got: { a: "é" } },
