@@ -1,0 +1,114 @@
+// The steps that follow a form's own reading: check, refine, a schema and map.
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { type Place, type Reading, valid } from "./part.ts";
+
+/** A refusal, made by `invalid`. `Name` is the names of the fields that it blames. */
+export class Invalid<Name extends string = string> {
+  /** Each message, after the name that it is for. `undefined` is the field or group itself. */
+  readonly errors: readonly (readonly [name: Name | undefined, message: string])[];
+
+  constructor(errors: Invalid<Name>["errors"]) {
+    this.errors = errors;
+  }
+}
+
+/** A refusal, for a check, `map` or an action to return. The message belongs to the field or group at hand. */
+export function invalid(message: string): Invalid<never>;
+/**
+ * A refusal that sends each message to a member, with dots for depth.
+ *
+ * @example return invalid({ email: "That address is taken.", "guests.0.name": "We have no such guest." });
+ */
+export function invalid<Name extends string>(messages: Readonly<Record<Name, string>>): Invalid<NoInfer<Name>>;
+export function invalid(errors: string | Readonly<Record<string, string>>): Invalid {
+  const pairs = typeof errors === "string" ? [[undefined, errors] as const] : Object.entries<string>(errors ?? {});
+  if (pairs.length === 0 || pairs.some(([, message]) => typeof message !== "string" || message === "")) {
+    throw new TypeError('invalid takes a message, or a record of them such as { email: "That address is taken." }.');
+  }
+  return new Invalid(pairs);
+}
+
+export function fileErrors({ sheet, name }: Pick<Place, "sheet" | "name">, { errors }: Invalid): void {
+  for (const [path, message] of errors) sheet.fail(name, message, path?.split("."));
+}
+
+export type Step = (reading: Reading, place: Place) => Promise<Reading | undefined>;
+export type Callback = (value: unknown, ctx: unknown) => unknown;
+
+const UNDECIDED = Symbol("undecided");
+
+/**
+ * Asks a check about a group even though some members have errors, so that all errors show at once. If it reaches for
+ * one of those members it is stopped, and so never sees a value that its type rules out.
+ */
+async function ask(check: Callback, { value, holes }: Reading, ctx: unknown): Promise<unknown> {
+  if (holes.length === 0) return check(value, ctx);
+  const guarded = Array.isArray(value) ? [...value] : { ...(value as object) };
+  let wasStopped = false;
+  function get(): never {
+    wasStopped = true;
+    throw new Error("This member has an error, so the check that reads it must wait.");
+  }
+  for (const key of holes) Object.defineProperty(guarded, key, { get, enumerable: true });
+  try {
+    const answer = await check(guarded, ctx);
+    return wasStopped ? UNDECIDED : answer;
+  } catch (error) {
+    if (wasStopped) return UNDECIDED;
+    throw error;
+  }
+}
+
+export function checking(check: Callback): Step {
+  return async (reading, place) => {
+    const verdict = await ask(check, reading, place.sheet.ctx);
+    if (verdict === true || verdict === undefined || verdict === UNDECIDED) return reading;
+    if (verdict instanceof Invalid) fileErrors(place, verdict);
+    else if (verdict === false || typeof verdict === "string") {
+      place.sheet.fail(place.name, verdict || place.sheet.messages.invalid);
+    } else {
+      const where = place.name === "" ? "the form" : `"${place.name}"`;
+      throw new TypeError(`A check of ${where} must answer true or nothing, or else a message, false or invalid(…).`);
+    }
+    return { ...reading, isValid: false };
+  };
+}
+
+export function refining(test: Callback, refusal: Invalid): Step {
+  return async (reading, place) => {
+    const answer = await ask(test, reading, place.sheet.ctx);
+    if (!answer) fileErrors(place, refusal);
+    return answer && answer !== UNDECIDED ? reading : undefined;
+  };
+}
+
+export function mapping(change: Callback): Step {
+  return async ({ value, isValid }, place) => {
+    if (!isValid) return undefined;
+    const changed = await change(value, place.sheet.ctx);
+    if (!(changed instanceof Invalid)) return valid(changed);
+    fileErrors(place, changed);
+    return undefined;
+  };
+}
+
+export function validating(schema: StandardSchemaV1): Step {
+  return async ({ value, isValid, holes }, { sheet, name }) => {
+    let result: StandardSchemaV1.Result<unknown>;
+    try {
+      result = await schema["~standard"].validate(value);
+    } catch (error) {
+      if (holes.length > 0) return undefined;
+      throw error;
+    }
+    if (result.issues === undefined) return isValid ? valid(result.value) : undefined;
+    for (const issue of result.issues) {
+      const path = Array.from(issue.path ?? [], (step) => String(typeof step === "object" ? step.key : step));
+      // While members are missing, only what the schema says of the others can be believed.
+      const isSound = holes.length === 0 || (path[0] !== undefined && !holes.includes(path[0]));
+      if (isSound) sheet.fail(name, issue.message, path);
+    }
+    if (isValid && result.issues.length === 0) sheet.fail(name, sheet.messages.invalid);
+    return undefined;
+  };
+}

@@ -1,0 +1,180 @@
+import { type Html, html } from "../../index.ts";
+import { Invalid, invalid } from "../checks.ts";
+import type { Form } from "../form.ts";
+import { attributes, classOf, NOTHING } from "../markup.ts";
+import { checkCounts } from "../mistakes.ts";
+import {
+  type Control,
+  checkField,
+  type Drawing,
+  type FieldOptions,
+  labelled,
+  labelOf,
+  makeField,
+  oneText,
+} from "./field.ts";
+import { type Bounds, type ChoiceOf, type Choices, chooseMany, chooseOne, type Offers, offersOf } from "./offers.ts";
+
+type OneOptions<Given> = FieldOptions<NoInfer<ChoiceOf<Given>>>;
+type ManyOptions<Given> = FieldOptions<readonly NoInfer<ChoiceOf<Given>>[]> & Bounds;
+type Many<Given> = Form<ChoiceOf<Given>[], readonly ChoiceOf<Given>[]>;
+type Draw = (offers: Offers, control: Control) => Drawing;
+
+interface CheckboxOptions extends FieldOptions<boolean> {
+  /** Whether it must be ticked, as for terms. Default: false. */
+  required?: boolean;
+}
+
+function drawSelect(multiple: boolean): Draw {
+  return (offers, control) => {
+    const options = Array.from(offers, ([value, { label }]) => {
+      return html`<option${attributes({ value, selected: control.values.includes(value) })}>${label}</option>`;
+    });
+    // Without an empty option, a browser would choose the first for the user.
+    const empty = !multiple && html`<option value="">${control.messages.choose}</option>`;
+    return labelled(control, html`<select${attributes({ multiple, ...control.own })}>${empty}${options}</select>`);
+  };
+}
+
+function choiceRow(box: Html, label: Html): Html {
+  return html`<div class="pm-choice">${box}${label}</div>`;
+}
+
+function drawBoxes(type: "radio" | "checkbox"): Draw {
+  return (offers, { place: { name }, around, own, values }) => {
+    // On a checkbox, `required` would insist on that very box.
+    const required = type === "radio" && own.required;
+    const boxes = Array.from(offers, ([value, { label }], index) => {
+      // The first has the field's own id, for the summary to link to.
+      const id = index === 0 ? name : `${name}:${index}`;
+      const box = attributes({ type, ...own, id, required, value, checked: values.includes(value) });
+      return choiceRow(html`<input${box}>`, html`<label for="${id}">${label}</label>`);
+    });
+    const [label, control] = [html`<legend>${around.caption}</legend>`, html`${boxes}`];
+    const frame = attributes({ class: classOf("pm-field", around), id: offers.size === 0 && name });
+    return {
+      whole: html`<fieldset${frame}>${label}${around.hint}${around.errors}${control}</fieldset>\n`,
+      label,
+      control,
+    };
+  };
+}
+
+function one<Value>(label: string, choices: Choices, options: FieldOptions<Value>, draw: Draw): Form<Value> {
+  const offers = offersOf(checkField(label, options, []), choices);
+  return makeField(label, options, { ...chooseOne<Value>(offers), draw: (control) => draw(offers, control) });
+}
+
+function many<Given extends Choices>(
+  label: string,
+  choices: Given,
+  options: ManyOptions<Given>,
+  draw: Draw,
+): Many<Given> {
+  const where = checkField(label, options, ["min", "max"]);
+  checkCounts(where, options.min ?? 1, options.max);
+  const offers = offersOf(where, choices);
+  const kind = chooseMany<ChoiceOf<Given>>(where, offers, options);
+  return makeField(label, options, { ...kind, draw: (control) => draw(offers, control) });
+}
+
+/**
+ * One of the choices, from a menu.
+ *
+ * @example field.select("Size", { s: "Small", m: "Medium" }) // gives "s" | "m"
+ */
+export function select<const Given extends Choices>(
+  label: string,
+  choices: Given,
+  options: OneOptions<Given> = {},
+): Form<ChoiceOf<Given>> {
+  return one(label, choices, options, drawSelect(false));
+}
+
+/** One of the choices, from radio buttons. */
+export function radio<const Given extends Choices>(
+  label: string,
+  choices: Given,
+  options: OneOptions<Given> = {},
+): Form<ChoiceOf<Given>> {
+  return one(label, choices, options, drawBoxes("radio"));
+}
+
+/** Some of the choices, from a list box. They come in the order that they are offered in. */
+export function multiSelect<const Given extends Choices>(
+  label: string,
+  choices: Given,
+  options: ManyOptions<Given> = {},
+): Many<Given> {
+  return many(label, choices, options, drawSelect(true));
+}
+
+/** As `multiSelect`, but with a box for each choice, which most people find easier. */
+export function checkboxes<const Given extends Choices>(
+  label: string,
+  choices: Given,
+  options: ManyOptions<Given> = {},
+): Many<Given> {
+  return many(label, choices, options, drawBoxes("checkbox"));
+}
+
+const TICKED = ["on", "true", "1"];
+const UNTICKED = ["", "off", "false", "0"];
+
+/** Whether a box is ticked. An unticked one sends nothing, and is `false`. */
+export function checkbox(label: string, options: CheckboxOptions = {}): Form<boolean> {
+  checkField(label, options, ["required"]);
+  const { required = false } = options;
+  const isTicked = ([text = ""]: readonly string[]): boolean => TICKED.includes(text);
+  return makeField(label, options, {
+    required,
+    write: (value) => (value ? ["on"] : []),
+    isBlank: (sent) => sent.every((text) => UNTICKED.includes(text as string)),
+    read(sent, messages) {
+      const text = oneText(sent, messages);
+      if (text instanceof Invalid) return text;
+      if (TICKED.includes(text)) return true;
+      return UNTICKED.includes(text) ? required && invalid(messages.requiredTick) : invalid(messages.invalid);
+    },
+    describe: (values) => (isTicked(values) ? "✓" : ""),
+    draw(given) {
+      const { around, own, values } = given;
+      const label = labelOf(given);
+      const control = html`<input${attributes({ type: "checkbox", ...own, value: "on", checked: isTicked(values) })}>`;
+      const inside = [choiceRow(control, label), around.hint, around.errors];
+      return { whole: html`<div class="${classOf("pm-field", around)}">${inside}</div>\n`, label, control };
+    },
+  });
+}
+
+/**
+ * Submit buttons, in place of the form's usual one. The value tells which was pressed, and Enter presses the first.
+ *
+ * @example field.submit({ publish: "Publish", draft: "Save as a draft" }) // gives "publish" | "draft"
+ */
+export function submit<const Given extends Choices>(
+  buttons: Given,
+  options: Pick<FieldOptions<never>, "hint" | "attributes" | "messages"> = {},
+): Form<ChoiceOf<Given>> {
+  const offers = offersOf("field.submit", buttons);
+  const [value] = offers.keys();
+  if (value === undefined) throw new TypeError("field.submit: Give at least one button.");
+  const label = Array.from(offers.values(), (button) => button.label).join(" / ");
+  checkField(label, options, []);
+  const { describe: _, ...kind } = chooseOne<ChoiceOf<Given>>(offers);
+  return makeField<ChoiceOf<Given>, ChoiceOf<Given>>(label, options, {
+    ...kind,
+    required: false,
+    announce({ sheet, name }) {
+      sheet.firstButton ??= { name, value };
+    },
+    draw({ around, own }) {
+      const control = html`${Array.from(offers, ([value, button], index) => {
+        const each = attributes({ type: "submit", ...own, id: index === 0 && own.id, value, "aria-invalid": false });
+        return html`<button${each}>${button.label}</button>`;
+      })}`;
+      const whole = html`${around.hint}${around.errors}<div class="pm-buttons">${control}</div>\n`;
+      return { whole, label: NOTHING, control };
+    },
+  });
+}

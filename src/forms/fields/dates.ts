@@ -1,0 +1,94 @@
+// Dates and times stay ISO 8601 text. A browser sends no time zone, so making a Date of them would be a guess.
+import { Invalid, invalid } from "../checks.ts";
+import type { Form } from "../form.ts";
+import { ENGLISH, type Messages } from "../messages.ts";
+import { checkOrder } from "../mistakes.ts";
+import { checkField, type FieldOptions, input, makeField } from "./field.ts";
+import { typed } from "./typed.ts";
+
+interface DateOptions extends FieldOptions<string> {
+  /** The earliest, written as the value is. */
+  min?: string;
+  /** The latest. */
+  max?: string;
+}
+
+interface TimeOptions extends DateOptions {
+  /** Whether the time has seconds, as in `17:45:30`. Default: false. */
+  seconds?: boolean;
+}
+
+type Sort = "date" | "time" | "dateTime";
+
+const TYPES = { date: "date", time: "time", dateTime: "datetime-local" };
+
+function readDate(text: string): string | undefined {
+  const time = /^(?!0000)\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
+  // Date takes 30 February for a day in March.
+  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text) ? text : undefined;
+}
+
+/** An hour of one digit is refused: 5:30 might be in the afternoon. */
+function readTime(text: string): string | undefined {
+  const [, minute, second = ":00"] = /^((?:[01]\d|2[0-3]):[0-5]\d)(?:(:[0-5]\d)(?:\.0{1,3})?)?$/.exec(text) ?? [];
+  return minute && minute + second;
+}
+
+function readDateTime(text: string): string | undefined {
+  const [day, time] = [readDate(text.slice(0, 10)), readTime(text.slice(11))];
+  return day && time && /[T ]/.test(text.charAt(10)) ? `${day}T${time}` : undefined;
+}
+
+const READERS = { date: readDate, time: readTime, dateTime: readDateTime };
+
+function moment(sort: Sort, label: string, options: TimeOptions): Form<string> {
+  const where = checkField(label, options, sort === "date" ? ["min", "max"] : ["min", "max", "seconds"]);
+
+  /** In its one full form, in which text sorts as time does. */
+  function canonical(text: string, messages: Messages): string | Invalid {
+    const full = READERS[sort](text);
+    if (full === undefined) return invalid(messages[sort]);
+    if (sort === "date" || options.seconds) return full;
+    return full.endsWith(":00") ? full.slice(0, -3) : invalid(messages.seconds);
+  }
+
+  const [min, max] = [options.min, options.max].map((bound) => {
+    const text = bound === undefined ? bound : canonical(String(bound), ENGLISH);
+    if (text instanceof Invalid) throw new RangeError(`${where}: "${bound}" is no bound. ${text.errors[0]?.[1]}`);
+    return text;
+  });
+  checkOrder(where, min, max);
+
+  function parse(text: string, messages: Messages): string | Invalid {
+    const value = canonical(text, messages);
+    if (value instanceof Invalid) return value;
+    if (min !== undefined && value < min) return invalid(messages.earliest(min.replace("T", " ")));
+    return max !== undefined && value > max ? invalid(messages.latest(max.replace("T", " "))) : value;
+  }
+
+  return makeField(label, options, {
+    ...typed(where, { takes: "string", trim: true, parse }),
+    constraints: { min, max, step: options.seconds && 1 },
+    draw(control) {
+      const [text = ""] = control.values;
+      // The browser's own control would drop text that it cannot read.
+      const isHeld = text === "" || !(canonical(text, ENGLISH) instanceof Invalid);
+      return input(control, { type: isHeld ? TYPES[sort] : "text" });
+    },
+  });
+}
+
+/** A day, as `"2030-12-31"`. */
+export function date(label: string, options: DateOptions = {}): Form<string> {
+  return moment("date", label, options);
+}
+
+/** A time of day, as `"17:45"`. */
+export function time(label: string, options: TimeOptions = {}): Form<string> {
+  return moment("time", label, options);
+}
+
+/** A day and a time, in no time zone, as `"2030-12-31T17:45"`. */
+export function dateTime(label: string, options: TimeOptions = {}): Form<string> {
+  return moment("dateTime", label, options);
+}

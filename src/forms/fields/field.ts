@@ -1,0 +1,146 @@
+// What all fields have in common. Each kind says only how it is written, read and drawn.
+import { type Html, html } from "../../index.ts";
+import { fileErrors, Invalid, invalid } from "../checks.ts";
+import { type Form, makeForm } from "../form.ts";
+import { type Attributes, attributes, classOf, type Surroundings, surroundings, type View } from "../markup.ts";
+import { ENGLISH, type Messages, withMessages } from "../messages.ts";
+import { checkKeys, checkLabel } from "../mistakes.ts";
+import { INITIAL, isNothing, type Part, type Place, valid } from "../part.ts";
+import type { Sent } from "../submitted.ts";
+
+export interface FieldOptions<Fill> {
+  /** Shown under the label. */
+  hint?: string | Html;
+  /** What a blank form shows. */
+  initial?: Fill;
+  /** What the browser may fill in, such as `"email"` or `"new-password"`. */
+  autocomplete?: string;
+  /** More attributes for the control, such as `placeholder` or `class`. */
+  attributes?: Attributes;
+  /** Replaces built-in messages for this field. */
+  messages?: Partial<Messages>;
+}
+
+/** What a kind draws its control from. */
+export interface Control {
+  readonly place: Place;
+  readonly messages: Messages;
+  readonly around: Surroundings;
+  /** The id, name, constraints and ARIA attributes. */
+  readonly own: Attributes;
+  readonly values: readonly string[];
+}
+
+export type Drawing = Pick<View, "whole" | "label" | "control">;
+
+export interface Kind<Value, Fill> {
+  readonly constraints?: Attributes;
+  /** Whether the browser is to insist on it. Default: true. */
+  readonly required?: boolean;
+  /** Makes it a field whose content is never sent back, and says so where there was some. */
+  readonly lost?: (sent: readonly Sent[], messages: Messages) => string;
+  /** Tells the sheet what the `<form>` must know. */
+  readonly announce?: (place: Place) => void;
+  /** What the control would send for a value. */
+  write(value: Fill): readonly string[];
+  isBlank(sent: readonly Sent[]): boolean;
+  read(sent: readonly Sent[], messages: Messages): Value | Invalid;
+  /** Values as a person would know them. With none, a stale form does not compare this field. */
+  describe?(values: readonly string[]): string;
+  draw(control: Control): Drawing;
+}
+
+const COMMON = ["hint", "initial", "autocomplete", "attributes", "messages"];
+const GENERATED = ["id", "name", "value", "required", "aria-invalid", "aria-describedby"];
+
+export function isEmpty(sent: readonly Sent[]): boolean {
+  return sent.every((value) => value === "");
+}
+
+/** The one text that a control sent. Of two, neither is taken. */
+export function oneText(sent: readonly Sent[], messages: Messages): string | Invalid {
+  const [text = "", ...others] = sent;
+  return typeof text === "string" && others.length === 0 ? text : invalid(messages.invalid);
+}
+
+export function labelOf({ place, around }: Control): Html {
+  return html`<label for="${place.name}">${around.caption}</label>`;
+}
+
+/** A control under its label, hint and errors. */
+export function labelled(given: Control, control: Html): Drawing {
+  const { around } = given;
+  const label = labelOf(given);
+  const whole = html`<div class="${classOf("pm-field", around)}">${label}${around.hint}${around.errors}${control}</div>\n`;
+  return { whole, label, control };
+}
+
+export function input(control: Control, more: Attributes): Drawing {
+  return labelled(control, html`<input${attributes({ ...more, value: control.values[0], ...control.own })}>`);
+}
+
+function placeField<Fill>(place: Place, label: string, options: FieldOptions<Fill>, kind: Kind<unknown, Fill>): Part {
+  const { sheet, name } = place;
+  const messages = withMessages(sheet.messages, options.messages);
+  sheet.enter(name, [...place.within, label].filter(Boolean).join(", "));
+  kind.announce?.(place);
+  const fill = place.value === INITIAL ? options.initial : place.value;
+  const saved = isNothing(fill) || kind.lost ? [] : kind.write(fill as Fill);
+  const sent = place.sent?.values ?? saved;
+  const values = kind.lost ? [] : sent.filter((value) => typeof value === "string");
+  const isBlank = kind.isBlank(sent);
+
+  function note(): string | undefined {
+    if (kind.lost) return isBlank || sheet.errorsOf(name).length > 0 ? undefined : kind.lost(sent, messages);
+    if (!sheet.isStale || kind.describe === undefined || place.value === INITIAL) return undefined;
+    const theirs = kind.describe(saved);
+    return theirs === kind.describe(values) ? undefined : messages.saved(theirs);
+  }
+
+  return {
+    isBlank,
+    async read() {
+      const value = kind.read(sent, messages);
+      if (!(value instanceof Invalid)) return valid(value);
+      fileErrors(place, value);
+      return undefined;
+    },
+    render() {
+      const around = surroundings(place, label, options.hint, note());
+      const own = {
+        id: name,
+        name,
+        required: kind.required !== false && !place.mayBeBlank,
+        ...kind.constraints,
+        autocomplete: options.autocomplete,
+        ...options.attributes,
+        "aria-invalid": around.isInvalid && "true",
+        "aria-describedby": around.describedBy,
+      };
+      const drawing = kind.draw({ place, messages, around, own, values });
+      const { hint, errors } = around;
+      return { ...drawing, id: name, hint, errors, attributes: attributes(own), values, members: {} };
+    },
+  };
+}
+
+/** Checks what the author gave, and gives how a message about it should name the field. */
+export function checkField(label: string, options: FieldOptions<unknown>, keys: readonly string[]): string {
+  checkLabel(label);
+  const where = `The field "${label}"`;
+  checkKeys(where, options, [...keys, ...COMMON]);
+  withMessages(ENGLISH, options.messages);
+  for (const name of Object.keys(options.attributes ?? {})) {
+    if (/^[a-z][\w:.-]*$/i.test(name) && !GENERATED.includes(name.toLowerCase())) continue;
+    throw new TypeError(`${where}: "${name}" is not an attribute that you can set. Leave it out.`);
+  }
+  return where;
+}
+
+export function makeField<Value, Fill>(
+  label: string,
+  options: FieldOptions<Fill>,
+  kind: Kind<Value, Fill>,
+): Form<Value, Fill> {
+  return makeForm({ isGroup: false, place: (place) => placeField(place, label, options, kind) });
+}

@@ -1,0 +1,74 @@
+import { Invalid, invalid } from "../checks.ts";
+import type { Form } from "../form.ts";
+import type { Messages } from "../messages.ts";
+import { checkCounts } from "../mistakes.ts";
+import type { Sent } from "../submitted.ts";
+import { checkField, type FieldOptions, input, isEmpty, type Kind, makeField } from "./field.ts";
+import { type Bounds, countFault } from "./offers.ts";
+
+interface FileOptions extends Omit<FieldOptions<never>, "initial"> {
+  /** Types such as `"image/*"`, and endings such as `".pdf"`. Both are the client's word, and prove nothing. */
+  accept?: readonly string[];
+  /** The most bytes in one file. The resource's `limits.upload` bounds the whole request. */
+  maxSize?: number;
+}
+
+function isAccepted({ name, type }: File, wanted: string): boolean {
+  if (wanted.startsWith(".")) return name.toLowerCase().endsWith(wanted);
+  const essence = type.replace(/\s*;.*/, "");
+  return wanted === "*/*" || (wanted.endsWith("/*") ? essence.startsWith(wanted.slice(0, -1)) : essence === wanted);
+}
+
+function uploads(where: string, options: FileOptions & Bounds, multiple: boolean): Kind<File[], unknown> {
+  const { accept, maxSize } = options;
+  checkCounts(where, undefined, maxSize);
+  if (
+    accept !== undefined &&
+    !(Array.isArray(accept) && accept.length > 0 && accept.every((each) => /^\.|\//.test(each)))
+  ) {
+    throw new TypeError(`${where}: Give accept as a list of types and endings, as in ["image/*", ".pdf"].`);
+  }
+
+  function faultOf(file: Sent, messages: Messages): Invalid | undefined {
+    if (typeof file === "string") return invalid(messages.requiredFile);
+    if (accept?.some((each) => isAccepted(file, each.toLowerCase())) === false)
+      return invalid(messages.fileType(accept));
+    return maxSize !== undefined && file.size > maxSize ? invalid(messages.fileSize(maxSize)) : undefined;
+  }
+
+  return {
+    required: options.min !== 0,
+    constraints: { accept: accept?.join(","), multiple },
+    lost: (sent, messages) => messages.fileAgain(sent.flatMap((file) => (typeof file === "string" ? [] : [file.name]))),
+    announce({ sheet }) {
+      sheet.hasFiles = true;
+    },
+    write: () => [],
+    isBlank: isEmpty,
+    read(sent, messages) {
+      const chosen = sent.filter((file) => file !== "");
+      const fault = countFault(chosen.length, options, messages.requiredFile, messages);
+      return fault ?? chosen.map((file) => faultOf(file, messages)).find(Boolean) ?? (chosen as File[]);
+    },
+    draw: (control) => input(control, { type: "file" }),
+  };
+}
+
+/** An uploaded `File`, which lasts until the response ends. No page can fill one in. */
+export function file(label: string, options: FileOptions = {}): Form<File, unknown> {
+  const kind = uploads(checkField(label, options, ["accept", "maxSize"]), { ...options, max: 1 }, false);
+  return makeField<File, unknown>(label, options, {
+    ...kind,
+    read(sent, messages) {
+      const chosen = kind.read(sent, messages);
+      return chosen instanceof Invalid ? chosen : (chosen[0] as File);
+    },
+  });
+}
+
+/** Several uploaded files, from one input. */
+export function files(label: string, options: FileOptions & Bounds = {}): Form<File[], unknown> {
+  const where = checkField(label, options, ["accept", "maxSize", "min", "max"]);
+  checkCounts(where, options.min ?? 1, options.max);
+  return makeField<File[], unknown>(label, options, uploads(where, options, true));
+}

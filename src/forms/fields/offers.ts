@@ -1,0 +1,98 @@
+import { Invalid, invalid } from "../checks.ts";
+import type { Messages } from "../messages.ts";
+import { isEmpty, type Kind, oneText } from "./field.ts";
+
+type Plain = string | number | boolean;
+
+/** A list of values or of `{ value, label }`, or a record of labels by value. */
+export type Choices =
+  readonly (string | number | { readonly value: Plain; readonly label: string })[] | Readonly<Record<string, string>>;
+
+type ValueIn<Choice> = Choice extends { value: infer Value } ? Value : Choice;
+
+export type ChoiceOf<Given> = Given extends readonly (infer Choice)[]
+  ? ValueIn<Choice>
+  : `${keyof Given & (string | number)}`;
+
+/** The choices, by the text that stands for each in the page. */
+export type Offers = ReadonlyMap<string, { readonly value: Plain; readonly label: string }>;
+
+export interface Bounds {
+  /** The fewest to choose. Default: 1. With 0, choosing none gives `[]`. */
+  min?: number;
+  /** The most to choose. */
+  max?: number;
+}
+
+type Choosing<Value, Fill> = Omit<Kind<Value, Fill>, "draw">;
+
+/** Line breaks as they are once a browser has sent them and they have been read. */
+function textOf(value: unknown): string {
+  return String(value).replace(/\r\n?/g, "\n");
+}
+
+export function offersOf(where: string, choices: Choices): Offers {
+  if (typeof choices !== "object" || choices === null || (Symbol.iterator in choices && !Array.isArray(choices))) {
+    throw new TypeError(`${where}: Give the choices as a list, or as a record of labels by value.`);
+  }
+  const list = Array.isArray(choices)
+    ? choices.map((choice) => (typeof choice === "object" ? choice : { value: choice, label: String(choice) }))
+    : Object.entries(choices).map(([value, label]) => ({ value, label }));
+  const offers = new Map<string, (typeof list)[number]>();
+  for (const choice of list) {
+    if (!["string", "number", "boolean"].includes(typeof choice?.value) || typeof choice.label !== "string") {
+      throw new TypeError(`${where}: Each choice needs a label, and a string, number or boolean as its value.`);
+    }
+    const text = textOf(choice.value);
+    if (text === "") throw new TypeError(`${where}: A choice cannot be empty. Call .optional() to allow none.`);
+    if (offers.has(text)) throw new TypeError(`${where}: Two choices have the value "${text}". Leave one out.`);
+    offers.set(text, choice);
+  }
+  return offers;
+}
+
+function describer(offers: Offers): (values: readonly string[]) => string {
+  return (values) => [...offers].flatMap(([text, { label }]) => (values.includes(text) ? [label] : [])).join(", ");
+}
+
+export function chooseOne<Value>(offers: Offers): Choosing<Value, Value> {
+  return {
+    write: (value) => [textOf(value)],
+    isBlank: isEmpty,
+    read(sent, messages) {
+      const text = oneText(sent, messages);
+      if (text instanceof Invalid) return text;
+      if (text === "") return invalid(messages.requiredChoice);
+      return (offers.get(text)?.value as Value | undefined) ?? invalid(messages.choice);
+    },
+    describe: describer(offers),
+  };
+}
+
+export function countFault(
+  count: number,
+  { min = 1, max }: Bounds,
+  none: string,
+  messages: Messages,
+): Invalid | undefined {
+  if (count < min) return invalid(min === 1 ? none : messages.minChoices(min));
+  return max !== undefined && count > max ? invalid(messages.maxChoices(max)) : undefined;
+}
+
+export function chooseMany<Value>(where: string, offers: Offers, bounds: Bounds): Choosing<Value[], readonly Value[]> {
+  return {
+    required: bounds.min !== 0,
+    write(values) {
+      if (Array.isArray(values)) return values.map(textOf);
+      throw new TypeError(`${where} is filled from a list.`);
+    },
+    isBlank: isEmpty,
+    read(sent, messages) {
+      const chosen = new Set(sent.filter((text) => text !== ""));
+      const values = [...offers].flatMap(([text, { value }]) => (chosen.has(text) ? [value as Value] : []));
+      if (values.length < chosen.size) return invalid(messages.choice);
+      return countFault(values.length, bounds, messages.requiredChoice, messages) ?? values;
+    },
+    describe: describer(offers),
+  };
+}

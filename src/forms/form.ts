@@ -1,0 +1,158 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Context, Html } from "../index.ts";
+import { type Callback, checking, type Invalid, invalid, mapping, refining, type Step, validating } from "./checks.ts";
+import { isHtml, type View } from "./markup.ts";
+import { type Blueprint, INITIAL, isNothing, type Part, type Place, valid } from "./part.ts";
+import { type Outcome, type RunOptions, runForm, type ViewOptions, viewForm } from "./run.ts";
+import type { Submission } from "./submitted.ts";
+
+export type Awaitable<Value> = Value | PromiseLike<Value>;
+
+declare const TYPES: unique symbol;
+
+/** A form's types without its methods, which is all that inference needs. */
+export interface Typed<Value = unknown, Fill = unknown, Needs = never> {
+  readonly [TYPES]: { value: Value; fill: Fill; needs: (ctx: Needs) => void };
+}
+
+/** The type of the value that a form gives. */
+export type ValueOf<Subject extends Typed> = Subject[typeof TYPES]["value"];
+export type FillOf<Subject extends Typed> = Subject[typeof TYPES]["fill"];
+export type NeedsOf<Subject> = [Subject] extends [Typed<unknown, unknown, infer Needs>] ? Needs : unknown;
+
+/** The names that an error can be sent to. Only the first step is checked. */
+export type NameIn<Fill> = Fill extends readonly unknown[]
+  ? `${number}` | `${number}.${string}`
+  : Fill extends object
+    ? `${keyof Fill & (string | number)}${"" | `.${string}`}`
+    : never;
+
+type Verdict<Fill> = boolean | string | Invalid<NameIn<Fill>> | undefined | void;
+type Mapped<Result> = Exclude<Awaited<Result>, Invalid>;
+
+/**
+ * A view and its validation, as one value that never changes. `Value` is what it gives, `Fill` what it can be filled
+ * from, and `Needs` what its checks ask of `ctx` by annotating it.
+ */
+export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value, Fill, Needs> {
+  /** Passes the value through any Standard Schema, and takes on its output type. An issue's path finds its field. */
+  check<Output>(schema: StandardSchemaV1<unknown, Output>): Form<Output, Fill, Needs>;
+  /**
+   * Adds a check, which may be async. `true` or nothing passes. A message, `false` or `invalid(…)` is an error, and
+   * later checks still run.
+   *
+   * @example group({ password, again }).check(({ password, again }) => password === again || "The passwords differ.")
+   */
+  check<More = unknown>(
+    check: (value: Value, ctx: Context & More) => Awaitable<Verdict<Fill>>,
+  ): Form<Value, Fill, Needs & NoInfer<More>>;
+  /**
+   * Adds a test that all later steps can rely on. A type guard narrows the value's type.
+   *
+   * @example field.email("Email").refine(isWorkEmail, "Use your address at work.")
+   */
+  refine<Proved extends Value, More = unknown>(
+    guard: (value: Value, ctx: Context & More) => value is Proved,
+    error: string | Invalid<NameIn<Fill>>,
+  ): Form<Proved, Fill, Needs & NoInfer<More>>;
+  refine<More = unknown>(
+    test: (value: Value, ctx: Context & More) => Awaitable<boolean>,
+    error: string | Invalid<NameIn<Fill>>,
+  ): Form<Value, Fill, Needs & NoInfer<More>>;
+  /**
+   * Changes a valid value, or refuses it with `invalid(…)`. It may be async.
+   *
+   * @example field.text("Team").map(async (name) => (await teams.find(name)) ?? invalid("There is no such team."))
+   */
+  map<Result, More = unknown>(
+    change: (value: Value, ctx: Context & More) => Result,
+  ): Form<Mapped<Result>, Fill, Needs & NoInfer<More>>;
+  /** With a way `back`, the form is also filled from the new type. */
+  map<Result, More = unknown>(
+    change: (value: Value, ctx: Context & More) => Result,
+    back: (value: Mapped<Result>) => Fill,
+  ): Form<Mapped<Result>, Mapped<Result>, Needs & NoInfer<More>>;
+  /** Lets it be left wholly blank, which gives `undefined`. The steps before this one are then skipped. */
+  optional(): Form<Value | undefined, Fill, Needs>;
+  /** Lets it be left wholly blank, which gives `blank`. */
+  optional(blank: Value): Form<Value, Fill, Needs>;
+  optional(blank: null): Form<Value | null, Fill, Needs>;
+  /**
+   * Wraps or replaces the markup.
+   *
+   * @example field.number("Price").layout((view) => html`<div class="half">${view.whole}</div>`)
+   */
+  layout(arrange: (view: View) => Html): Form<Value, Fill, Needs>;
+  /** The `<form>` element, blank or filled from `value`. */
+  view(options?: ViewOptions & { value?: Fill | null | undefined }): Html;
+  /** Reads submitted data, and gives the value or else the view with its errors. */
+  run(
+    data: Submission,
+    ...options: unknown extends Needs ? [options?: RunOptions] : [options: RunOptions & { ctx: Needs }]
+  ): Promise<Outcome<Value>>;
+}
+
+const BLUEPRINTS = new WeakMap<object, Blueprint>();
+
+export function blueprintOf(where: string, form: unknown): Blueprint {
+  const blueprint = BLUEPRINTS.get(form as object);
+  if (blueprint !== undefined) return blueprint;
+  throw new TypeError(`${where}: Give a form, such as field.text("Name") or group({ … }).`);
+}
+
+function callback(method: string, given: unknown): Callback {
+  if (typeof given === "function") return given as Callback;
+  throw new TypeError(`${method}: Give a function${method === "check" ? ", or a Standard Schema" : ""}.`);
+}
+
+export function makeForm<Value, Fill>(blueprint: Blueprint): Form<Value, Fill> {
+  /** Another form: this one, in a changed place, with some of its part replaced. */
+  function derive(change: (part: Part, place: Place) => Partial<Part>, move = (place: Place): Place => place): unknown {
+    return makeForm({
+      isGroup: blueprint.isGroup,
+      place(place) {
+        const part = blueprint.place(move(place));
+        return { ...part, ...change(part, place) };
+      },
+    });
+  }
+
+  function followedBy(step: Step, move?: (place: Place) => Place): unknown {
+    return derive((part, place) => ({ read: () => part.read().then((read) => read && step(read, place)) }), move);
+  }
+
+  const form: Record<keyof Form<Value, Fill> & string, (...given: never[]) => unknown> = {
+    // An arktype schema is also a function.
+    check: (check: StandardSchemaV1 | undefined) =>
+      followedBy(check?.["~standard"] ? validating(check) : checking(callback("check", check))),
+    refine(test: unknown, error: string | Invalid | undefined) {
+      if (!error) throw new TypeError("refine: Give the message to show after the test.");
+      return followedBy(refining(callback("refine", test), typeof error === "string" ? invalid(error) : error));
+    },
+    map: (change: unknown, back?: (value: unknown) => unknown) =>
+      followedBy(mapping(callback("map", change)), (place) =>
+        back && place.value !== INITIAL && !isNothing(place.value) ? { ...place, value: back(place.value) } : place,
+      ),
+    optional: (blank: unknown) =>
+      derive(
+        // A list is copied, so that one request cannot change what the next one gets.
+        (part) => (part.isBlank ? { read: async () => valid(Array.isArray(blank) ? [...blank] : blank) } : {}),
+        (place) => ({ ...place, isOptional: true, mayBeBlank: true }),
+      ),
+    layout(given: unknown) {
+      const arrange = callback("layout", given);
+      return derive((part) => ({
+        render() {
+          const view = part.render();
+          const whole = arrange(view, undefined);
+          if (isHtml(whole)) return { ...view, whole };
+          throw new TypeError("layout: Answer with an html`…` template, so that users' text is escaped.");
+        },
+      }));
+    },
+    view: (options: ViewOptions = {}) => viewForm(blueprint, options),
+    run: (data: Submission, options: RunOptions = {}) => runForm(blueprint, data, options),
+  };
+  BLUEPRINTS.set(form, blueprint);
+  return Object.freeze(form) as unknown as Form<Value, Fill>;
+}

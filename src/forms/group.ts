@@ -1,0 +1,69 @@
+import { type Html, html } from "../index.ts";
+import { blueprintOf, type FillOf, type Form, makeForm, type NeedsOf, type Typed, type ValueOf } from "./form.ts";
+import { framed, isHtml } from "./markup.ts";
+import { checkKeys, checkLabel, checkStep } from "./mistakes.ts";
+import { type Blueprint, memberOf, type Part, type Place, readInto } from "./part.ts";
+import { nameUnder } from "./sheet.ts";
+
+type Members = Readonly<Record<string, Typed | Html>>;
+
+/** Spelt out, so that an editor shows the record rather than how it was made. */
+type Plain<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};
+type Forms<Given> = { [Key in keyof Given as Given[Key] extends Typed ? Key : never]: Extract<Given[Key], Typed> };
+
+type Group<Given> = Form<
+  Plain<{ -readonly [Key in keyof Forms<Given>]: ValueOf<Extract<Forms<Given>[Key], Typed>> }>,
+  Plain<{ [Key in keyof Forms<Given>]?: FillOf<Extract<Forms<Given>[Key], Typed>> | null | undefined }>,
+  NeedsOf<Extract<Given[keyof Given], Typed>>
+>;
+
+interface GroupOptions {
+  /** Shown under the legend. */
+  hint?: string | Html;
+}
+
+function placeGroup(place: Place, members: [string, Blueprint | Html][], legend?: string, hint?: string | Html): Part {
+  const { sheet, name, sent, value, isRoot } = place;
+  const within = legend === undefined || isRoot ? place.within : [...place.within, legend];
+  sheet.enter(name, isRoot ? undefined : within.join(", "));
+  const parts = new Map<string, Part>();
+  for (const [key, member] of members) {
+    if (isHtml(member)) continue;
+    const own = { name: nameUnder(name, key), sent: sent?.child(key), value: memberOf(value, key) };
+    // With no legend to say that the group is optional, its members say so.
+    const isOptional = place.isOptional && legend === undefined;
+    parts.set(key, member.place({ ...place, ...own, within, isRoot: false, isOptional }));
+  }
+  return {
+    isBlank: [...parts.values()].every((part) => part.isBlank),
+    read: () => readInto({}, parts),
+    render() {
+      const views = members.map(([key, member]) => [key, parts.get(key)?.render().whole ?? (member as Html)] as const);
+      const control = html`${views.map(([, view]) => view)}`;
+      return { ...framed(place, "pm-group", control, legend, hint), members: Object.fromEntries(views) };
+    },
+  };
+}
+
+/**
+ * Joins named forms into one, whose value is the record of theirs. A member that is `html` is shown in its place, and
+ * has no value.
+ *
+ * @example group({ name: field.text("Name"), rule: html`<hr>`, age: field.number("Age").optional() })
+ */
+export function group<Given extends Members>(members: Given): Group<Given>;
+/** A group in a fieldset, under a legend. */
+export function group<Given extends Members>(legend: string, members: Given, options?: GroupOptions): Group<Given>;
+export function group(first: string | Members, second?: Members, options: GroupOptions = {}): Typed {
+  const [legend, given] = typeof first === "string" ? [first, second] : [undefined, first];
+  if (legend !== undefined) checkLabel(legend);
+  if (typeof given !== "object" || given === null || Array.isArray(given) || (legend === undefined && second)) {
+    throw new TypeError('group takes a record of forms, after any legend: group("Address", { city: … }).');
+  }
+  checkKeys("group", options, ["hint"]);
+  const members = Object.entries(given).map(([key, member]): [string, Blueprint | Html] => {
+    checkStep("group", key);
+    return [key, isHtml(member) ? member : blueprintOf(`The member "${key}" of a group`, member)];
+  });
+  return makeForm({ isGroup: true, place: (place) => placeGroup(place, members, legend, options.hint) });
+}

@@ -1,0 +1,92 @@
+import { type Html, html } from "../index.ts";
+import type { Place } from "./part.ts";
+
+/** A field or group as markup, whole and in pieces, for `layout`. A piece that it lacks is empty. */
+export interface View {
+  /** All of it, as it would be shown. */
+  readonly whole: Html;
+  /** The control's name and id. The error summary links to this id. */
+  readonly id: string;
+  /** A `<label>`, or the `<legend>` of a fieldset. */
+  readonly label: Html;
+  readonly hint: Html;
+  /** The errors, and any note such as that a file must be chosen again. */
+  readonly errors: Html;
+  /** The input, or all that is inside a group. */
+  readonly control: Html;
+  /** For an element of your own: the id, name, constraints and ARIA attributes, each after a space. */
+  readonly attributes: Html;
+  /** For an element of your own: what was typed or chosen. Empty for passwords and files. */
+  readonly values: readonly string[];
+  /** A group's members, by key. */
+  readonly members: Readonly<Record<string, Html>>;
+}
+
+export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
+
+export const NOTHING: Html = html``;
+
+export function isHtml(value: unknown): value is Html {
+  return value instanceof NOTHING.constructor;
+}
+
+export function attributes(record: Attributes): Html {
+  const given = Object.entries(record).filter(([, value]) => value !== undefined && value !== false);
+  return html`${given.map(([name, value]) => (value === true ? html` ${name}` : html` ${name}="${value}"`))}`;
+}
+
+export function hiddenInput(name: string, value: string, more?: Attributes): Html {
+  return html`<input${attributes({ type: "hidden", name, value, ...more })}>`;
+}
+
+/** What stands around a control or a group's members, and the ids that tie it to them. */
+export interface Surroundings {
+  readonly caption: Html;
+  readonly hint: Html;
+  readonly errors: Html;
+  readonly isInvalid: boolean;
+  readonly describedBy: string | undefined;
+}
+
+export function surroundings(place: Place, label: string, hint?: string | Html, note?: string): Surroundings {
+  const { sheet, name, isOptional } = place;
+  // The summary already shows the errors of a whole form, and they have no entry to link to.
+  const errors = sheet.captionOf(name) === undefined ? [] : sheet.errorsOf(name);
+  const ids = [hint && `${name}:hint`, errors.length > 0 && `${name}:error`, note && `${name}:note`];
+  const lines = errors.map((message) => html`<p>${message}</p>`);
+  return {
+    caption: html`${label}${isOptional && html` <span class="pm-optional">${sheet.messages.optional}</span>`}`,
+    hint: hint ? html`<div class="pm-hint" id="${name}:hint">${hint}</div>` : NOTHING,
+    errors: html`${errors.length > 0 && html`<div class="pm-error" id="${name}:error">${lines}</div>`}${
+      note && html`<div class="pm-note" id="${name}:note">${note}</div>`
+    }`,
+    isInvalid: errors.length > 0,
+    describedBy: ids.filter(Boolean).join(" ") || undefined,
+  };
+}
+
+export function classOf(kind: string, { isInvalid }: Surroundings): string {
+  return isInvalid ? `${kind} pm-invalid` : kind;
+}
+
+/** Members or rows in a fieldset, or in a plain block where there is no legend. */
+export function framed(place: Place, kind: string, control: Html, legend?: string, hint?: string | Html): View {
+  const { name, sheet } = place;
+  const around = surroundings(place, legend ?? "", hint);
+  const own = attributes({
+    id: name || undefined,
+    // So that the summary's link, or the page after a row has changed, can put the focus here.
+    tabindex: (around.isInvalid || sheet.focus === name) && -1,
+    autofocus: sheet.focus === name,
+    role: legend === undefined && around.isInvalid && "group",
+    "aria-describedby": around.describedBy,
+  });
+  const label = legend === undefined ? NOTHING : html`<legend>${around.caption}</legend>`;
+  const inside = html`${label}${around.hint}${around.errors}\n${control}`;
+  const whole =
+    legend === undefined
+      ? html`<div class="${classOf(kind, around)}"${own}>${inside}</div>\n`
+      : html`<fieldset class="${classOf(kind, around)}"${own}>${inside}</fieldset>\n`;
+  const { errors } = around;
+  return { whole, id: name, label, hint: around.hint, errors, control, attributes: own, values: [], members: {} };
+}

@@ -1,0 +1,35 @@
+// An author's mistakes throw when the form is made, not when somebody fills it in.
+
+export function checkKeys(where: string, record: unknown, known: readonly string[]): void {
+  if (typeof record !== "object" || record === null) throw new TypeError(`${where}: Give a record of options.`);
+  const stranger = Object.keys(record).find((key) => !known.includes(key));
+  if (stranger === undefined) return;
+  const mend = ["optional", "required"].includes(stranger)
+    ? "A field is required unless you call .optional() on it."
+    : `Use ${known.join(", ")}.`;
+  throw new TypeError(`${where}: Unknown key "${stranger}". ${mend}`);
+}
+
+export function checkLabel(label: unknown): void {
+  if (typeof label === "string" && label.trim() !== "") return;
+  throw new TypeError('Give the label first, as in field.text("Name"). Nobody can fill in what has no label.');
+}
+
+/** Dots join the steps of a name, and a colon marks the names and ids that the form makes for itself. */
+export function checkStep(where: string, step: string): void {
+  if (/^[\p{L}\p{M}\p{N}_-]+$/u.test(step) && step !== "__proto__" && step !== "_charset_") return;
+  throw new TypeError(`${where}: "${step}" cannot be part of a field's name. Use letters, digits, "_" and "-".`);
+}
+
+export function checkOrder<Bound>(where: string, min: Bound | undefined, max: Bound | undefined): void {
+  if (min === undefined || max === undefined || (min as number) <= (max as number)) return;
+  throw new RangeError(`${where}: Nothing can be at least ${min} and at most ${max}. Mend the bounds.`);
+}
+
+export function checkCounts(where: string, min: number | undefined, max: number | undefined): void {
+  for (const count of [min, max]) {
+    if (count === undefined || (Number.isInteger(count) && count >= 0)) continue;
+    throw new RangeError(`${where}: A bound must be a whole number from 0 up, not ${String(count)}.`);
+  }
+  checkOrder(where, min, max);
+}

@@ -1,0 +1,95 @@
+// How a form's resource answers GET and POST.
+import { type EntityContext, type Html, halt, html, type InputContext, seeOther } from "../index.ts";
+import { Invalid, invalid } from "./checks.ts";
+import { blueprintOf } from "./form.ts";
+import type { Messages } from "./messages.ts";
+import { Run } from "./run.ts";
+import { OWN } from "./sheet.ts";
+import { formStyles } from "./styles.ts";
+import { type Submission, Submitted } from "./submitted.ts";
+import { answerOf } from "./versions.ts";
+
+/** The entries of a definition that are the form's own, with their types forgotten. */
+export interface Page {
+  form: unknown;
+  value?: unknown;
+  action(ctx: InputContext): unknown;
+  isConflict?: unknown;
+  title?: unknown;
+  page?: ((form: Html, ctx: EntityContext) => unknown) | undefined;
+  submit?: unknown;
+  messages?: unknown;
+  prefix?: string | undefined;
+  novalidate?: boolean | undefined;
+}
+
+const Reply = seeOther("/").constructor;
+
+/** Two slashes at the start would name another host. */
+function ownUrl({ request }: EntityContext): string {
+  return request.url.replace(/^[/\\]{2}/, "/.$&");
+}
+
+async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Submitted): Promise<Run> {
+  const blueprint = blueprintOf("form", await answerOf(page.form, ctx));
+  const messages = await answerOf<Partial<Messages> | undefined>(page.messages, ctx);
+  const submit = await answerOf<string | undefined>(page.submit, ctx);
+  const { prefix, novalidate } = page;
+  // With no action, a browser would keep the fragment that a link in the summary has left in the URL.
+  return new Run(blueprint, { action: ownUrl(ctx), prefix, novalidate, messages, submit, ctx }, value, sent);
+}
+
+async function dress(page: Page, ctx: EntityContext, form: Html): Promise<unknown> {
+  if (page.page !== undefined) return page.page(form, ctx);
+  const title = (await answerOf<string | undefined>(page.title, ctx)) ?? "Form";
+  return html`<!doctype html>
+<html lang="${ctx.language ?? "en"}">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<style>
+:root { color-scheme: light dark; background: Canvas; font: 1rem/1.5 system-ui, sans-serif }
+body { max-width: 36rem; margin: 3rem auto; padding: 0 1rem }
+${formStyles}</style>
+<main><h1>${title}</h1>
+${form}
+</main>
+</html>`;
+}
+
+export async function showPage(page: Page, ctx: EntityContext, version: string | undefined): Promise<unknown> {
+  const run = await start(page, ctx, await answerOf(page.value, ctx));
+  return dress(page, ctx, run.view(version));
+}
+
+export async function submitPage(page: Page, ctx: InputContext, version: string | undefined): Promise<unknown> {
+  const sent = Submitted.of((ctx.input ?? {}) as Submission);
+  const seen = sent.child(OWN.version).text;
+  // A client that is no browser may send If-Match in place of the hidden field, and the graph has checked that.
+  const isStale =
+    version !== undefined && seen !== version && (seen !== undefined || !ctx.request.headers.has("if-match"));
+  const run = await start(page, ctx, isStale ? await answerOf(page.value, ctx) : undefined, sent);
+  const { sheet } = run;
+
+  /** From 400 up, halting rolls the transaction back. */
+  async function showAgain(status: number, carried: string | undefined, errors?: Invalid): Promise<never> {
+    if (errors !== undefined) run.fail(errors);
+    ctx.response.status = status;
+    ctx.response.body = await dress(page, ctx, run.view(carried));
+    return halt(status);
+  }
+
+  // The user has not been told of any change yet, so the page keeps the version that it had.
+  if (sheet.changesRows) return showAgain(200, seen);
+  sheet.isStale = isStale && page.value !== undefined;
+  if (isStale) return showAgain(409, version, invalid(sheet.messages.stale));
+  const read = await run.read();
+  if (read === undefined) return showAgain(422, version);
+  // From here on, as in any acceptor, ctx.input is the checked value.
+  Object.assign(ctx, { input: read.value });
+  if (await answerOf(page.isConflict, ctx)) return showAgain(409, version, invalid(sheet.messages.conflict));
+  const result = await page.action(ctx);
+  if (result instanceof Invalid) return showAgain(422, version, result);
+  if (result instanceof Reply) return result;
+  return seeOther(typeof result === "string" || result instanceof URL ? result : ownUrl(ctx));
+}

@@ -1,0 +1,71 @@
+// A form is a blueprint. Put in a place, it becomes a part, which can be read and rendered.
+import type { View } from "./markup.ts";
+import type { Sheet } from "./sheet.ts";
+import type { Submitted } from "./submitted.ts";
+
+/** In place of a value: nothing was said, so the field's `initial` stands. `undefined` and `null` empty it. */
+export const INITIAL: unique symbol = Symbol("initial");
+
+export interface Place {
+  readonly sheet: Sheet;
+  /** The control's name, which is also its id. */
+  readonly name: string;
+  /** What was submitted here, if the form is being run. */
+  readonly sent: Submitted | undefined;
+  /** The value to show where nothing was submitted. */
+  readonly value: unknown;
+  /** The legends around it, by which the summary tells like fields apart. */
+  readonly within: readonly string[];
+  readonly isRoot: boolean;
+  /** Whether its label says that it is optional. */
+  readonly isOptional: boolean;
+  /** Whether it, or something around it, is optional, so that the browser must not insist on it. */
+  readonly mayBeBlank: boolean;
+}
+
+/** A value of the right type. It may have failed a check, and is then good only for finding more errors. */
+export interface Reading {
+  readonly value: unknown;
+  readonly isValid: boolean;
+  /** The keys of the members that had errors, and are missing from the value. */
+  readonly holes: readonly string[];
+}
+
+export interface Part {
+  readonly isBlank: boolean;
+  /** Files its errors in the sheet. `undefined`: there is no value at all. */
+  read(): Promise<Reading | undefined>;
+  render(): View;
+}
+
+export interface Blueprint {
+  /** Whether it gives its members names, and so needs none of its own. */
+  readonly isGroup: boolean;
+  place(place: Place): Part;
+}
+
+export function valid(value: unknown): Reading {
+  return { value, isValid: true, holes: [] };
+}
+
+export function isNothing(value: unknown): value is null | undefined {
+  return value === undefined || value === null;
+}
+
+export function memberOf(value: unknown, key: string | number): unknown {
+  if (value === INITIAL || isNothing(value)) return value;
+  const member = (Object(value) as Record<string, unknown>)[key];
+  // Getters count, as a model's often are, but not what every object inherits.
+  return key in Object(value) && typeof member !== "function" ? member : INITIAL;
+}
+
+/** Reads one at a time, since checks may share a transaction's one connection. */
+export async function readInto(value: object, parts: Iterable<readonly [string | number, Part]>): Promise<Reading> {
+  const holes: string[] = [];
+  for (const [key, part] of parts) {
+    const reading = await part.read();
+    if (!reading?.isValid) holes.push(`${key}`);
+    Reflect.set(value, key, reading?.isValid ? reading.value : undefined);
+  }
+  return { value, isValid: holes.length === 0, holes };
+}

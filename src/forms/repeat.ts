@@ -1,0 +1,117 @@
+import { type Html, html } from "../index.ts";
+import { blueprintOf, type Form, makeForm, type Typed } from "./form.ts";
+import { attributes, framed, hiddenInput } from "./markup.ts";
+import { checkCounts, checkKeys, checkLabel } from "./mistakes.ts";
+import { type Blueprint, INITIAL, isNothing, type Part, type Place, readInto } from "./part.ts";
+import { nameUnder, OWN } from "./sheet.ts";
+import type { Submitted } from "./submitted.ts";
+
+interface RepeatOptions<Fill = unknown> {
+  /** The most rows. */
+  max: number;
+  /** The fewest rows, which is also how many a blank form starts with. Default: 0. */
+  min?: number;
+  /** What one row is called: "Guest" gives "Guest 1", "Add guest" and "Remove guest 1". */
+  item?: string;
+  /** Shown under the legend. */
+  hint?: string | Html;
+  /** The rows of a blank form. */
+  initial?: readonly Fill[];
+}
+
+/** Where a row gets its content. A new row has neither, and shows its fields' initial values. */
+type Source = Pick<Place, "sent" | "value">;
+
+const NEW_ROW: Source = { sent: undefined, value: INITIAL };
+
+function savedRows({ name, value }: Place, initial: readonly unknown[] = []): readonly unknown[] {
+  if (value === INITIAL) return initial;
+  if (isNothing(value) || Array.isArray(value)) return value ?? [];
+  throw new TypeError(`"${name}" is repeated, so fill it from a list.`);
+}
+
+/** The rows that were sent, in order, once any press of Add or Remove has been obeyed. */
+function sentRows(place: Place, sent: Submitted, { min = 0, max }: RepeatOptions): Source[] {
+  const { sheet, name } = place;
+  const saved = savedRows(place);
+  const indexes = [...sent.children.keys()].filter((key) => /^\d+$/.test(key)).sort((a, b) => Number(a) - Number(b));
+  const kept = indexes.filter((index) => indexes.length <= min || nameUnder(name, index) !== sheet.removing);
+  if (kept.length < indexes.length) sheet.focus = name;
+  const extra = Math.min(Math.max(kept.length - max, 0), sheet.spareRows);
+  sheet.spareRows -= extra;
+  // One row too many is always kept, so that the list is refused rather than cut short.
+  const shown = kept.slice(0, max + Math.max(extra, 1));
+  const rows: Source[] = shown.map((index, at) => ({ sent: sent.child(index), value: saved[at] }));
+  if (sheet.adding !== name || rows.length >= max) return rows;
+  sheet.focus = nameUnder(nameUnder(name, rows.length), OWN.row);
+  return [...rows, NEW_ROW];
+}
+
+function button(name: string, value: string, label: string): Html {
+  return html`<button class="pm-minor" type="submit"${attributes({ name, value })} formnovalidate>${label}</button>`;
+}
+
+function placeRows(place: Place, legend: string, row: Blueprint, options: RepeatOptions): Part {
+  const { sheet, name, sent, within } = place;
+  const { messages } = sheet;
+  const { min = 0, max, item = messages.item } = options;
+  sheet.hasRows = true;
+  sheet.enter(name, [...within, legend].join(", "));
+  const sources = sent
+    ? sentRows(place, sent, options)
+    : savedRows(place, options.initial).map((value) => ({ sent: undefined, value }));
+  const count = sources.length;
+  // An optional list that was emptied must be blank when it comes back, so its rows get no initial values.
+  while (sources.length < min) sources.push(isNothing(place.value) ? { sent: undefined, value: undefined } : NEW_ROW);
+  const rows = sources.map((source, index) => {
+    const title = `${item} ${index + 1}`;
+    const own = { name: nameUnder(name, index), within: [...within, title], isRoot: false, isOptional: false };
+    return { title, name: own.name, part: row.place({ ...place, ...source, ...own }) };
+  });
+
+  function renderRow({ title, name, part }: (typeof rows)[number]): Html {
+    const marker = nameUnder(name, OWN.row);
+    // The marker keeps a row whose controls send nothing, such as one unticked box.
+    const inside = [
+      hiddenInput(marker, ""),
+      part.render().whole,
+      rows.length > min && button(OWN.remove, name, messages.removeRow(title)),
+    ];
+    return framed({ ...place, name: marker, isOptional: false }, "pm-row", html`${inside}`, title).whole;
+  }
+
+  return {
+    isBlank: rows.every(({ part }) => part.isBlank),
+    async read() {
+      const parts = rows.slice(0, Math.min(count, max)).map(({ part }) => part);
+      const reading = await readInto([], parts.entries());
+      if (count >= min && count <= max) return reading;
+      sheet.fail(name, count < min ? messages.minRows(min) : messages.maxRows(max));
+      return undefined;
+    },
+    render() {
+      const add = rows.length < max && button(OWN.add, name, messages.addRow(item));
+      return framed(place, "pm-repeat", html`${rows.map(renderRow)}${add}`, legend, options.hint);
+    },
+  };
+}
+
+/**
+ * A bounded list of one form, whose rows are added and removed by buttons that need no script.
+ *
+ * @example repeat("Guests", group({ name: field.text("Name") }), { item: "Guest", min: 1, max: 6 })
+ */
+export function repeat<Value, Fill, Needs>(
+  legend: string,
+  row: Typed<Value, Fill, Needs>,
+  options: RepeatOptions<NoInfer<Fill>>,
+): Form<Value[], readonly (Fill | null | undefined)[], Needs> {
+  checkLabel(legend);
+  const where = `repeat "${legend}"`;
+  const blueprint = blueprintOf(where, row);
+  if (options?.max === undefined) throw new TypeError(`${where}: Give the most rows that it takes, as { max: 10 }.`);
+  checkKeys(where, options, ["max", "min", "item", "hint", "initial"]);
+  checkCounts(where, options.min, options.max);
+  const form: Typed = makeForm({ isGroup: false, place: (place) => placeRows(place, legend, blueprint, options) });
+  return form as ReturnType<typeof repeat<Value, Fill, Needs>>;
+}

@@ -1,0 +1,106 @@
+import type { Html } from "../index.ts";
+import { fileErrors, type Invalid } from "./checks.ts";
+import { type ElementOptions, formElement } from "./element.ts";
+import { ENGLISH, type Messages, withMessages } from "./messages.ts";
+import { checkKeys, checkStep } from "./mistakes.ts";
+import { type Blueprint, INITIAL, type Part } from "./part.ts";
+import { type FormError, Sheet } from "./sheet.ts";
+import { type Submission, Submitted } from "./submitted.ts";
+
+export interface ViewOptions extends ElementOptions {
+  /** Goes before every name and id, to keep two forms on one page apart. */
+  prefix?: string | undefined;
+  /** Replaces or translates the built-in words. */
+  messages?: Partial<Messages> | undefined;
+}
+
+export interface RunOptions extends ViewOptions {
+  /** What checks get as their second argument. */
+  ctx?: unknown;
+}
+
+interface Refused {
+  readonly ok: false;
+  /** In the order of the page. Empty when the form was sent only to add or remove a row. */
+  readonly errors: readonly FormError[];
+  /** The `<form>` again, with what was typed and the errors. */
+  readonly view: Html;
+}
+
+interface Accepted<Value> {
+  readonly ok: true;
+  readonly value: Value;
+  /** Refuses the value after all, as when saving it shows that a name is taken. */
+  reject(errors: Invalid): Refused;
+}
+
+/** What comes of running a form: the value, or the view to show again. */
+export type Outcome<Value> = Accepted<Value> | Refused;
+
+const KEYS = ["action", "method", "submit", "novalidate", "prefix", "messages"];
+
+/** In place of a `ctx` that was not given, so that a check that reads it says what is missing. */
+const NO_CONTEXT = new Proxy(Object.freeze({}), {
+  get(_, key): never {
+    throw new TypeError(`A check reads ctx.${String(key)}, but the form has no ctx. Give one: run(data, { ctx }).`);
+  },
+});
+
+/** One use of a form: filled from a value, or from what was sent. */
+export class Run {
+  readonly sheet: Sheet;
+  readonly #options: RunOptions;
+  readonly #name: string;
+  readonly #part: Part;
+
+  constructor(blueprint: Blueprint, options: RunOptions, value: unknown, sent?: Submitted) {
+    const { prefix, messages, ctx = NO_CONTEXT } = options;
+    if (prefix !== undefined) checkStep("prefix", prefix);
+    const name = prefix ?? (blueprint.isGroup ? "" : "value");
+    this.sheet = new Sheet(withMessages(ENGLISH, messages), ctx, sent);
+    this.#options = options;
+    this.#name = name;
+    this.#part = blueprint.place({
+      sheet: this.sheet,
+      name,
+      sent: name === "" ? sent : sent?.child(name),
+      value: value ?? INITIAL,
+      within: [],
+      isRoot: true,
+      isOptional: false,
+      mayBeBlank: false,
+    });
+  }
+
+  /** The value, if there is a valid one. */
+  async read(): Promise<{ value: unknown } | undefined> {
+    const reading = this.sheet.changesRows ? undefined : await this.#part.read();
+    return reading?.isValid ? reading : undefined;
+  }
+
+  fail(errors: Invalid): void {
+    fileErrors({ sheet: this.sheet, name: this.#name }, errors);
+  }
+
+  view(version?: string): Html {
+    return formElement(this.sheet, this.#part.render().whole, this.#options, version);
+  }
+}
+
+export function viewForm(blueprint: Blueprint, options: ViewOptions & { value?: unknown }): Html {
+  checkKeys("view", options, [...KEYS, "value"]);
+  return new Run(blueprint, options, options.value).view();
+}
+
+export async function runForm(blueprint: Blueprint, data: Submission, options: RunOptions): Promise<Outcome<unknown>> {
+  checkKeys("run", options, [...KEYS, "ctx"]);
+  const run = new Run(blueprint, options, undefined, Submitted.of(data));
+  const refuse = (): Refused => ({ ok: false, errors: run.sheet.errors, view: run.view() });
+  const read = await run.read();
+  if (read === undefined) return refuse();
+  function reject(errors: Invalid): Refused {
+    run.fail(errors);
+    return refuse();
+  }
+  return { ok: true, value: read.value, reject };
+}

@@ -1,0 +1,62 @@
+/** What a form is run on: a `FormData`, a `URLSearchParams`, or a record such as `ctx.request.form()` gives. */
+export type Submission = Iterable<readonly [string, unknown]> | Readonly<Record<string, unknown>>;
+
+/** One thing that a control sent. */
+export type Sent = string | File;
+
+function isNested(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !(value instanceof File);
+}
+
+/**
+ * What was sent under one name and below it. `a.b=1` and `{ a: { b: 1 } }` are the same. A level is taken apart only
+ * when the form asks for it, so data that is deeper than the form costs nothing.
+ */
+export class Submitted {
+  readonly #own: unknown[] = [];
+  readonly #below: (readonly [string, unknown])[] = [];
+  #children: Map<string, Submitted> | undefined;
+
+  static of(data: Submission): Submitted {
+    if (!isNested(data) || data instanceof Promise) {
+      throw new TypeError("run takes a FormData, a URLSearchParams or a record. Await it, if it is promised.");
+    }
+    const root = new Submitted();
+    for (const pair of Symbol.iterator in data ? data : Object.entries(data)) root.#below.push(pair);
+    return root;
+  }
+
+  get values(): Sent[] {
+    return this.#own.flat().flatMap((value): Sent[] => {
+      // A file input that was left empty is sent as a nameless file of no bytes.
+      if (value instanceof File) return value.name === "" && value.size === 0 ? [] : [value];
+      // Browsers send every line break as CRLF.
+      return value === undefined || typeof value === "object" ? [] : [String(value).replace(/\r\n?/g, "\n")];
+    });
+  }
+
+  /** The first text, for the fields that the form adds by itself. */
+  get text(): string | undefined {
+    return this.values.find((value) => typeof value === "string");
+  }
+
+  get children(): ReadonlyMap<string, Submitted> {
+    if (this.#children !== undefined) return this.#children;
+    const children = new Map<string, Submitted>();
+    const nested = this.#own.filter(isNested).flatMap((value) => Object.entries(value));
+    for (const [name, value] of [...this.#below, ...nested]) {
+      const dot = name.indexOf(".");
+      const step = dot === -1 ? name : name.slice(0, dot);
+      const child = children.get(step) ?? new Submitted();
+      children.set(step, child);
+      if (dot === -1) child.#own.push(value);
+      else child.#below.push([name.slice(dot + 1), value]);
+    }
+    this.#children = children;
+    return children;
+  }
+
+  child(step: string): Submitted {
+    return this.children.get(step) ?? new Submitted();
+  }
+}

@@ -1,0 +1,56 @@
+// What makes a form an edit form: the entity's version goes out with the page, and must come back unchanged.
+import { randomUUID } from "node:crypto";
+import { inspect } from "node:util";
+import { type Definition, type EntityContext, etagFromBody } from "../index.ts";
+
+type Validators = Pick<Definition, "generateETag" | "lastModified" | "lockKey">;
+
+export function answerOf<Answer>(entry: unknown, ctx: EntityContext): Answer | Promise<Answer> {
+  return typeof entry === "function" ? entry(ctx) : (entry as Answer);
+}
+
+/** The graph and the form both ask, and an entry runs only once for a request's entity. */
+function once(entry: unknown): ((ctx: EntityContext) => never) | undefined {
+  if (entry === undefined) return undefined;
+  const answers = new WeakMap<object, { entity: unknown; answer: unknown }>();
+  return (ctx) => {
+    const { entity } = ctx;
+    if (answers.get(ctx)?.entity !== entity) answers.set(ctx, { entity, answer: answerOf(entry, ctx) });
+    return answers.get(ctx)?.answer as never;
+  };
+}
+
+function refuseBodyTag(tag: unknown): void {
+  if (tag !== etagFromBody) return;
+  throw new TypeError("generateETag: A form cannot carry a hash of itself. Give the entity's version.");
+}
+
+/** The entries to give the graph in place of the author's. */
+export function validatorsOf({ generateETag, lastModified, lockKey }: Validators): Validators {
+  refuseBodyTag(generateETag);
+  const page = randomUUID();
+  // The graph's own key locks a POST only if it has a conditional header, which no browser's form sends.
+  const ownKey: Validators["lockKey"] = ({ params, request }) =>
+    `${page} ${inspect([params, request.dispatchPath], { depth: null, sorted: true })}`;
+  return {
+    generateETag: once(generateETag),
+    lastModified: once(lastModified),
+    lockKey: lockKey ?? ((generateETag ?? lastModified) === undefined ? undefined : ownKey),
+  };
+}
+
+export async function versionOf(validators: Validators, ctx: EntityContext): Promise<string | undefined> {
+  const tag = await answerOf<unknown>(validators.generateETag, ctx);
+  refuseBodyTag(tag);
+  if (tag === undefined || tag === null || tag === false) {
+    const date = await answerOf<Date | undefined>(validators.lastModified, ctx);
+    return date ? date.toISOString() : undefined;
+  }
+  const version = typeof tag === "object" ? (tag as { version?: unknown }).version : tag;
+  // Anything else would be the same text for every version, and so guard nothing.
+  if (!["string", "number", "bigint"].includes(typeof version)) {
+    throw new TypeError("generateETag: Answer with a string, a number, a bigint or weakETag(…).");
+  }
+  // A browser would change any line break in it.
+  return encodeURIComponent(String(version).toWellFormed());
+}
