@@ -1,0 +1,53 @@
+import { randomUUID } from "node:crypto";
+import { type App, createApp, resource } from "pointsman";
+import { formResource, invalid } from "pointsman/forms";
+import { type Booking, bookingForm } from "./booking.ts";
+import { bookingView, layout } from "./views.ts";
+
+type Saved = Booking & { id: string; version: number };
+
+/** An upload is removed when its response ends, so what is to last must be copied. */
+async function copyOf(upload: File): Promise<File> {
+  return new File([Buffer.from(await upload.arrayBuffer())], upload.name, { type: upload.type });
+}
+
+/** A guest house that keeps its bookings in memory. */
+export function guestHouse(): App {
+  const bookings = new Map<string, Saved>();
+
+  async function save(booking: Booking, old?: Saved) {
+    const voucher = booking.voucher ? await copyOf(booking.voucher) : old?.voucher;
+    const { room, arrive, leave } = booking.stay;
+    const others = [...bookings.values()].filter((other) => other !== old);
+    if (others.some(({ stay }) => stay.room === room && stay.arrive < leave && arrive < stay.leave)) {
+      return invalid({ "stay.room": "That room is taken on those dates." });
+    }
+    const id = old?.id ?? randomUUID();
+    bookings.set(id, { ...booking, voucher, id, version: (old?.version ?? 0) + 1 });
+    return `/bookings/${id}`;
+  }
+
+  const book = formResource({
+    form: bookingForm,
+    novalidate: true,
+    page: (form) => layout("Book a room", form),
+    action: (ctx) => save(ctx.input),
+  });
+
+  const booking = resource({
+    resourceExists: (ctx) => bookings.get(ctx.params.id ?? ""),
+    contentTypesProvided: { "text/html": (ctx) => bookingView(ctx.entity.id, ctx.entity) },
+  });
+
+  const change = formResource({
+    resourceExists: (ctx) => bookings.get(ctx.params.id ?? ""),
+    generateETag: (ctx) => ctx.entity.version,
+    form: bookingForm,
+    value: (ctx) => ctx.entity,
+    novalidate: true,
+    page: (form) => layout("Change your booking", form),
+    action: (ctx) => save(ctx.input, ctx.entity),
+  });
+
+  return createApp({ "/": book, "/bookings/:id": booking, "/bookings/:id/edit": change });
+}
