@@ -1,0 +1,50 @@
+import { etagFromBody } from "pointsman";
+import { field, formResource, group, invalid, repeat } from "pointsman/forms";
+import { expect, test } from "vitest";
+
+const text = field.text("A");
+const page = (more) => () => formResource({ form: text, action() {}, ...more });
+
+test.each([
+  [/label first/, () => field.text({ label: "A" })],
+  [/"A": Unknown key "maxlength". Use minLength, maxLength/, () => field.text("A", { maxlength: 1 })],
+  [/call .optional\(\)/, () => field.text("A", { optional: true })],
+  [/at least 2 and at most 1/, () => field.text("A", { minLength: 2, maxLength: 1 })],
+  [/as a RegExp/, () => field.text("A", { pattern: "a" })],
+  [/not an attribute/, () => field.text("A", { attributes: { "a b": "" } })],
+  [/not an attribute/, () => field.text("A", { attributes: { ID: "b" } })],
+  [/Give a function for minLength/, () => field.text("A", { messages: { minLength: "Short" } })],
+  [/step a positive/, () => field.number("A", { step: 0 })],
+  [/"soon" is no bound/, () => field.date("A", { min: "soon" })],
+  [/"A" is filled from a string/, () => field.date("A").view({ value: new Date() })],
+  [/Two choices/, () => field.select("A", [1, "1"])],
+  [/cannot be empty/, () => field.select("A", [""])],
+  [/as a list/, () => field.select("A", new Map())],
+  [/at least one button/, () => field.submit([])],
+  [/accept as a list/, () => field.file("A", { accept: "image/*" })],
+  [/"a.b" cannot be part/, () => group({ "a.b": text })],
+  [/member "a" of a group: Give a form/, () => group({ a: "<p>" })],
+  [/most rows/, () => repeat("A", text)],
+  [/whole number/, () => repeat("A", text, { max: Infinity })],
+  [/prefix/, () => text.view({ prefix: "a b" })],
+  [/Standard Schema/, () => text.check("a")],
+  [/Give the message/, () => text.refine(Boolean)],
+  [/html`…`/, () => text.layout(({ whole }) => `<p>${whole}</p>`).view()],
+  [/takes a message/, () => invalid({})],
+  [/action: Give a function/, page({ action: undefined })],
+  [/postAction: formResource sees to this/, page({ postAction() {} })],
+  [/Did you mean "isAuthorized"/, page({ isAuthorised: true })],
+  [/not an origin/, page({ trustedOrigins: ["example.com"] })],
+  [/not an origin/, page({ trustedOrigins: ["https://*.example.com"] })],
+  [/hash of itself/, page({ generateETag: etagFromBody })],
+])("an author's mistake throws with its mend: %s", (message, make) => {
+  expect(make).toThrow(message);
+});
+
+test.each([
+  [/must answer true or nothing/, () => text.check(() => null).run({ value: "a" })],
+  [/reads ctx.request.*run\(data, \{ ctx \}\)/, () => text.check((_, ctx) => ctx.request.secure).run({ value: "a" })],
+  [/Await it/, () => text.run(Promise.resolve({}))],
+])("a mistake that shows only in a run rejects it: %s", async (message, run) => {
+  await expect(run()).rejects.toThrow(message);
+});
