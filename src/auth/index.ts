@@ -1,0 +1,6 @@
+import "./peer.ts";
+
+export { type Auth, createAuth, type NewUser } from "./auth.ts";
+export type { Guard } from "./guard.ts";
+export type { AuthOptions, CodeMessage } from "./options.ts";
+export type { Principal, User } from "./principal.ts";

@@ -1,0 +1,141 @@
+import { type Context, created, type Reply, type Routes, resource, updated } from "../../index.ts";
+import type { User } from "../principal.ts";
+import { nullable, object, optional } from "../schema.ts";
+import type { Service } from "../service.ts";
+import { Id, Ids, Name, Permissions } from "../shapes.ts";
+import {
+  childrenOf,
+  deleteGroup,
+  type Group,
+  insertGroup,
+  parentsOf,
+  readGroups,
+  type StoredGroup,
+  updateGroup,
+} from "../store/groups.ts";
+import { heldBy } from "../store/holdings.ts";
+import { pageOf } from "../store/pages.ts";
+import { type Db, without } from "../store/tables.ts";
+import { ById, base, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";
+import { changed, checkGrant, checkReach, Held, OUT_OF_REACH, Paging, pageSchema, reread, tagOf } from "./records.ts";
+
+type GroupContext = Context & { params: { id: number }; entity: StoredGroup | undefined };
+
+const REFUSALS = { 403: OUT_OF_REACH, 409: "The group would be its own ancestor, or no admin would be left." };
+
+const shown = { name: Name, users: Ids, permissions: Held, parent: nullable(Id) };
+
+// `id` is let through, and ignored, so that an item of the list can be sent back.
+const GroupDraft = object(
+  {
+    name: Name,
+    users: optional(Ids, []),
+    permissions: optional(Permissions, []),
+    parent: optional(nullable(Id), null),
+    id: optional(Id),
+  },
+  { title: "GroupDraft", strict: true },
+);
+
+const GroupChanges = object(
+  {
+    name: optional(Name),
+    users: optional(Ids),
+    permissions: optional(Permissions),
+    parent: optional(nullable(Id)),
+    id: optional(Id),
+  },
+  { title: "GroupChanges", strict: true },
+);
+
+/** To add or remove a member changes that user too, so the caller must hold all that they hold. */
+async function checkDraft(db: Db, caller: User, draft: Group, members: readonly number[]): Promise<void> {
+  checkGrant(caller, [...draft.permissions, ...(await heldBy(db, { groups: parentsOf(draft) }))]);
+  checkReach(caller, await heldBy(db, { users: [...without(draft.users, members), ...without(members, draft.users)] }));
+}
+
+function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<Reply> {
+  return service.administer(ctx, "auth-update", async (db, caller) => {
+    const before = await reread(db, ctx, readGroups);
+    const after = changed<Group>(before, changes);
+    checkReach(caller, await heldBy(db, { groups: [before.id] }));
+    await checkDraft(db, caller, after, before.users);
+    await updateGroup(db, before, after);
+    return updated((await readGroups(db, [before.id]))[0]);
+  });
+}
+
+/** Its members and its children change with it. */
+function remove(service: Service, ctx: GroupContext): Promise<void> {
+  return service.administer(ctx, "auth-delete", async (db, caller) => {
+    const { id, users } = await reread(db, ctx, readGroups);
+    checkReach(caller, await heldBy(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
+    await deleteGroup(db, id);
+  });
+}
+
+export function groupRoutes(service: Service): Routes {
+  const { store } = service;
+
+  const groups = resource({
+    ...base,
+    docs: {
+      tags,
+      GET: { operationId: "listGroups", summary: "List groups" },
+      POST: { operationId: "createGroup", summary: "Create a group", success: [201], responses: { 403: OUT_OF_REACH } },
+    },
+    query: Paging,
+    input: GroupDraft,
+    output: pageSchema(object({ id: Id, ...shown }, { title: "ListedGroup" }), "GroupPage"),
+    postOutput: ById,
+    allowedMethods: ["GET", "POST"],
+    isAuthorized: service.require({ GET: "auth-info", POST: "auth-update" }),
+    contentTypesProvided: {
+      [JSON_TYPE]: async (ctx) => pageOf(await store.open(), "auth_groups", ctx.query, readGroups),
+    },
+    contentTypesAccepted: {
+      [JSON_TYPE]: (ctx) =>
+        service.administer(ctx, "auth-update", async (db, caller) => {
+          await checkDraft(db, caller, ctx.input, []);
+          const id = await insertGroup(db, ctx.input);
+          return created(`${ctx.request.contextPath}/group/${id}`, { id });
+        }),
+    },
+  });
+
+  const group = resource({
+    ...base,
+    docs: {
+      tags,
+      GET: { operationId: "getGroup", summary: "Read a group" },
+      PUT: { operationId: "replaceGroup", summary: "Replace a group", success: [200, 204], responses: REFUSALS },
+      PATCH: {
+        operationId: "updateGroup",
+        summary: "Change part of a group",
+        success: [200, 204],
+        responses: REFUSALS,
+      },
+      DELETE: {
+        operationId: "deleteGroup",
+        summary: "Delete a group, and leave its children with no parent",
+        success: [204],
+        responses: { 403: OUT_OF_REACH, 409: "No admin would be left." },
+      },
+    },
+    params: ById,
+    input: GroupDraft,
+    patchInput: GroupChanges,
+    output: object(shown, { title: "Group" }),
+    allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
+    isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
+    resourceExists: async (ctx) => (await readGroups(await store.open(), [ctx.params.id]))[0],
+    allowMissingPut: false,
+    generateETag: (ctx) => tagOf(ctx.entity),
+    contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },
+    contentTypesAccepted: { [JSON_TYPE]: (ctx) => change(service, ctx, ctx.input) },
+    patchTypesAccepted: { [PATCH_TYPES]: (ctx) => change(service, ctx, ctx.input) },
+    deleteResource: (ctx) => remove(service, ctx),
+  });
+
+  return { "/group": groups, "/group/:id": group };
+}

@@ -1,0 +1,61 @@
+// What users and groups have in common: pages, tags, and the rule that no one reaches above what they hold.
+import { type Context, werrorWith } from "../../index.ts";
+import { named } from "../guard.ts";
+import { lacking, type User } from "../principal.ts";
+import { integer, list, nullable, object, optional, type Schema, text } from "../schema.ts";
+import { digestOf } from "../secrets.ts";
+import { Id, Ids, Name } from "../shapes.ts";
+import type { Page } from "../store/pages.ts";
+import type { Db } from "../store/tables.ts";
+
+export const Paging = object({ page: optional(integer(1), 1), size: optional(integer(1, 1000), 20) });
+
+export function pageSchema<Item>(item: Schema<Item>, title: string): Schema<Page<Item>> {
+  return object({ items: list(item), pages: integer(0) }, { title }) as Schema<Page<Item>>;
+}
+
+/** With no limit on their number, since those that come through groups add up. */
+export const Held = list(text(1, 100));
+
+export const UserView = object(
+  { id: Id, login: Name, email: nullable(Name), permissions: Held, groups: Ids },
+  { title: "User" },
+);
+
+export const OUT_OF_REACH = "It involves a permission that the token's user lacks.";
+
+/** From the content, so that a membership changes the tags of both sides. Its `version` stands for what is not shown. */
+export function tagOf(record: object): string {
+  return digestOf(record).slice(0, 22);
+}
+
+/** Halts with 403 unless the caller holds all that they are granting. */
+export function checkGrant(caller: User, granted: readonly string[]): void {
+  const [missing] = lacking(caller, granted);
+  if (missing !== undefined) werrorWith(403, `That would grant ${named([missing])}, which you lack.`);
+}
+
+/** Halts with 403 unless the caller holds all that is held by those whom they are changing. It does not say what. */
+export function checkReach(caller: User, held: readonly string[]): void {
+  if (lacking(caller, held).length > 0) werrorWith(403, "That user or group holds a permission that you lack.");
+}
+
+/** Reads the entity again inside a write. The graph's lock holds only in this process, and only for this route. */
+export async function reread<Entity extends object>(
+  db: Db,
+  ctx: Context & { params: { id: number }; entity: Entity | undefined },
+  read: (db: Db, ids: readonly number[]) => Promise<Entity[]>,
+): Promise<Entity> {
+  const [entity] = await read(db, [ctx.params.id]);
+  if (entity === undefined) werrorWith(404, "It has just been deleted.");
+  const namesVersion = (ctx.request.headers.get("if-match") ?? "*") !== "*";
+  if (namesVersion && tagOf(entity) !== tagOf(ctx.entity ?? {})) {
+    werrorWith(412, "If-Match does not name the current version. Read the resource again.");
+  }
+  return entity;
+}
+
+/** The record with those of the changes that were given. */
+export function changed<Fields extends object>(record: Fields, changes: Partial<Fields>): Fields {
+  return { ...record, ...Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)) };
+}

@@ -1,0 +1,135 @@
+// Just enough of a schema library for the routes, so that they need none of the user's choosing. No message quotes a
+// value, which may be a secret.
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
+
+type Json = Readonly<Record<string, unknown>>;
+type Path = readonly (string | number)[];
+type Complain = (message: string, path: Path) => void;
+
+/** A Standard Schema that offers its JSON Schema. */
+export interface Schema<T> {
+  readonly "~standard": StandardSchemaV1.Props<unknown, T> & StandardJSONSchemaV1.Props<unknown, T>;
+  readonly json: Json;
+  readonly isOptional: boolean;
+  /** What it gives counts only if it has not complained. */
+  readonly read: (value: unknown, path: Path, complain: Complain) => T;
+}
+
+export type Infer<S> = S extends Schema<infer T> ? T : never;
+
+function define<T>(json: Json, read: Schema<T>["read"], isOptional = false): Schema<T> {
+  function validate(input: unknown): StandardSchemaV1.Result<T> {
+    const issues: StandardSchemaV1.Issue[] = [];
+    const value = read(input, [], (message, path) => issues.push({ message, path }));
+    return issues.length === 0 ? { value } : { issues };
+  }
+  const describe = (): Record<string, unknown> => structuredClone(json);
+  const jsonSchema = { input: describe, output: describe };
+  return { "~standard": { version: 1, vendor: "pointsman", validate, jsonSchema }, json, isOptional, read };
+}
+
+/** `fault` gives what is wrong with a value, if anything is. */
+function scalar<T>(json: Json, fault: (value: unknown) => string | false): Schema<T> {
+  return define(json, (value, path, complain) => {
+    const message = fault(value);
+    if (message) complain(message, path);
+    return value as T;
+  });
+}
+
+export function text(minLength: number, maxLength: number, more: Json = {}): Schema<string> {
+  return scalar({ type: "string", minLength, maxLength, ...more }, (value) => {
+    if (typeof value !== "string") return "Give a string.";
+    const length = value.length > 2 * maxLength ? value.length : [...value].length;
+    if (length < minLength || length > maxLength) return `Give from ${minLength} to ${maxLength} characters.`;
+    // One database cuts text at U+0000 and another refuses it, and scrypt ignores it at the end of a password.
+    return (value.includes("\0") || !value.isWellFormed()) && "Leave out U+0000 and lone surrogates.";
+  });
+}
+
+export function integer(minimum: number, maximum?: number, more: Json = {}): Schema<number> {
+  const range = maximum === undefined ? `${minimum} up` : `${minimum} to ${maximum}`;
+  return scalar({ type: "integer", minimum, ...(maximum !== undefined && { maximum }), ...more }, (value) => {
+    const fits = Number.isInteger(value) && Number(value) >= minimum && Number(value) <= (maximum ?? Infinity);
+    return !fits && `Give a whole number from ${range}.`;
+  });
+}
+
+export const boolean: Schema<boolean> = scalar(
+  { type: "boolean" },
+  (value) => typeof value !== "boolean" && "Give true or false.",
+);
+
+export const anything: Schema<unknown> = scalar({}, () => false);
+
+/** Adds a rule, which is tried only on a value that has passed the others. */
+export function refine<T>(schema: Schema<T>, holds: (value: T) => boolean, message: string): Schema<T> {
+  const read: Schema<T>["read"] = (input, path, complain) => {
+    let isSound = true;
+    const value = schema.read(input, path, (...issue) => {
+      isSound = false;
+      complain(...issue);
+    });
+    if (isSound && !holds(value)) complain(message, path);
+    return value;
+  };
+  return define(schema.json, read, schema.isOptional);
+}
+
+export function optional<T>(schema: Schema<T>): Schema<T | undefined>;
+export function optional<T>(schema: Schema<T>, fallback: T): Schema<T>;
+export function optional<T>(schema: Schema<T>, fallback?: T): Schema<T | undefined> {
+  const json = fallback === undefined ? schema.json : { ...schema.json, default: fallback };
+  return define(json, (value, ...rest) => (value === undefined ? fallback : schema.read(value, ...rest)), true);
+}
+
+export function nullable<T>(schema: Schema<T>): Schema<T | null> {
+  const json = { anyOf: [schema.json, { type: "null" }] };
+  return define(json, (value, ...rest) => (value === null ? null : schema.read(value, ...rest)));
+}
+
+/** A list whose repeats are dropped. */
+export function list<T>(item: Schema<T>, maxItems?: number): Schema<readonly T[]> {
+  const json = { type: "array", items: item.json, ...(maxItems !== undefined && { maxItems }) };
+  return define(json, (value, path, complain) => {
+    if (Array.isArray(value) && value.length <= (maxItems ?? Infinity)) {
+      return [...new Set(Array.from(value, (member, index) => item.read(member, [...path, index], complain)))];
+    }
+    complain(Array.isArray(value) ? `Give at most ${maxItems} items.` : "Give a list.", path);
+    return [];
+  });
+}
+
+/** Other keys are dropped, unless it is `strict`: where every key may be left out, a misspelt one must be told of. */
+export function object<Members extends Record<string, Schema<unknown>>>(
+  members: Members,
+  { title, strict = false }: { title?: string; strict?: boolean } = {},
+): Schema<{ [Key in keyof Members]: Infer<Members[Key]> }> {
+  const entries = Object.entries(members);
+  const json = {
+    ...(title !== undefined && { title }),
+    type: "object",
+    properties: Object.fromEntries(entries.map(([key, member]) => [key, member.json])),
+    required: entries.filter(([, member]) => !member.isOptional).map(([key]) => key),
+    ...(strict && { additionalProperties: false }),
+  };
+  return define(json, (value, path, complain) => {
+    if (typeof value !== "object" || value === null || Array.isArray(value)) {
+      complain("Give an object.", path);
+      return value as never;
+    }
+    for (const key of strict ? Object.keys(value) : []) {
+      if (!Object.hasOwn(members, key))
+        complain(`Unknown key. Use ${Object.keys(members).join(", ")}.`, [...path, key]);
+    }
+    const given = value as Record<string, unknown>;
+    return Object.fromEntries(entries.map(([key, { read }]) => [key, read(given[key], [...path, key], complain)]));
+  }) as never;
+}
+
+/** Checks what code gave us, where there is no client to send a 422 to. */
+export function insist<T>(schema: Schema<T>, value: unknown, where: string): T {
+  return schema.read(value, [], (message, path) => {
+    throw new TypeError([where, ...path.filter((step) => typeof step === "string"), message].join(": "));
+  });
+}

@@ -1,0 +1,65 @@
+import { type Context, werrorWith } from "../index.ts";
+import { challengeFor, demand, type Guard, makeGuard, tokenOf } from "./guard.ts";
+import type { Settings } from "./options.ts";
+import { hashPassword } from "./passwords.ts";
+import { ADMIN, type Principal, type User } from "./principal.ts";
+import { adminExists, bearerFinder } from "./store/holdings.ts";
+import { Store } from "./store/store.ts";
+import type { Db } from "./store/tables.ts";
+import { Turns } from "./turns.ts";
+
+/** At the usual cost, the last of these waits for some tens of seconds. */
+const WAITING_PER_TURN = 100;
+
+/** What the routes have in common. */
+export class Service {
+  readonly settings: Settings;
+  readonly store: Store;
+  /** Every use of scrypt takes one of these. None is taken inside a write, which would hold all other writes up. */
+  readonly hashing: Turns;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.store = new Store(settings.db);
+    this.hashing = new Turns(settings.hashConcurrency);
+  }
+
+  require(...needs: unknown[]): Guard {
+    return makeGuard(this.store, needs) as Guard<Principal>;
+  }
+
+  /** Runs a request's hashing in its turn, or refuses it at once if the queue is full. */
+  hashFor<T>(ctx: Context, task: () => Promise<T>): Promise<T> {
+    if (this.hashing.waiting < WAITING_PER_TURN * this.settings.hashConcurrency) return this.hashing.take(task);
+    ctx.response.headers.set("retry-after", "5");
+    return werrorWith(503, "Too many passwords are waiting to be checked. Try again shortly.");
+  }
+
+  hashOf(ctx: Context, password: string): Promise<string> {
+    return this.hashFor(ctx, () => hashPassword(password, this.settings.scryptCost));
+  }
+
+  /** Asks the guard's question again inside a write, since the answer may have changed while the request waited. */
+  async confirm(db: Db, ctx: Context, permissions: readonly string[] = []): Promise<User> {
+    const caller = await bearerFinder(db)(tokenOf(ctx) ?? "");
+    if (caller === undefined) {
+      ctx.response.headers.set("www-authenticate", challengeFor(ctx));
+      werrorWith(401, "The token has ended.");
+    }
+    demand(ctx, caller, permissions);
+    return caller;
+  }
+
+  /** A change to users or groups, by a caller who holds the permission at that very moment. */
+  administer<T>(ctx: Context, permission: string, change: (db: Db, caller: User) => Promise<T>): Promise<T> {
+    return this.store.write(async (db) => {
+      const caller = await this.confirm(db, ctx, [permission]);
+      const result = await change(db, caller);
+      // Only an admin can change an admin. Looking at the outcome covers every way: user, membership, group and parent.
+      if (caller.permissions.includes(ADMIN) && !(await adminExists(db))) {
+        werrorWith(409, "That would leave no admin. Make another user an admin first.");
+      }
+      return result;
+    });
+  }
+}

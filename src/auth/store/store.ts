@@ -1,0 +1,116 @@
+import type { Kysely } from "kysely";
+import type { User } from "../principal.ts";
+import { Turns } from "../turns.ts";
+import { bearerFinder } from "./holdings.ts";
+import { checkVersion, type Dialect, migrate } from "./migrations.ts";
+import { type Db, purgeExpired } from "./tables.ts";
+
+const LOCK_WAIT = 10_000;
+const PURGE_EVERY = 600_000;
+
+/** These open a transaction that no other write of ours overlaps, in any process. The lock's key spells "pmauth". */
+const BEGIN: Record<Dialect, readonly string[]> = {
+  sqlite: ["begin immediate"],
+  postgres: [
+    "begin isolation level read committed",
+    `set local lock_timeout = ${LOCK_WAIT}`,
+    `select pg_advisory_xact_lock(${0x70_6d_61_75_74_68})`,
+  ],
+};
+
+/** SQLite waits for a lock by blocking the thread, so two connections of one process must never contend for it. */
+const SQLITE_WRITES = new Turns(1);
+
+function dialectOf(db: Db): Dialect {
+  const { sql } = db.selectNoFrom((eb) => eb.val(1).as("one")).compile();
+  if (sql === 'select ? as "one"') return "sqlite";
+  if (sql === 'select $1 as "one"') return "postgres";
+  throw new TypeError("createAuth: db: Only SQLite and PostgreSQL are supported.");
+}
+
+/** Imported late for the sake of peer.ts, and once, so that no transaction waits for the module loader. */
+let kysely: Promise<typeof import("kysely")> | undefined;
+
+async function run<Row>(db: Db, statement: string): Promise<Row[]> {
+  kysely ??= import("kysely");
+  const { sql } = await kysely;
+  return (await sql.raw<Row>(statement).execute(db)).rows;
+}
+
+/**
+ * The way to the database. Reads take no lock. Writes run one at a time, so a rule that spans rows (the last admin, no
+ * cycle, a code used once) needs only to be checked and acted on in one write.
+ */
+export class Store {
+  readonly #db: Db;
+  readonly #dialect: Dialect;
+  /** Waiting here, a write holds none of the pool's connections. */
+  readonly #writes: Turns;
+  readonly #findBearer: (token: string) => Promise<User | undefined>;
+  #opening: Promise<Db> | undefined;
+  #purged = 0;
+
+  constructor(db: Kysely<unknown>) {
+    // The app's plugins would rename our columns, or parse a login that looks like JSON.
+    this.#db = db.withoutPlugins() as Db;
+    this.#dialect = dialectOf(this.#db);
+    this.#writes = this.#dialect === "sqlite" ? SQLITE_WRITES : new Turns(1);
+    this.#findBearer = bearerFinder(this.#db);
+  }
+
+  /** The database to read from, once it is migrated. After a failure, the next use tries again. */
+  open(): Promise<Db> {
+    this.#opening ??= this.#prepare().catch((error: unknown) => {
+      this.#opening = undefined;
+      throw error;
+    });
+    return this.#opening;
+  }
+
+  async bearerOf(token: string): Promise<User | undefined> {
+    await this.open();
+    return this.#findBearer(token);
+  }
+
+  /** All or nothing. `work` must wait for nothing but the `db` that it is given. */
+  async write<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    await this.open();
+    return this.#transact(async (db) => {
+      // A newer release may have migrated since this process started.
+      await checkVersion(db);
+      const result = await work(db);
+      if (Date.now() - this.#purged >= PURGE_EVERY) {
+        this.#purged = Date.now();
+        await purgeExpired(db);
+      }
+      return result;
+    });
+  }
+
+  async #prepare(): Promise<Db> {
+    // libsql by default does not wait for a lock. To retry is no cure: a statement that met one blocks later commits.
+    if (this.#dialect === "sqlite") {
+      const [setting] = await run<{ timeout: number }>(this.#db, "pragma busy_timeout");
+      if (Number(setting?.timeout) === 0) await run(this.#db, `pragma busy_timeout = ${LOCK_WAIT}`);
+    }
+    await this.#transact((db) => migrate(db, this.#dialect));
+    return this.#db;
+  }
+
+  /** Kysely's own transactions start as readers on SQLite, and one that then meets a writer fails without waiting. */
+  #transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    const transaction = async (db: Db): Promise<T> => {
+      try {
+        for (const statement of BEGIN[this.#dialect]) await run(db, statement);
+        const result = await work(db);
+        await run(db, "commit");
+        return result;
+      } catch (error) {
+        // With no transaction left to roll back, this fails too, and would hide the cause.
+        await run(db, "rollback").catch(() => undefined);
+        throw error;
+      }
+    };
+    return this.#writes.take(() => this.#db.connection().execute(transaction));
+  }
+}

@@ -1,0 +1,48 @@
+import type { ColumnType, Generated, Kysely } from "kysely";
+
+/** Milliseconds since 1970. PostgreSQL's driver gives a bigint as text. */
+type Time = ColumnType<number | string, number, number>;
+
+/** Only numbers, strings and null are ever bound: a boolean or a Buffer makes libsql abort the process. */
+export interface Tables {
+  auth_migrations: { version: number };
+  auth_users: {
+    id: Generated<number>;
+    login: string;
+    fingerprint: string;
+    email: string | null;
+    hash: string;
+    version: Generated<number>;
+  };
+  auth_groups: { id: Generated<number>; name: string; parent_id: number | null; version: Generated<number> };
+  auth_members: { user_id: number; group_id: number };
+  auth_user_permissions: { user_id: number; permission: string };
+  auth_group_permissions: { group_id: number; permission: string };
+  auth_tokens: { digest: string; user_id: number; expires: Time };
+  /** `guesses` is how many wrong ones are left. At 0 the code is dead, though still known. */
+  auth_codes: { digest: string; user_id: number; purpose: string; guesses: number; expires: Time };
+  auth_throttles: { bucket: string; expires: Time };
+}
+
+export type Db = Kysely<Tables>;
+
+export async function purgeExpired(db: Db): Promise<void> {
+  for (const table of ["auth_tokens", "auth_codes", "auth_throttles"] as const) {
+    await db.deleteFrom(table).where("expires", "<=", Date.now()).execute();
+  }
+}
+
+/** Cuts a list to lengths that a statement can bind. An empty list gives no piece, since `in ()` is not SQL. */
+export function piecesOf<T>(items: readonly T[]): T[][] {
+  return Array.from({ length: Math.ceil(items.length / 1000) }, (_, at) => items.slice(at * 1000, (at + 1) * 1000));
+}
+
+export function without<T>(items: readonly T[], others: readonly T[]): T[] {
+  const unwanted = new Set(others);
+  return items.filter((item) => !unwanted.has(item));
+}
+
+/** Sorted here, since databases differ on the order of text. */
+export function sorted<T extends string | number>(items: Iterable<T>): T[] {
+  return [...new Set(items)].sort((a, b) => (a < b ? -1 : 1));
+}

@@ -1,0 +1,79 @@
+import type { Selectable } from "kysely";
+import { werrorWith } from "../../index.ts";
+import type { User } from "../principal.ts";
+import { fingerprintOf } from "../secrets.ts";
+import { userGroups, userPermissions } from "./links.ts";
+import type { Db, Tables } from "./tables.ts";
+
+/** A user's row, secrets and all. */
+export type Account = Selectable<Tables["auth_users"]>;
+
+/** With only the permissions that were granted directly. */
+export interface StoredUser extends User {
+  readonly version: number;
+}
+
+export type Who = { id: number; login?: string } | { id?: undefined; login: string };
+
+/** An id that no user has. Using it for an unknown user runs the same statements as for a known one. */
+export const NOBODY = 0;
+
+export function findAccount(db: Db, who: Who): Promise<Account | undefined> {
+  const users = db.selectFrom("auth_users").selectAll();
+  if (who.id !== undefined) return users.where("id", "=", who.id).executeTakeFirst();
+  return users.where("fingerprint", "=", fingerprintOf(who.login)).executeTakeFirst();
+}
+
+export async function hasUsers(db: Db): Promise<boolean> {
+  return (await db.selectFrom("auth_users").select("id").limit(1).execute()).length > 0;
+}
+
+export async function readUsers(db: Db, ids: readonly number[]): Promise<StoredUser[]> {
+  const users = db.selectFrom("auth_users").select(["id", "login", "email", "version"]);
+  const rows = await users.where("id", "in", ids).orderBy("id").execute();
+  const permissions = await userPermissions.read(db, ids);
+  const groups = await userGroups.read(db, ids);
+  return rows.map((row) => ({ ...row, permissions: permissions(row.id), groups: groups(row.id) }));
+}
+
+async function checkLoginIsFree(db: Db, login: string, owner: number): Promise<void> {
+  const holder = await findAccount(db, { login });
+  if (holder !== undefined && holder.id !== owner) werrorWith(409, `The login ${JSON.stringify(login)} is taken.`);
+}
+
+export async function insertUser(db: Db, user: Omit<User, "id"> & { hash: string }): Promise<User> {
+  const { login, email, hash, permissions, groups } = user;
+  await checkLoginIsFree(db, login, NOBODY);
+  const { id } = await db
+    .insertInto("auth_users")
+    .values({ login, fingerprint: fingerprintOf(login), email, hash })
+    .returning("id")
+    .executeTakeFirstOrThrow();
+  await userPermissions.change(db, id, [], permissions);
+  await userGroups.change(db, id, [], groups);
+  return { id, login, email, permissions: [...permissions], groups: [...groups] };
+}
+
+export async function updateUser(db: Db, before: StoredUser, after: Omit<User, "id">): Promise<void> {
+  const { login, email } = after;
+  await checkLoginIsFree(db, login, before.id);
+  await db
+    .updateTable("auth_users")
+    .set({ login, fingerprint: fingerprintOf(login), email, version: before.version + 1 })
+    .where("id", "=", before.id)
+    .execute();
+  await userPermissions.change(db, before.id, before.permissions, after.permissions);
+  await userGroups.change(db, before.id, before.groups, after.groups);
+}
+
+export async function storeHash(db: Db, id: number, hash: string): Promise<void> {
+  await db.updateTable("auth_users").set({ hash }).where("id", "=", id).execute();
+}
+
+export async function deleteUser(db: Db, id: number): Promise<void> {
+  // SQLite cascades only on a connection that has asked it to.
+  for (const table of ["auth_tokens", "auth_codes", "auth_members", "auth_user_permissions"] as const) {
+    await db.deleteFrom(table).where("user_id", "=", id).execute();
+  }
+  await db.deleteFrom("auth_users").where("id", "=", id).execute();
+}

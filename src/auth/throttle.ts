@@ -1,0 +1,109 @@
+import { isIPv6 } from "node:net";
+import { type Context, werrorWith } from "../index.ts";
+import type { Settings } from "./options.ts";
+import { digestOf } from "./secrets.ts";
+import type { Db } from "./store/tables.ts";
+
+/** Each has buckets of its own, so that wrong passwords do not close the way back in by a code. */
+type Act = "password" | "code" | "sending" | "signup";
+
+const TRUSTED_FOR = 30 * 86_400_000;
+
+/** One IPv6 client has a whole /64 to itself. */
+export function networkOf(address: string | undefined): string | undefined {
+  if (address === undefined || !isIPv6(address)) return address;
+  const [head = [], tail = []] = new URL(`http://[${address.replace(/%.*/, "")}]`).hostname
+    .slice(1, -1)
+    .split("::")
+    .map((half) => half.match(/\w+/g)?.map((word) => Number.parseInt(word, 16)) ?? []);
+  const words: number[] = [...head, ...Array(8 - head.length - tail.length).fill(0), ...tail];
+  if (words.slice(0, 6).join() !== "0,0,0,0,0,65535") return words.slice(0, 4).join(":");
+  return words
+    .slice(6)
+    .flatMap((word) => [word >> 8, word & 255])
+    .join(".");
+}
+
+async function keep(db: Db, rows: { bucket: string; expires: number }[]): Promise<void> {
+  if (rows.length === 0) return;
+  await db
+    .insertInto("auth_throttles")
+    .values(rows)
+    .onConflict((clash) => clash.column("bucket").doUpdateSet((eb) => ({ expires: eb.ref("excluded.expires") })))
+    .execute();
+}
+
+/**
+ * One request's tries, counted in leaky buckets. A bucket is a single time: when it will be empty again.
+ *
+ * An account's bucket drains twice as fast as one address can fill it, so one stranger never locks the owner out. Many
+ * together can, but not at an address that the owner has signed in from.
+ */
+export class Throttle {
+  readonly #ctx: Context;
+  readonly #act: Act;
+  readonly #account: string | undefined;
+  readonly #network: string | undefined;
+  readonly #rules: Settings["throttle"];
+
+  /** `account` is the name that the client gave, whether or not anyone has it, so a 429 tells of no one. */
+  constructor(ctx: Context, { throttle }: Settings, act: Act, account?: string) {
+    this.#ctx = ctx;
+    this.#act = act;
+    this.#account = account;
+    this.#network = networkOf(ctx.request.remoteAddress);
+    this.#rules = throttle;
+  }
+
+  #pair(kind: Act | "trusted", account = this.#account): string {
+    return digestOf(kind, "pair", account, this.#network);
+  }
+
+  /** The buckets that a try goes into, and how many tries each holds. */
+  #sizes(): Map<string, number> {
+    const { failures, codes, signups, addressFactor } = this.#rules;
+    const size = this.#act === "sending" ? codes : failures;
+    const sizes = new Map<string, number>();
+    // A Fetch host may know no address, and one bucket for all of its clients would let anyone shut everyone out.
+    if (this.#network !== undefined) {
+      sizes.set(digestOf(this.#act, "address", this.#network), this.#act === "signup" ? signups : size * addressFactor);
+    }
+    if (this.#account !== undefined) sizes.set(this.#pair(this.#act), size).set(this.#whole(), 2 * size);
+    return sizes;
+  }
+
+  #whole(): string {
+    return digestOf(this.#act, "account", this.#account);
+  }
+
+  /** Halts with 429 if a bucket is full. Otherwise it gives a function that counts this try, for the same write. */
+  async admit(db: Db): Promise<() => Promise<void>> {
+    const sizes = this.#sizes();
+    const trust = this.#pair("trusted");
+    const rows = await db
+      .selectFrom("auth_throttles")
+      .selectAll()
+      .where("bucket", "in", [trust, ...sizes.keys()])
+      .where("expires", ">", Date.now())
+      .execute();
+    const levels = new Map(rows.map(({ bucket, expires }) => [bucket, Number(expires)]));
+    if (levels.has(trust)) sizes.delete(this.#whole());
+
+    const now = Date.now();
+    const window = this.#rules.window * 1000;
+    const filled = Array.from(sizes, ([bucket, size]) => ({
+      bucket,
+      expires: Math.max(levels.get(bucket) ?? 0, now) + Math.floor(window / size),
+    }));
+    const wait = Math.ceil(Math.max(...filled.map(({ expires }) => expires - now - window)) / 1000);
+    if (wait <= 0) return () => keep(db, filled);
+    this.#ctx.response.headers.set("retry-after", String(wait));
+    return werrorWith(429, "There have been too many tries. Retry-After says how many seconds to wait.");
+  }
+
+  /** The client has proved to own this account: its wrong passwords are forgotten, and its address is remembered. */
+  async trust(db: Db, account: string): Promise<void> {
+    await db.deleteFrom("auth_throttles").where("bucket", "=", this.#pair("password", account)).execute();
+    await keep(db, [{ bucket: this.#pair("trusted", account), expires: Date.now() + TRUSTED_FOR }]);
+  }
+}

@@ -1,0 +1,156 @@
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { CamelCasePlugin, Kysely, MysqlDialect, ParseJSONResultsPlugin } from "kysely";
+import { createAuth } from "pointsman/auth";
+import { expect, test } from "vitest";
+import { ROOT, run, scratch } from "../support/processes.ts";
+import {
+  connect,
+  onEachDatabase,
+  PASSWORD,
+  rowsOf,
+  serveAuth,
+  serveWithAdmin,
+  statusOf,
+  stopClock,
+  times,
+} from "./support.ts";
+
+const fixture = (name) => readFileSync(join(ROOT, "test/auth/fixtures", name), "utf8");
+
+onEachDatabase((empty, kind) => {
+  test("of instances that start together, one migrates and one creates user 1", async () => {
+    const place = await empty();
+    const first = { login: "admin", password: PASSWORD };
+    const users = await Promise.all(
+      times(4, () => createAuth({ db: connect(place), scryptCost: 4 }).createFirstUser(first)),
+    );
+    expect(users.filter(Boolean)).toEqual([{ id: 1, login: "admin", email: null, permissions: [], groups: [] }]);
+    expect(await rowsOf(connect(place), "select * from auth_migrations")).toEqual([{ version: 1 }]);
+  });
+
+  test("a newer schema is refused: at the start, and by the writes of a process that is already running", async () => {
+    const { db, place, signin, errors } = await serveWithAdmin(await empty());
+    await rowsOf(db, "insert into auth_migrations values (99)");
+    await expect(createAuth({ db: connect(place) }).migrate()).rejects.toThrow(/version 99.*Upgrade pointsman/);
+    expect(await statusOf(signin("admin"))).toBe(500);
+    expect(errors).toMatchObject([{ message: expect.stringContaining("version 99") }]);
+  });
+
+  test("a migration that fails leaves nothing behind, and the next use tries again", async () => {
+    const { db, auth, user } = await serveAuth(await empty());
+    await rowsOf(db, "create table auth_tokens (mine text)");
+    await expect(auth.migrate()).rejects.toThrow(/auth_tokens.* already exists/);
+    await expect(rowsOf(db, "select * from auth_users")).rejects.toThrow();
+    await rowsOf(db, "drop table auth_tokens");
+    expect((await user("bob")).id).toBe(1);
+  });
+
+  test("what has expired is purged, on request and by later writes, and nothing else is", async () => {
+    const pass = stopClock();
+    const { db, auth, admin, call, signin, codeFrom } = await serveWithAdmin(await empty());
+    const count = async (table) => (await rowsOf(db, `select * from auth_${table}`)).length;
+    for (const purge of [auth.purge, () => admin.call("POST touch")]) {
+      await call("POST signin", { login: "admin", password: PASSWORD, expire: 60 });
+      await codeFrom("POST restore/1");
+      await signin("nobody");
+      expect([await count("tokens"), await count("codes"), await count("throttles")]).toEqual([2, 1, 7]);
+      pass(900);
+      await purge();
+      // The address that the admin signed in from is still known.
+      expect([await count("tokens"), await count("codes"), await count("throttles")]).toEqual([1, 0, 1]);
+    }
+  });
+
+  test("the app's Kysely plugins do not reach our queries", async () => {
+    const kysely = { plugins: [new CamelCasePlugin(), new ParseJSONResultsPlugin()] };
+    const { user, group } = await serveWithAdmin(await empty(), { kysely });
+    const { call } = await user("[1]", [], [await group()]);
+    expect((await call("GET token")).json).toMatchObject({ login: "[1]", groups: [1] });
+  });
+
+  // The fixtures are never changed: every later release must open them.
+  test("a filled database of the first version still works", async () => {
+    const place = await empty();
+    const db = connect(place);
+    for (const statement of fixture(`version-1.${kind}.sql`).split(/;\n/)) {
+      if (statement.trim() !== "") await rowsOf(db, statement);
+    }
+    const { made, password, token, signinCode, restoreCode, emergencyCodes } = JSON.parse(fixture("version-1.json"))[
+      kind
+    ];
+    stopClock(made);
+    const { call, signin, user } = await serveAuth(place);
+
+    const zoe = { id: 2, login: "Zoë", email: "zoe@example.com", permissions: ["notes-write", "own"], groups: [2] };
+    expect((await call("GET /notes", undefined, { token })).json).toEqual(zoe);
+    const admin = (await signin("ADMIN", password)).json;
+    const group = { name: "editors", users: [2], permissions: [], parent: 1 };
+    expect((await call("GET group/2", undefined, admin)).json).toEqual(group);
+    const [spent, unspent] = emergencyCodes;
+    for (const [code, status] of [
+      [spent, 401],
+      [unspent, 200],
+      [signinCode, 200],
+    ]) {
+      expect(await statusOf(call("POST signin/code", { login: "ZOË", code }))).toBe(status);
+    }
+    expect(await statusOf(call("POST restore/2", { code: restoreCode, password: PASSWORD }))).toBe(204);
+    // User 3 was deleted.
+    expect((await user("new")).id).toBe(4);
+  });
+});
+
+test("a guard asks one query, which scans no table", async () => {
+  const queries = [];
+  const { admin, db } = await serveWithAdmin(":memory:", { kysely: { log: ({ query }) => queries.push(query) } });
+  queries.length = 0;
+  await admin.call("GET /notes");
+  expect(queries).toHaveLength(1);
+  const { rows } = await db.executeQuery({ ...queries[0], sql: `explain query plan ${queries[0].sql}` });
+  const reads = rows.map(({ detail }) => detail).filter((step) => /^(SCAN|SEARCH) (auth_|g\b)/.test(step));
+  expect(reads.length).toBeGreaterThan(5);
+  expect(reads.filter((step) => /^SCAN|AUTOMATIC/.test(step))).toEqual([]);
+});
+
+test("SQLite is told to wait for a lock, unless the app has said how long", async () => {
+  for (const [given, kept] of [
+    [0, 10_000],
+    [250, 250],
+  ]) {
+    const db = connect(":memory:");
+    await rowsOf(db, `pragma busy_timeout = ${given}`);
+    await createAuth({ db }).migrate();
+    expect(await rowsOf(db, "pragma busy_timeout")).toEqual([{ timeout: kept }]);
+  }
+});
+
+test.each([
+  [{ db: undefined }, "createAuth: db: Give a Kysely instance"],
+  [{ db: new Kysely({ dialect: new MysqlDialect({ pool: {} }) }) }, "Only SQLite and PostgreSQL are supported."],
+  [{ openSignUp: true }, "createAuth: openSignUp: Unknown key. Use openSignup,"],
+  [{ openSignup: "false" }, "createAuth: openSignup: Give true or false."],
+  [{ throttle: { failures: 0 } }, "createAuth: throttle: failures: Give a whole number from 1 up."],
+  [{ sendCode: "mail" }, "createAuth: sendCode: Give a function."],
+])("a mistake in the options throws at once: %#", (options, message) => {
+  expect(() => createAuth({ db: connect(":memory:"), ...options })).toThrow(message);
+});
+
+test("createUser says what is wrong with a user", async () => {
+  const { createUser } = createAuth({ db: connect(":memory:"), scryptCost: 4 });
+  await expect(createUser({ login: "bob", password: "" })).rejects.toThrow("createUser: password: Give from 1 to");
+  await expect(createUser({ login: "bob", password: "x", groups: [7] })).rejects.toThrow("There is no group 7.");
+});
+
+test("importing pointsman/auth without Kysely names what to install", async () => {
+  const folder = scratch();
+  cpSync(join(ROOT, "dist"), join(folder, "dist"), { recursive: true });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  for (const name of Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).dependencies)) {
+    if (name.startsWith("@")) continue;
+    mkdirSync(join(folder, "node_modules"), { recursive: true });
+    symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
+  }
+  const { code, stderr } = await run(process.execPath, [join(folder, "dist/auth/index.js")], { env: {} });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('Run "npm install kysely@0.28 libsql"')]);
+});
