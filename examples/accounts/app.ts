@@ -1,0 +1,37 @@
+import { createApp, ok, resource } from "pointsman";
+import { type Auth, createAuth, type Principal } from "pointsman/auth";
+import { z } from "zod";
+import { db } from "./database.ts";
+
+export const auth: Auth = createAuth({
+  db,
+  openSignup: process.env.OPEN_SIGNUP === "true",
+  // The terminal stands in for a mailbox. A real app mails the code, and never logs it.
+  sendCode: ({ user, purpose, code }) => console.log(`Mail to ${user.email ?? user.login}: ${purpose} code ${code}`),
+});
+
+const Draft = z.object({ text: z.string().min(1).max(500) });
+const Note = Draft.extend({ author: z.string() });
+
+/** The latest hundred, for as long as the process runs. */
+let board: z.infer<typeof Note>[] = [];
+
+/** The compiler lets no one call this with a principal whose permission has not been checked. */
+function pin(author: Principal<"notes-write">, text: string): z.infer<typeof Note> {
+  const note = { text, author: author.login };
+  board = [note, ...board.slice(0, 99)];
+  return note;
+}
+
+const notes = resource({
+  docs: { GET: { summary: "Read the board" }, POST: { summary: "Pin a note to the board", success: [200] } },
+  input: Draft,
+  output: z.array(Note),
+  postOutput: Note,
+  allowedMethods: ["GET", "POST"],
+  isAuthorized: auth.require("notes-write"),
+  contentTypesProvided: { "application/json": () => board },
+  contentTypesAccepted: { "application/json": (ctx) => ok(pin(ctx.principal, ctx.input.text)) },
+});
+
+export default createApp({ "/auth": auth.routes, "/notes": notes });
