@@ -1,4 +1,4 @@
-import { KNOWN_METHODS, METHODS, type Method } from "../../http/methods.ts";
+import { KNOWN_METHODS, type Method } from "../../http/methods.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { type DecisionName, START, TABLE } from "../table.ts";
 import type { Decision, Edge, Facts, Target, Test } from "./decision.ts";
@@ -74,7 +74,11 @@ export class Graphs {
   constructor(plan: Plan, instrument?: Instrument) {
     this.#plan = plan;
     this.#instrument = instrument;
-    if (instrument === undefined) for (const method of plan.entries.allowedMethods.value ?? METHODS) this.start(method);
+    if (instrument !== undefined) return;
+    // Graphs that most resources never need, such as those of OPTIONS and of tracing, wait for their first request.
+    for (const method of plan.entries.allowedMethods.value ?? []) {
+      if (method !== "HEAD" && method !== "OPTIONS") this.start(method);
+    }
   }
 
   start(method: string): Place {
