@@ -1,7 +1,24 @@
-import { createApp } from "pointsman";
+import { type App, createApp } from "pointsman";
+import { type Inspector, inspector } from "pointsman/inspect";
+import { openapiResource, referenceResource } from "pointsman/openapi";
 import { notesApi } from "./api.ts";
+import { notesPages } from "./pages.ts";
 import { Store } from "./store.ts";
 
 export const store: Store = new Store(process.env.NOTES_DB || "notes.db");
+export const viewer: Inspector = inspector();
 
-export default createApp(notesApi(store));
+const document = openapiResource(() => app, { title: "Notes", version: "1.0.0" });
+
+const app: App = createApp(
+  {
+    ...notesApi(store),
+    ...notesPages(store),
+    "/openapi.json": document,
+    "/docs": referenceResource(document),
+    "/inspect": viewer.routes,
+  },
+  { onTrace: viewer.onTrace },
+);
+
+export default app;

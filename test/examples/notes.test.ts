@@ -69,3 +69,16 @@ test("a file is attached with its metadata, and downloaded in ranges", async () 
     headers: { "content-disposition": /^attachment/ },
   });
 });
+
+test("it prints links to the API reference and the trace viewer, and serves its form", async () => {
+  const { send, output, url } = await start();
+  await eventually(() => expect(output()).toContain(`API reference: ${url}/docs\nTrace viewer: ${url}/inspect#token=`));
+  for (const path of ["/docs", "/inspect", "/notes/new"]) {
+    expectAnswer(await send("GET", path), { status: 200, headers: { "content-type": /^text\/html/ } });
+  }
+  expect(Object.keys((await send("GET", "/openapi.json")).json.paths)).toEqual([
+    "/notes",
+    "/notes/{id}",
+    "/notes/{id}/attachment",
+  ]);
+});
