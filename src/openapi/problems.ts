@@ -11,7 +11,7 @@ const PROBLEM: JsonSchema = {
   description: "What went wrong (RFC 9457). It is sent as XML or HTML where Accept prefers those.",
   type: "object",
   properties: {
-    type: { type: "string", format: "uri-reference" },
+    type: { type: "string", format: "uri-reference", examples: ["about:blank"] },
     title: { type: "string" },
     status: { type: "integer" },
     detail: { type: "string" },

@@ -58,11 +58,12 @@ function headersOf({ method, definition }: Subject, status: number): Outcome["he
   const on = (...statuses: number[]): boolean => statuses.includes(status);
   const has = (key: keyof typeof definition): boolean => definition[key] !== undefined;
   const isEntity = method === "GET" || method === "HEAD" ? on(200, 206, 304) : method !== "DELETE" && on(200, 201, 204);
+  const isCacheable = method !== "DELETE" && on(200, 206, 300, 304);
   const headers: [name: string, isSent: boolean, description: string][] = [
     ["ETag", isEntity && has("generateETag"), "The version, for If-Match and If-None-Match."],
     ["Last-Modified", isEntity && has("lastModified"), "When the resource last changed."],
-    ["Cache-Control", isEntity && has("cacheControl"), "How the response may be cached."],
-    ["Expires", isEntity && has("expires"), "When the response goes stale."],
+    ["Cache-Control", isCacheable && has("cacheControl"), "How the response may be cached."],
+    ["Expires", isCacheable && has("expires"), "When the response goes stale."],
     ["Location", on(201) && method !== "PUT", "Where the new resource is."],
     ["Location", on(301, 302, 303, 307, 308), "Where to go."],
     ["Content-Range", on(206, 416), "Which bytes these are, and how many there are in all."],

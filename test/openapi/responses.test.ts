@@ -61,6 +61,13 @@ describe("an operation lists the statuses that its graph can reach", () => {
     expect(Object.keys(dated.get.responses[200].headers)).toEqual(["Last-Modified"]);
   });
 
+  test("Cache-Control comes with a representation, and not with 204 or an error", async () => {
+    const { get, put } = await operationsOf({ ...WRITABLE, cacheControl: "no-store" });
+    const carrying = ({ responses }) =>
+      Object.keys(responses).filter((key) => responses[key].headers?.["Cache-Control"]);
+    expect([carrying(get), carrying(put)]).toEqual([["200"], ["200"]]);
+  });
+
   test("only a resource that provides bytes lists ranges", async () => {
     const { get } = await operationsOf({ contentTypesProvided: { "image/png": Buffer.of(1) } });
     expect(statusesOf(get)).toEqual([200, 206, 406, 416]);

@@ -6,7 +6,7 @@ import { pythonClient } from "pointsman/openapi";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { serveRoutes } from "../../support/http.ts";
-import { run, scratch } from "../../support/processes.ts";
+import { ROOT, run, scratch } from "../../support/processes.ts";
 import { findPython } from "../../support/tools.ts";
 import { JSON_IN, JSON_OUT, notesRoutes, resourcesOf } from "../support.ts";
 
@@ -86,6 +86,17 @@ const AWKWARD = {
 describe.skipIf(!PYTHON)("the generated client", () => {
   test("creates, reads, conditionally updates and uploads against the notes example", async () => {
     expect(await runScript(notesRoutes(), USE_NOTES)).toBe("304\n412 Precondition Failed\n422 /title\n410\n");
+  });
+
+  test("runs the manual's example", async () => {
+    const [, example] = /```python\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/python.md"), "utf8"));
+    const script = `import pathlib, sys
+pathlib.Path("list.pdf").write_bytes(b"%PDF")
+${example.replace("from notes", "from client").replace('"http://127.0.0.1:3000"', "sys.argv[1]")}
+note = client.get_notes_by_id(note["id"])
+print(note["text"], note["attachment"]["type"])
+client.close()`;
+    expect(await runScript(notesRoutes(), script)).toBe("Three pints application/pdf\n");
   });
 
   test("percent-encodes path parameters, and refuses those that would name another resource", async () => {
