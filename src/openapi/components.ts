@@ -66,6 +66,9 @@ export class Components {
     const { $schema, $id, $defs, definitions, id, ...keywords } = schema;
     // A client should bear members that are added later. This also lets one component serve both sides.
     if (use.side === "output" && keywords.additionalProperties === false) delete keywords.additionalProperties;
+    // zod bounds every integer so, and viewers would offer the bound as an example.
+    if (keywords.minimum === Number.MIN_SAFE_INTEGER) delete keywords.minimum;
+    if (keywords.maximum === Number.MAX_SAFE_INTEGER) delete keywords.maximum;
     const copy = mapSubschemas(keywords, (inner, name) =>
       this.#lift(inner, { ...use, hint: use.hint + pascalCase(name) }, owner),
     );

@@ -87,3 +87,8 @@ test("a zod Date is the text that JSON makes of it", async () => {
   expect(given(paths["/"]).properties.at).toEqual({ type: "string", format: "date-time" });
   expect(warnings).toEqual([]);
 });
+
+test("an integer has only the bounds that its author gave it", async () => {
+  const { paths } = await documentOf({ "/": giving(z.object({ any: z.int(), small: z.int().max(9) })) });
+  expect(given(paths["/"]).properties).toEqual({ any: { type: "integer" }, small: { type: "integer", maximum: 9 } });
+});
