@@ -1,0 +1,50 @@
+// Whatever is listed here has been promised to users. A name may be added, and never removed.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/processes.ts";
+
+const PROMISED = {
+  ".": {
+    values: `accepted createApp created etagFromBody file formatHttpDate halt html multipart ok parseHttpDate
+      postCreate postCreateRedir postProcess postProcessRedir problemType resource resourceWithBody
+      resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith`,
+    types: `App AppDescription AppOptions AuthorizedContext CheckedContext Codec Context DecisionDescription
+      Definition Docs EntityContext Explanation FileBody FinalContext Handler Html HttpRequest
+      HttpResponse InputContext Limits MultipartBody OperationDescription Part PostAction Problem
+      ProblemError ProblemType ReadonlyHeaders Reply Resource ResponseHeaders RouteDescription Routes
+      RunningApp State StaticFile Trace TraceStep WeakETag`,
+  },
+  "./auth": {
+    values: `createAuth`,
+    types: `Auth AuthOptions CodeMessage Guard NewUser Principal User`,
+  },
+  "./forms": {
+    values: `field formResource formStyles group invalid repeat`,
+    types: `Form FormDefinition Invalid Messages Outcome ValueOf View`,
+  },
+  "./inspect": {
+    values: `inspector`,
+    types: `Inspector InspectorOptions`,
+  },
+  "./openapi": {
+    values: `openapi openapiResource pythonClient referenceResource`,
+    types: `OpenApiDocument OpenApiInfo OpenApiOptions PythonClientOptions`,
+  },
+};
+
+const namesIn = (list) => list.trim().split(/\s+/).sort();
+
+test("the package has these entry points", () => {
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  expect(Object.keys(exports)).toEqual([...Object.keys(PROMISED), "./package.json"]);
+});
+
+test.each(Object.entries(PROMISED))("%s exports these names, and no others", async (entry, { values, types }) => {
+  const index = join(ROOT, "src", entry, "index.ts");
+  const typeNames = [...readFileSync(index, "utf8").matchAll(/export (type )?\{([^}]*)\}/g)].flatMap(([, all, list]) =>
+    Array.from(list.matchAll(all ? /(\w+)/g : /type (\w+)/g), ([, name]) => name),
+  );
+  expect(Object.keys(await import(index)).sort()).toEqual(namesIn(values));
+  expect(typeNames.sort()).toEqual(namesIn(types));
+});
