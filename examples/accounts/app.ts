@@ -10,8 +10,8 @@ export const auth: Auth = createAuth({
   sendCode: ({ user, purpose, code }) => console.log(`Mail to ${user.email ?? user.login}: ${purpose} code ${code}`),
 });
 
-const Draft = z.object({ text: z.string().min(1).max(500) });
-const Note = Draft.extend({ author: z.string() });
+const Draft = z.object({ text: z.string().min(1).max(500) }).meta({ title: "Draft" });
+const Note = Draft.extend({ author: z.string() }).meta({ title: "Note" });
 
 /** The latest hundred, for as long as the process runs. */
 let board: z.infer<typeof Note>[] = [];

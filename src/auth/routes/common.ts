@@ -29,6 +29,7 @@ export const THROTTLED: Record<number, string> = {
 export const BUSY = { 503: "Too many passwords are waiting to be checked." };
 
 export const ById = object({ id: Id });
+export const Identifier = object({ id: Id }, { title: "Identifier" });
 
 /** What a client says that it knows. The rules for new ones do not apply: one that breaks them is simply wrong. */
 export const ClaimedLogin = text(0, LONGEST_SECRET);

@@ -16,7 +16,7 @@ import {
 import { heldBy } from "../store/holdings.ts";
 import { pageOf } from "../store/pages.ts";
 import { type Db, without } from "../store/tables.ts";
-import { ById, base, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";
+import { ById, base, Identifier, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";
 import { changed, checkGrant, checkReach, Held, OUT_OF_REACH, Paging, pageSchema, reread, tagOf } from "./records.ts";
 
 type GroupContext = Context & { params: { id: number }; entity: StoredGroup | undefined };
@@ -87,7 +87,7 @@ export function groupRoutes(service: Service): Routes {
     query: Paging,
     input: GroupDraft,
     output: pageSchema(object({ id: Id, ...shown }, { title: "ListedGroup" }), "GroupPage"),
-    postOutput: ById,
+    postOutput: Identifier,
     allowedMethods: ["GET", "POST"],
     isAuthorized: service.require({ GET: "auth-info", POST: "auth-update" }),
     contentTypesProvided: {

@@ -22,7 +22,7 @@ export const UserView = object(
   { title: "User" },
 );
 
-export const OUT_OF_REACH = "It involves a permission that the token's user lacks.";
+export const OUT_OF_REACH = "Nobody may grant a permission that they lack, or act on a user or group that holds one.";
 
 /** From the content, so that a membership changes the tags of both sides. Its `version` stands for what is not shown. */
 export function tagOf(record: object): string {

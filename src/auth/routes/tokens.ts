@@ -10,12 +10,12 @@ import { endOtherAccess, endToken, extendToken, issueToken } from "../store/toke
 import {
   action,
   BUSY,
-  ById,
   base,
   ClaimedLogin,
   ClaimedSecret,
   Expire,
   expiryOf,
+  Identifier,
   JSON_TYPE,
   secret,
   THROTTLED,
@@ -131,7 +131,7 @@ export function tokenRoutes(service: Service): Routes {
     ...base,
     docs: { tags, GET: { operationId: "getUserId", summary: "Read the id of the token's user" } },
     isAuthorized: service.require("auth-userid"),
-    output: ById,
+    output: Identifier,
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ({ id: ctx.principal.id }) },
   });
 
