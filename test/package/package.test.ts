@@ -1,0 +1,202 @@
+// The package as its users get it: built from a copy of the repository, and installed by npm into new projects.
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { request } from "../support/http.ts";
+import { ROOT, run, startServer } from "../support/processes.ts";
+import { findTool } from "../support/tools.ts";
+import { createProject, ENTRY_POINTS, ENV, installTools, locked, manifest, publish, succeed } from "./project.ts";
+
+const SLOW = 600_000;
+const PEERS = Object.keys(manifest.peerDependencies);
+const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
+const OF_AN_OPTIONAL_PART = new RegExp(`dist/(${OPTIONAL.join("|")})/`);
+const SHIPPED = /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|[A-Z]+\.md|LICENSE|package\.json)$/;
+
+/** What a program does that needs each optional peer. */
+const NEEDS = {
+  kysely: 'import "pointsman/auth"',
+  "swagger-ui-dist": `import { openapiResource, referenceResource } from "pointsman/openapi";
+    referenceResource(openapiResource(() => undefined, { title: "API", version: "1" }))`,
+};
+
+const APP = `import { createApp, resourceWithBody } from "pointsman";
+export default createApp({ "/greeting": resourceWithBody("text/plain", "Hello") });`;
+
+const LOG_LOADS = `import { writeSync } from "node:fs";
+export function load(url, context, next) {
+  writeSync(1, url + "\\n");
+  return next(url, context);
+}`;
+
+function readmeApp() {
+  return /^```ts\n(.*?)^```/ms.exec(readFileSync(join(ROOT, "README.md"), "utf8"))[1];
+}
+
+function filesIn(folder) {
+  return readdirSync(folder, { recursive: true }).filter((name) => /\.\w+$|LICENSE/.test(name));
+}
+
+describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
+  let home = "";
+  let sources = { tarball: "", git: "" };
+  const tool = (name) => join(home, "tools/node_modules/.bin", name);
+  const compilers = { "5.9": () => tool("tsc"), "7": () => join(ROOT, "node_modules/.bin/tsc") };
+
+  beforeAll(async () => {
+    home = realpathSync(mkdtempSync(join(tmpdir(), "pointsman-package-")));
+    mkdirSync(join(home, "tools"));
+    await installTools(join(home, "tools"));
+    sources = await publish(join(home, "source"));
+  }, SLOW);
+  afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+  test("publint finds nothing to say", async () => {
+    expect(await succeed(home, tool("publint"), "--strict", sources.tarball)).toContain("All good!");
+  });
+
+  test("arethetypeswrong finds the right types for every entry point", async () => {
+    const report = await succeed(home, tool("attw"), sources.tarball, "--profile=esm-only", "--no-definitely-typed");
+    for (const name of ENTRY_POINTS) expect(report).toContain(`"${name}"`);
+  });
+
+  describe.each(["tarball", "git"])("installed from %s", (origin) => {
+    const at = (...path) => join(home, origin, ...path);
+    const write = (name, text) => writeFileSync(at(name), text);
+    const node = (type, code) => succeed(at(), process.execPath, `--input-type=${type}`, "--eval", code);
+
+    beforeAll(() => createProject(at(), sources[origin], ...locked("zod", "@types/node")), SLOW);
+
+    test("it holds the whole build, the manual and the licence, and nothing else", () => {
+      const installed = at("node_modules/pointsman");
+      expect(filesIn(join(installed, "dist")).sort()).toEqual(filesIn(join(home, "source/dist")).sort());
+      expect(filesIn(installed)).toEqual(expect.arrayContaining(["LICENSE", "README.md", "docs/deployment.md"]));
+      expect(filesIn(installed).filter((name) => !SHIPPED.test(name))).toEqual([]);
+    });
+
+    test("the README's app compiles and serves", async () => {
+      write("readme.ts", readmeApp());
+      await succeed(
+        at(),
+        compilers[7](),
+        "--ignoreConfig",
+        "--strict",
+        "--module",
+        "nodenext",
+        "--types",
+        "node",
+        "readme.ts",
+      );
+      const { url } = await startServer(at("readme.js"));
+      const path = "/notes/1";
+      const { status, headers } = await request(url, { path });
+      expect(status).toBe(200);
+      expect((await request(url, { path, headers: { "if-none-match": headers.etag } })).status).toBe(304);
+      const put = { method: "PUT", path, headers: { "if-match": headers.etag }, json: { title: "Coffee" } };
+      expect(await request(url, put)).toMatchObject({ status: 200, json: { title: "Coffee" } });
+      expect((await request(url, put)).status).toBe(412);
+    });
+
+    test.each([
+      [["--help"], /routes.*explain.*graph.*openapi.*python/s],
+      [["routes", "app.js"], "/greeting"],
+      [["explain", "app.js", "GET", "/greeting"], "Hello"],
+      [["graph", "app.js", "/greeting"], "digraph"],
+      [["openapi", "app.js"], '"/greeting"'],
+      [["python", "app.js"], "def get_greeting"],
+    ])("the command runs: %j", async (args, expected) => {
+      write("app.js", APP);
+      expect(await succeed(at(), at("node_modules/.bin/pointsman"), ...args)).toMatch(expected);
+    });
+
+    test("importing the core loads no optional part", async () => {
+      write("log-loads.js", LOG_LOADS);
+      const loaded = await node(
+        "module",
+        `(await import("node:module")).register("./log-loads.js", import.meta.url); await import("pointsman");`,
+      );
+      expect(loaded).toContain("pointsman/dist/graph/table.js");
+      expect(loaded).not.toMatch(OF_AN_OPTIONAL_PART);
+    });
+
+    test("npm installs no optional peer, and no dependency that the core does not import", () => {
+      expect(PEERS.filter((peer) => existsSync(at("node_modules", peer)))).toEqual([]);
+      const core = filesIn(at("node_modules/pointsman/dist"))
+        .map((name) => at("node_modules/pointsman/dist", name))
+        .filter((path) => !OF_AN_OPTIONAL_PART.test(path))
+        .map((path) => readFileSync(path, "utf8"))
+        .join("\n");
+      const isImported = (name) => core.includes(`from "${name}"`) || core.includes(`import("${name}")`);
+      expect(Object.keys(manifest.dependencies).filter((name) => !isImported(name))).toEqual([]);
+    });
+
+    test.each(PEERS)("without %s, the part that needs it says what to install", async (peer) => {
+      expect(NEEDS).toHaveProperty([peer]);
+      const { code, stderr } = await run(process.execPath, ["--input-type=module", "--eval", NEEDS[peer]], {
+        cwd: at(),
+        env: ENV,
+      });
+      expect(code).toBe(1);
+      expect(stderr).toMatch(new RegExp(`^\\w*Error.*npm install .*${peer}`, "m"));
+    });
+
+    test("every entry point but auth loads with no peer", async () => {
+      const imports = ENTRY_POINTS.filter((name) => name !== "pointsman/auth").map((name) => `import "${name}";`);
+      expect(await node("module", `${imports.join("")} console.log("loaded");`)).toBe("loaded\n");
+    });
+
+    describe("with its peers", () => {
+      beforeAll(() => succeed(at(), "npm", "install", ...locked(...PEERS)), SLOW);
+
+      test.each(PEERS)("the part that needs %s finds it", async (peer) => {
+        expect(await node("module", `${NEEDS[peer]}; console.log("found");`)).toBe("found\n");
+      });
+
+      test.each(ENTRY_POINTS)("require and import give the same %s", async (name) => {
+        const same = `import("${name}").then((imported) => {
+        assert.notEqual(Object.keys(imported).length, 0);
+        assert.deepStrictEqual({ ...require("${name}") }, { ...imported });
+        console.log("same");
+      })`;
+        expect(await node("commonjs", same)).toBe("same\n");
+      });
+
+      // One project is for Node alone, and the other has a bundler and the DOM's types, which also declare Request.
+      const settings = {
+        tarball: { module: "nodenext", lib: ["es2022"] },
+        git: { module: "preserve", lib: ["es2022", "dom", "dom.iterable"], exactOptionalPropertyTypes: true },
+      };
+
+      test.each(Object.keys(compilers))(
+        "TypeScript %s checks every entry point, with skipLibCheck off",
+        async (version) => {
+          const files = {
+            "readme.ts": readmeApp(),
+            "inference.ts": readFileSync(join(ROOT, "test/types/inference.ts"), "utf8"),
+            "imported.ts": ENTRY_POINTS.map((name, index) => `export * as part${index} from "${name}";`).join("\n"),
+            "required.cts": ENTRY_POINTS.map((name, index) => `export import part${index} = require("${name}");`).join(
+              "\n",
+            ),
+          };
+          for (const [name, text] of Object.entries(files)) write(name, text);
+          // With declarations, since a library must be able to export the resources that it makes.
+          const common = { target: "es2022", types: ["node"], strict: true, skipLibCheck: false, declaration: true };
+          const compilerOptions = { ...common, outDir: "out", ...settings[origin] };
+          write("tsconfig.json", JSON.stringify({ compilerOptions, files: Object.keys(files) }));
+          expect(await succeed(at(), compilers[version](), "--version")).toContain(`Version ${version}.`);
+          expect(await succeed(at(), compilers[version]())).toBe("");
+        },
+      );
+    });
+  });
+});
