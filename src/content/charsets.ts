@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from "node:buffer";
+import { isAscii } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { HttpProblem, quote } from "../http/problems.ts";
 
@@ -77,8 +77,10 @@ export function sniffUtf16(bytes: Uint8Array): string | undefined {
 export function decodeText(bytes: Buffer, declared: string | undefined): string {
   const first = bytes[0] ?? 0;
   const marked = first === 0 || first >= 0xef ? byteOrderMark(bytes) : undefined;
-  if (marked === undefined && (declared === undefined || declared === "utf-8") && isUtf8(bytes))
-    return bytes.toString();
+  if (marked === undefined && (declared === undefined || declared === "utf-8")) {
+    const text = bytes.toString();
+    if (!text.includes("\uFFFD")) return text;
+  }
 
   let charset = marked ?? declared ?? "utf-8";
   if (standardLabel(charset) === "utf-16") charset = sniffUtf16(bytes) ?? charset;

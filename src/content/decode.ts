@@ -1,3 +1,4 @@
+import type { Eventual } from "../http/eventual.ts";
 import type { SizeLimit } from "../http/limits.ts";
 import { type MediaType, OCTET_STREAM } from "../http/media-types.ts";
 import { HttpProblem } from "../http/problems.ts";
@@ -33,7 +34,7 @@ export function sizeLimitOf(type: MediaType, schema: Schema | undefined, rules: 
   return ["upload", isMultipart(type) ? multipartCeiling(limits) : limits.upload];
 }
 
-export function receive(incoming: Incoming, schema: Schema | undefined): Promise<Received> {
+export function receive(incoming: Incoming, schema: Schema | undefined): Eventual<Received> {
   const type = incoming.type ?? OCTET_STREAM;
   if (decoderOf(type, schema, incoming.rules) !== undefined) return incoming.bytes();
   return isMultipart(type) ? incoming.parts(type) : incoming.file();

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import type { Cleanup } from "../http/cleanup.ts";
 import { parseDisposition, rereadAsUtf8 } from "../http/disposition.ts";
-import { ignore } from "../http/eventual.ts";
+import { type Eventual, ignore } from "../http/eventual.ts";
 import type { Inbound } from "../http/inbound.ts";
 import { type Limits, type SizeLimit, tooLarge } from "../http/limits.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType } from "../http/media-types.ts";
@@ -32,8 +32,6 @@ interface Taken {
   whole: boolean;
 }
 
-const SETTLED = Promise.resolve();
-
 /** A request's content, inflated. The wire can be read once, so whatever is read from it is kept for the next reader. */
 export class Incoming {
   readonly rules: ContentRules;
@@ -41,7 +39,7 @@ export class Incoming {
   readonly type: MediaType | null;
   readonly #inbound: Inbound;
   readonly #cleanup: Cleanup;
-  #bytes: Promise<Buffer> | undefined;
+  #bytes: Eventual<Buffer> | undefined;
   #file: Promise<File> | undefined;
   #parts: Promise<RawPart[]> | undefined;
   #taken: Taken | undefined;
@@ -55,7 +53,7 @@ export class Incoming {
   }
 
   /** All of it in memory, within `limits.body`. */
-  bytes(): Promise<Buffer> {
+  bytes(): Eventual<Buffer> {
     this.#bytes ??= this.#readBytes();
     return this.#bytes;
   }
@@ -74,8 +72,8 @@ export class Incoming {
   }
 
   /** Takes it off the wire for readers to come, whichever way they will read it. */
-  hold(): Promise<unknown> {
-    return this.#taken === undefined ? this.file() : SETTLED;
+  async hold(): Promise<undefined> {
+    if (this.#taken === undefined) await this.file();
   }
 
   stream(): Readable {
@@ -89,15 +87,14 @@ export class Incoming {
     return new Spool(this.rules.spoolDir, this.#cleanup);
   }
 
-  #readBytes(): Promise<Buffer> {
+  #readBytes(): Eventual<Buffer> {
     const inbound = this.#inbound;
     const isPlain = this.#taken === undefined && inbound.headers["content-encoding"] === undefined;
     if (!isPlain || !inbound.length || inbound.length > this.rules.limits.body) return collect(this.#chunks("body"));
-    const taken = this.#claim();
-    // By the next microtask, Node has parsed the rest of the packet that brought the headers.
-    return SETTLED.then(
-      () => takeArrived(inbound, inbound.open()) ?? collect(this.#fromWire(taken, "body", this.rules.limits.body)),
-    );
+    const arrived = takeArrived(inbound);
+    if (arrived === undefined) return collect(this.#chunks("body"));
+    this.#claim();
+    return arrived;
   }
 
   #claim(): Taken {
@@ -137,7 +134,7 @@ export class Incoming {
   }
 
   /** The content again, from whichever reader came first. */
-  async *#replay(taken: Taken, file?: Promise<File>, bytes?: Promise<Buffer>): AsyncGenerator<Buffer> {
+  async *#replay(taken: Taken, file?: Promise<File>, bytes?: Eventual<Buffer>): AsyncGenerator<Buffer> {
     if (file !== undefined) for await (const chunk of (await file).stream()) yield Buffer.from(chunk);
     else if (bytes !== undefined) yield await bytes;
     else if (taken.chunks === undefined) throw tooLarge(this.rules.limits, "body");

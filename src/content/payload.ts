@@ -6,7 +6,7 @@ import { FieldWriter } from "../http/headers.ts";
 import { Html } from "../http/html.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType, withParameter } from "../http/media-types.ts";
 import { type Charset, ENCODERS } from "./charsets.ts";
-import type { Codecs } from "./codecs.ts";
+import type { Codecs, Encoder } from "./codecs.ts";
 import { FileBody, openFile, typeByName } from "./file.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import type { Schema } from "./schema.ts";
@@ -74,6 +74,15 @@ function textPayload(text: string, type: MediaType, negotiated: Charset | undefi
   return { type: labelled(type, charset), body: charset?.encode(text) ?? text, ranged: false };
 }
 
+function encodedPayload(value: unknown, encode: Encoder, type: MediaType, target: Target): Eventual<Payload> {
+  const { schema, charset } = target;
+  const encoded = encode(value, schema, charsetFor(type, charset)?.name ?? "utf-8");
+  if (typeof encoded === "string") return textPayload(encoded, type, charset);
+  return after(encoded, (body) =>
+    typeof body === "string" ? textPayload(body, type, charset) : { type: type.utf8, body, ranged: false },
+  );
+}
+
 function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<Payload> {
   const encode = target.codecs.encoder(type);
   if (encode === undefined) {
@@ -81,12 +90,8 @@ function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<
     if (isScalar || typeof value === "bigint") return textPayload(String(value), type, target.charset);
     throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
   }
-  const { schema, charset } = target;
-  const write = (vetted: unknown): Eventual<Payload> =>
-    after(encode(vetted, schema, charsetFor(type, charset)?.name ?? "utf-8"), (body) =>
-      typeof body === "string" ? textPayload(body, type, charset) : { type: type.utf8, body, ranged: false },
-    );
-  return schema === undefined ? write(value) : after(schema.vet(value), write);
+  if (target.schema === undefined) return encodedPayload(value, encode, type, target);
+  return after(target.schema.vet(value), (vetted) => encodedPayload(vetted, encode, type, target));
 }
 
 async function filePayload(file: FileBody, target: Target): Promise<Payload> {

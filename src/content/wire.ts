@@ -85,7 +85,8 @@ export async function turnsOutEmpty(inbound: Inbound, limits: Limits, cleanup: C
 }
 
 /** All of the content, if it has come already: a small body is usually in the packet that brought its headers. */
-export function takeArrived(inbound: Inbound, source: Readable): Buffer | undefined {
+export function takeArrived(inbound: Inbound): Buffer | undefined {
+  const source = inbound.open();
   if (source.readableLength !== inbound.length) return undefined;
   const bytes: Buffer | null = source.read();
   if (bytes === null) return undefined;

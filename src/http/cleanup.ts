@@ -10,10 +10,6 @@ export class Cleanup {
     this.#owner = owner;
   }
 
-  get pending(): boolean {
-    return this.#tasks !== undefined;
-  }
-
   /** A task that is added too late runs at once. */
   add(task: () => unknown): void {
     this.#tasks ??= [];

@@ -16,7 +16,8 @@ function hideCommas(tag: string): string {
 export function isFresh(request: IncomingHttpHeaders, tag: string | undefined, modified: number | undefined): boolean {
   const list = request["if-none-match"];
   if (list !== undefined) {
-    const normal = list === "*" ? list : list === tag ? hideCommas(list) : parseTags(list).map(hideCommas).join(",");
+    if (list === tag) return true;
+    const normal = list === "*" ? list : parseTags(list).map(hideCommas).join(",");
     return fresh({ "if-none-match": normal }, { etag: tag && hideCommas(tag) });
   }
   const since = parseHttpDate(request["if-modified-since"]);

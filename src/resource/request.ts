@@ -121,7 +121,7 @@ export class RequestView implements HttpRequest {
     return this.#inbound.raw;
   }
 
-  bytes(): Promise<Buffer> {
+  async bytes(): Promise<Buffer> {
     return RequestView.content(this).bytes();
   }
 

@@ -7,6 +7,7 @@ import { mergeEarlierFields, send } from "./send.ts";
 /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
 export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
 
+const SETTLED = Promise.resolve();
 const UNMET_EXPECTATION = { status: 417, detail: "Expect may only be 100-continue.", thrown: undefined };
 
 /** Serves an app on Node's own servers. */
@@ -47,6 +48,13 @@ export class NodeHost {
     const began = this.#service.onResponse === undefined ? 0 : performance.now();
     // A socket forgets its addresses when it closes, and an access log wants them even then.
     if (began !== 0) inbound.connection();
+    // By the next microtask, Node has parsed the rest of the packet that brought the headers. Small content is then
+    // at hand, and the walk need not wait for it.
+    if (inbound.length) SETTLED.then(() => this.#answer(inbound, walk, began, isMiddleware));
+    else this.#answer(inbound, walk, began, isMiddleware);
+  }
+
+  #answer(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
     const answered = this.#service.answer(walk);
     if (answered === undefined) {
       this.#respond(inbound, walk, began, isMiddleware);

@@ -14,12 +14,9 @@ function drop(fields: Fields, names: readonly string[]): void {
   for (const name of names) if (fields[name] !== undefined) delete fields[name];
 }
 
-export function dropValidators(fields: Fields): void {
-  drop(fields, VALIDATORS);
-}
-
+/** Every 204 and 304 comes here, and has far fewer fields than there are names to look up. */
 export function dropBodyFields(fields: Fields): void {
-  drop(fields, OF_THE_BODY);
+  for (const name in fields) if (OF_THE_BODY.includes(name)) delete fields[name];
 }
 
 export function endingOf(error: unknown): Ending {
@@ -45,7 +42,7 @@ export function noteFailure(walk: Walk, { status, thrown }: Ending): void {
     walk.report(error);
     if (!/\bno-store\b/.test(String(fields["cache-control"]))) drop(fields, ["cache-control", "expires"]);
   }
-  dropValidators(fields);
+  drop(fields, VALIDATORS);
   drop(fields, status === 416 ? ["location"] : ["location", "content-range"]);
   if (status === 401) fields["www-authenticate"] ??= "Bearer";
   if (status === 405 && walk.allowed !== undefined) fields.allow ??= walk.allowed.join(", ");

@@ -108,21 +108,32 @@ export const contentFits: Test = {
     validEntityLength.value && takesContent(method) ? undefined : validEntityLength.value,
 };
 
+function keepReceived(walk: Walk, received: Received | HttpProblem): true {
+  walk.received = received;
+  return true;
+}
+
+/** Content that is malformed is refused when it is decoded, since 412 comes before 400. */
+function awaitContent(walk: Walk, receiving: Promise<Received | undefined>): Promise<true> {
+  return receiving.then(
+    (received) => received === undefined || keepReceived(walk, received),
+    (error) => {
+      if (!(error instanceof HttpProblem) || error.status !== 400 || walk.inbound.gone) throw error;
+      return keepReceived(walk, error);
+    },
+  );
+}
+
 export const receiveContent: Test = {
   uses: [],
   run(walk) {
-    const keep = (received: Received | HttpProblem): void => {
-      walk.received = received;
-    };
-    // Content that is malformed is refused when it is decoded, since 412 comes before 400.
-    const defer = (error: unknown): void => {
-      if (!(error instanceof HttpProblem) || error.status !== 400 || walk.inbound.gone) throw error;
-      keep(error);
-    };
-    if (walk.decodes) return receive(incomingOf(walk), schemaOf(walk.plan, walk.method)).then(keep, defer);
+    if (walk.decodes) {
+      const received = receive(incomingOf(walk), schemaOf(walk.plan, walk.method));
+      return received instanceof Promise ? awaitContent(walk, received) : keepReceived(walk, received);
+    }
     // A callback that streams the content gets it as it arrives, unless others would be waiting meanwhile.
     const isUnread = walk.acceptor === undefined && walk.inbound.length !== 0;
-    return isUnread && holdsOthersUp(walk) ? incomingOf(walk).hold().then(undefined, defer) : true;
+    return isUnread && holdsOthersUp(walk) ? awaitContent(walk, incomingOf(walk).hold()) : true;
   },
   acts: () => true,
 };

@@ -4,7 +4,7 @@ import { after, type Eventual, ignore } from "../../http/eventual.ts";
 import { HttpProblem, isInstance } from "../../http/problems.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Plan } from "../../resource/plan.ts";
-import { proceed, type Test } from "../engine/decision.ts";
+import type { Test } from "../engine/decision.ts";
 import { endingOf, statusOf } from "../engine/failure.ts";
 import type { Refusal } from "../engine/locks.ts";
 import type { Ending, Walk } from "../engine/walk.ts";
@@ -57,13 +57,16 @@ function refuse(walk: Walk, refusal: Refusal): false {
   return false;
 }
 
+function hold(walk: Walk, key: string, refusal: Refusal | undefined): boolean {
+  if (refusal !== undefined) return refuse(walk, refusal);
+  walk.lock = key;
+  return true;
+}
+
 function acquire(walk: Walk, key: string | undefined): Eventual<boolean> {
   if (key === undefined) return true;
-  return proceed(walk, walk.site.shared.locks.acquire(key, walk.plan.limits, walk.inbound), (_, refusal) => {
-    if (refusal !== undefined) return refuse(walk, refusal);
-    walk.lock = key;
-    return true;
-  });
+  const turn = walk.site.shared.locks.acquire(key, walk.plan.limits, walk.inbound);
+  return turn instanceof Promise ? turn.then((refusal) => hold(walk, key, refusal)) : hold(walk, key, turn);
 }
 
 /** The walker releases the lock when the walk has ended, and nothing else does. */
