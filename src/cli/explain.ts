@@ -24,7 +24,8 @@ function headerOf(line: string): [string, string] {
 function requestOf(method: string, target: string, values: Values): Request {
   if (!/^(\/|https?:\/\/)/.test(target)) throw new Misuse(`The path "${target}" must start with a slash.`);
   const lines = ((values.header ?? []) as string[]).map(headerOf);
-  const body = typeof values.data === "string" ? contentOf(values.data) : undefined;
+  const data = values.data ?? values.json;
+  const body = typeof data === "string" ? contentOf(data) : undefined;
   try {
     const headers = new Headers(lines);
     if (body !== undefined) headers.set("content-length", String(body.length));
@@ -72,6 +73,7 @@ export const explain: Command = {
   options: {
     header: { value: "line", short: "H", multiple: true, help: "A header, as 'Name: value'. It may be repeated." },
     data: { value: "content", short: "d", help: "The content, @file, or @- for standard input. Default type: JSON." },
+    json: { value: "content", help: "The same as --data, for commands copied from curl." },
     timeout: { value: "seconds", help: "How long to wait for the whole response. Default: 5." },
   },
   example: `pointsman explain app.js GET /notes/1 -H 'If-None-Match: "1"'`,

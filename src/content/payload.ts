@@ -74,6 +74,12 @@ function textPayload(text: string, type: MediaType, negotiated: Charset | undefi
   return { type: labelled(type, charset), body: charset?.encode(text) ?? text, ranged: false };
 }
 
+/** It would pass for an empty object. Its tag is asked, since naming the class would load all of `fetch`. */
+export function refuseResponse(value: unknown): void {
+  if ((value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag] !== "Response") return;
+  throw new TypeError("A Response cannot be sent. Return the body itself, or from a write a reply such as ok(body).");
+}
+
 function encodedPayload(value: unknown, encode: Encoder, type: MediaType, target: Target): Eventual<Payload> {
   const { schema, charset } = target;
   const encoded = encode(value, schema, charsetFor(type, charset)?.name ?? "utf-8");
@@ -84,6 +90,7 @@ function encodedPayload(value: unknown, encode: Encoder, type: MediaType, target
 }
 
 function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<Payload> {
+  refuseResponse(value);
   const encode = target.codecs.encoder(type);
   if (encode === undefined) {
     const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "boolean";

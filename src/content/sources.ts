@@ -43,13 +43,23 @@ export function concatenate(bodies: readonly Body[]): Source {
 
 const BLOB_CHUNK = 256 * 1024;
 
+function unreadable(cause: unknown): never {
+  const mend = "An upload over 1 MiB is removed when its own response ends, so copy one that you keep.";
+  throw new Error(`The file behind a Blob has changed or gone. ${mend}`, { cause });
+}
+
 /** Reads a slice at a time: `Blob.stream()` runs ahead of its reader, and a file's stays open when it is abandoned. */
 export function blobSource(blob: Blob): Source {
   return {
     size: blob.size,
     async *read({ start, end } = { start: 0, end: blob.size - 1 }) {
       for (let at = start; at <= end; at += BLOB_CHUNK) {
-        yield new Uint8Array(await blob.slice(at, Math.min(at + BLOB_CHUNK, end + 1)).arrayBuffer());
+        yield new Uint8Array(
+          await blob
+            .slice(at, Math.min(at + BLOB_CHUNK, end + 1))
+            .arrayBuffer()
+            .catch(unreadable),
+        );
       }
     },
   };

@@ -10,7 +10,7 @@ export const preconditions = {
     test: lacksPrecondition,
     yes: 428,
     no: "isConditional",
-    detail: "Send If-Match with the resource's ETag, or If-None-Match: * to create it.",
+    detail: "Send If-Match with the resource's ETag, or If-None-Match: * if it should not exist yet.",
   },
   isConditional: {
     question: "Does the write have a precondition?",

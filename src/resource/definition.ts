@@ -186,7 +186,7 @@ export interface Definition<
   preconditionRequired?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>>>;
   /**
    * The entity's version, for `ETag`: 304 and 412. A string, number or bigint, `weakETag(version)`, a tag in quotes, or
-   * `etagFromBody`. Defining it makes writes take turns.
+   * `etagFromBody`. Defining it makes PUT, PATCH, DELETE and conditional POST take turns.
    * @defaultValue none
    */
   generateETag?: Entry<
@@ -195,12 +195,13 @@ export interface Definition<
   >;
   /**
    * When the entity last changed, for `Last-Modified`: 304 and 412. It is compared in whole seconds, and never sent
-   * later than now. Defining it makes writes take turns.
+   * later than now. Like `generateETag`, it makes writes take turns.
    * @defaultValue none
    */
   lastModified?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
   /**
-   * Whether a PUT, POST or PATCH conflicts with the current state, given `ctx.input`. True: 409.
+   * Whether a PUT, POST or PATCH conflicts with the current state, given `ctx.input`. True: 409. Two writes can both
+   * find no conflict unless they share a lock, so give a `lockKey` to POSTs, and to writes of different entities.
    * @defaultValue `false`
    */
   isConflict?: Question<

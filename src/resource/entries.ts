@@ -1,5 +1,5 @@
 import { type Eventual, isThenable } from "../http/eventual.ts";
-import { messageOf } from "../http/problems.ts";
+import { HttpProblem, messageOf } from "../http/problems.ts";
 import * as answers from "./answers.ts";
 import type { FinalContext } from "./context.ts";
 import type { AnyDefinition } from "./definition.ts";
@@ -75,25 +75,33 @@ export function naming<T, Subject = void>(key: string, check: (subject: Subject)
   }
 }
 
+/** A problem that was returned counts as thrown, since it would otherwise pass for a yes, an entity or a success. */
+export function unlessProblem(answer: unknown): unknown {
+  if (answer instanceof HttpProblem) throw answer;
+  return answer;
+}
+
 /** These fail closed when a request reaches them, even where they are constants. */
 const GUARDS: readonly EntryName[] = ["isAuthorized", "forbidden", "entityForbidden"];
 
 function prepare(name: EntryName, written: unknown, given: boolean): Prepared<unknown> {
   const reader: (answer: unknown) => unknown = ENTRIES[name][1];
+  const isGuard = GUARDS.includes(name);
   const read = (answer: unknown): unknown => naming(name, reader, answer);
+  const readGiven = isGuard ? read : (answer: unknown): unknown => read(unlessProblem(answer));
   const isCallback = typeof written === "function" && planOf(written) === undefined;
   if (!isCallback && !isThenable(written)) {
     try {
       const value = read(written);
       return { given, constant: true, value, ask: () => value };
     } catch (error) {
-      if (!GUARDS.includes(name)) throw error;
+      if (!isGuard) throw error;
     }
   }
   const callback = isCallback ? (written as (ctx: FinalContext) => unknown) : () => written;
   function ask(ctx: FinalContext): unknown {
     const answer = callback(ctx);
-    return isThenable(answer) ? Promise.resolve(answer).then(read) : read(answer);
+    return isThenable(answer) ? Promise.resolve(answer).then(readGiven) : readGiven(answer);
   }
   return { given, constant: false, value: undefined, ask };
 }

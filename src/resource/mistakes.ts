@@ -8,6 +8,13 @@ export const SCHEMA_NAMES = ["params", "query", "headers", "input", "patchInput"
 const OTHER_SETTINGS = ["errors", "docs", "cors", "limits", "lockKey", "transaction", "reuseBodies", "renderProblem"];
 const KEYS = [...ENTRY_NAMES, ...SCHEMA_NAMES, ...OTHER_SETTINGS];
 
+const PERFORMERS = {
+  PUT: "an acceptor to contentTypesAccepted",
+  POST: "an acceptor to contentTypesAccepted, or a postAction with postProcess",
+  PATCH: "an acceptor to patchTypesAccepted",
+  DELETE: "deleteResource",
+};
+
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 1; i <= a.length; i++) {
@@ -42,6 +49,14 @@ export function checkLimits(limits: Partial<Limits>): void {
 
 /** Finds the mistakes that show in a definition by itself, before any defaults lie under it. */
 export function checkDefinition(definition: AnyDefinition): void {
+  const method = Object.keys(definition ?? {}).find((key) => /^(get|put|post|patch|delete)$/i.test(key));
+  if (method !== undefined) {
+    const performer = PERFORMERS[method.toUpperCase() as keyof typeof PERFORMERS];
+    const mend = performer
+      ? `List it in allowedMethods, and add ${performer}`
+      : "Add a renderer to contentTypesProvided";
+    throw new TypeError(`Unknown key "${method}". A method has no handler of its own. ${mend}.`);
+  }
   checkKeys(definition, KEYS);
   const { limits, cors, errors = [], lockKey = false, reuseBodies = false } = definition;
   if (limits !== undefined) naming("limits", () => checkLimits(limits));
@@ -56,13 +71,6 @@ export function checkDefinition(definition: AnyDefinition): void {
     throw new TypeError("errors: Give a list of what problemType returns.");
   }
 }
-
-const PERFORMERS = {
-  PUT: "an acceptor to contentTypesAccepted",
-  POST: "an acceptor to contentTypesAccepted, or a postAction with postProcess",
-  PATCH: "an acceptor to patchTypesAccepted",
-  DELETE: "deleteResource",
-};
 
 export function unperformed(method: string): TypeError {
   const performer = PERFORMERS[method as keyof typeof PERFORMERS];

@@ -56,6 +56,7 @@ describe("explain", () => {
 
   test("sends content from the command line or from standard input", async () => {
     expect(await printed("explain", APP, "PUT", "/notes/1", "-d", '"é"')).toContain('{"got":"é"}');
+    expect(await printed("explain", APP, "PUT", "/notes/1", "--json", "7")).toContain('{"got":7}');
     expect((await shell(`echo 5 | pointsman explain ${APP} PUT /notes/1 -d @-`)).stdout).toContain('{"got":5}');
   });
 

@@ -168,3 +168,20 @@ test("with no table, content can be streamed straight back", async () => {
   });
   expect((await send(posting("video/mp4", big))).bytes.equals(big)).toBe(true);
 });
+
+test("an upload that was kept past its response says why it cannot be sent", async () => {
+  const spoolDir = scratch();
+  let kept: File;
+  const { send, errors } = await serve(
+    {
+      allowedMethods: ["GET", "POST"],
+      contentTypesAccepted: { "image/png": ({ input }) => (kept = input) },
+      contentTypesProvided: { "image/png": () => kept },
+    },
+    { spoolDir },
+  );
+  expect((await send(posting("image/png", Buffer.alloc(2 ** 21)))).status).toBe(204);
+  await eventually(() => expect(readdirSync(spoolDir)).toEqual([]));
+  expect((await send()).status).toBe(500);
+  expect(errors[0].message).toMatch(/removed when its own response ends/);
+});

@@ -1,6 +1,8 @@
-import { createApp, halt, postCreate, resource, updated, werrorWith } from "pointsman";
+import { createApp, halt, ok, postCreate, resource, updated, werrorWith } from "pointsman";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { serve } from "../support/http.ts";
+import { DELETE, full, GET, PUT, performing } from "../support/rules.ts";
 
 test.each([
   [{ isAuthorised: true }, /"isAuthorised".*Did you mean "isAuthorized"/],
@@ -22,6 +24,8 @@ test.each([
   [{ cors: { origins: "*", credentials: true } }, /cors: .*List the origins/],
   [{ cors: { origins: ["https://a.test/"] } }, /cors: .*not an origin/],
   [{ limits: { uploads: 1 } }, /limits: .*"upload"/],
+  [{ get: () => "" }, /"get".*contentTypesProvided/],
+  [{ POST: () => "" }, /"POST".*allowedMethods.*contentTypesAccepted/],
   [{ lockKey: "a" }, /lockKey: Give a function/],
 ])("a mistake throws by the time createApp returns: %#", (definition, message) => {
   expect(() => createApp({ "/a": resource(definition) })).toThrow(message);
@@ -34,4 +38,35 @@ test.each([
   [() => updated(Promise.resolve(1)), /Await it/],
 ])("a mistaken call says what it wants: %#", (call, message) => {
   expect(call).toThrow(message);
+});
+
+const response = () => Response.json({ a: 1 }, { status: 409 });
+
+test.each([
+  ["a renderer", { contentTypesProvided: { "application/json": response } }, GET()],
+  ["an acceptor", performing(response), PUT()],
+  ["deleteResource", performing(response), DELETE()],
+  ["a reply", performing(() => ok(response())), PUT()],
+])("a web Response from %s is an error, not a success", async (_, definition, message) => {
+  const { send, errors } = await serve(definition);
+  expect((await send(message)).status).toBe(500);
+  expect(errors[0].message).toMatch(/A Response cannot be sent/);
+});
+
+test("a params schema that misnames a parameter says what the route lacks", async () => {
+  const { send } = await serve({ params: z.object({ id: z.number(), itemId: z.number() }) });
+  const { errors } = (await send({ path: "/items/x" })).json;
+  expect(errors.map(({ detail }) => /the route has no (:\w+)/.exec(detail)?.[1])).toEqual([undefined, ":itemId"]);
+});
+
+test.each([
+  ["7", /malformed.*quotes/],
+  ['W/"7"', /weak/],
+  ['"6"', /Read the resource again/],
+])("If-Match: %s is told its own mend", async (tag, mend) => {
+  const { send } = await serve(full);
+  expect((await send(PUT({ "if-match": tag }))).json).toMatchObject({
+    status: 412,
+    detail: expect.stringMatching(mend),
+  });
 });

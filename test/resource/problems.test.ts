@@ -2,7 +2,7 @@ import { halt, problemType, werror } from "pointsman";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { serve } from "../support/http.ts";
-import { expectAnswer, GET } from "../support/rules.ts";
+import { expectAnswer, full, GET, PUT } from "../support/rules.ts";
 
 const Short = problemType({
   status: 409,
@@ -73,4 +73,17 @@ test.each([
 test("an exception's status is not taken for the response's", async () => {
   const { send } = await serve(throwing(() => Object.assign(new Error("hush"), { status: 404, detail: "hush" })));
   expect(await send()).toMatchObject({ status: 500, text: expect.not.stringContaining("hush") });
+});
+
+test.each([
+  ["serviceAvailable", 409],
+  ["resourceExists", 409],
+  ["isConflict", 409],
+  ["isAuthorized", 500],
+  ["forbidden", 500],
+])("a problem that %s returns gives %i", async (entry, status) => {
+  for (const answer of [() => Short({ left: [1] }), async () => Short({ left: [1] })]) {
+    const { send } = await serve({ ...full, [entry]: answer });
+    expect((await send(PUT())).json).toMatchObject({ status, type: status === 409 ? "/short" : "about:blank" });
+  }
 });

@@ -47,10 +47,12 @@ export function ifMatchHolds(walk: Walk): Eventual<boolean> {
   const list = walk.headers["if-match"];
   if (list === undefined) return true;
   if (list === "*") return walk.exists;
-  if (typeof walk.tag === "string" && isWeak(walk.tag)) return false;
-  if (list === walk.tag) return true;
-  const strong = parseTags(list).filter((tag) => !isWeak(tag));
-  return namesCurrent(walk, strong);
+  if (list === walk.tag && !isWeak(list)) return true;
+  const tags = parseTags(list);
+  const strong = tags.filter((tag) => !isWeak(tag));
+  if (tags.length === 0) walk.detail = 'If-Match is malformed. Send the ETag as it came, in its quotes, as in "7".';
+  else if (strong.length === 0) walk.detail = "If-Match has only weak tags, and those never match in it.";
+  return !(typeof walk.tag === "string" && isWeak(walk.tag)) && namesCurrent(walk, strong);
 }
 
 export function ifNoneMatchHolds(walk: Walk): Eventual<boolean> {

@@ -38,6 +38,16 @@ export function noteFaults(walk: Walk, issues: readonly StandardSchemaV1.Issue[]
   return false;
 }
 
+/** A schema that asks for a parameter which the route lacks would otherwise seem to blame the client. */
+function withMisnamed({ site }: Walk, issues: readonly StandardSchemaV1.Issue[]): StandardSchemaV1.Issue[] {
+  return Array.from(issues, (issue) => {
+    const step = issue.path?.[0];
+    const name = `:${String(typeof step === "object" ? step.key : step)}`;
+    if (step === undefined || site.route?.split("/").includes(name)) return issue;
+    return { path: issue.path, message: `${issue.message} (the route has no ${name})` };
+  });
+}
+
 /** The headers under the names that the schema writes, with lists split where it asks for them. */
 function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
   const record: Record<string, unknown> = headerRecord(walk.ctx.request.headers);
@@ -65,7 +75,7 @@ function checkFrom(walk: Walk, index: number): Eventual<boolean> {
   const schema = walk.plan.schemas[place];
   if (schema === undefined) return checkFrom(walk, index + 1);
   return after(schema.validate(coerce(textOf(walk, place, schema.input), schema.input, "plain")), (result) => {
-    if (result.issues) noteFaults(walk, result.issues, place);
+    if (result.issues) noteFaults(walk, place === "params" ? withMisnamed(walk, result.issues) : result.issues, place);
     else walk.ctx[place] = result.value;
     return checkFrom(walk, index + 1);
   });

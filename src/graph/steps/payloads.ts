@@ -7,7 +7,6 @@ import { type Body, exactly, isSource, sizeOf } from "../../content/sources.ts";
 import { after, attempt, type Eventual, isThenable } from "../../http/eventual.ts";
 import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
-import { HttpProblem } from "../../http/problems.ts";
 import type { Renderer } from "../../resource/offers.ts";
 import { Reply } from "../../resource/replies.ts";
 import { proceed } from "../engine/decision.ts";
@@ -86,9 +85,4 @@ export function replyPayload(walk: Walk, value: unknown, schema: Schema | undefi
   return after(isError ? encoded : proceed(walk, encoded, compressed), (payload) => {
     walk.payload = payload;
   });
-}
-
-/** A problem that was returned counts as thrown, since ignoring it would report success. */
-export function throwIfProblem(result: unknown): void {
-  if (result instanceof HttpProblem) throw result;
 }

@@ -1,15 +1,17 @@
+import { refuseResponse } from "../../content/payload.ts";
 import type { Schema } from "../../content/schema.ts";
 import { after, type Eventual, isThenable } from "../../http/eventual.ts";
+import { unlessProblem } from "../../resource/entries.ts";
 import { unperformed } from "../../resource/mistakes.ts";
 import { type PostPlan, resolveCreatePath } from "../../resource/post-actions.ts";
 import { Reply, readLocation } from "../../resource/replies.ts";
 import { proceed, type Test } from "../engine/decision.ts";
 import type { Walk } from "../engine/walk.ts";
-import { replyPayload, throwIfProblem } from "./payloads.ts";
+import { replyPayload } from "./payloads.ts";
 
 /** Any result but a reply or `false` is ignored, so that a stray row is never sent. */
 function keepReply(walk: Walk, result: unknown): boolean {
-  throwIfProblem(result);
+  refuseResponse(unlessProblem(result));
   if (result instanceof Reply) {
     walk.reply = result;
     if (result.location !== undefined) walk.fields.location = result.location;
