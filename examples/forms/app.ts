@@ -51,3 +51,5 @@ export function guestHouse(): App {
 
   return createApp({ "/": book, "/bookings/:id": booking, "/bookings/:id/edit": change });
 }
+
+export default guestHouse();

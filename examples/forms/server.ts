@@ -1,6 +1,6 @@
-import { guestHouse } from "./app.ts";
+import app from "./app.ts";
 
-const running = await guestHouse().listen({ host: process.env.HOST, port: Number(process.env.PORT || 3000) });
+const running = await app.listen({ host: process.env.HOST, port: Number(process.env.PORT || 3000) });
 console.log(`Guest house: ${running.url}`);
 
 for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => running.close());
