@@ -21,7 +21,8 @@ const SLOW = 600_000;
 const PEERS = Object.keys(manifest.peerDependencies);
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
 const OF_AN_OPTIONAL_PART = new RegExp(`dist/(${OPTIONAL.join("|")})/`);
-const SHIPPED = /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|[A-Z]+\.md|LICENSE|package\.json)$/;
+const SHIPPED =
+  /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|examples\/.*\.(ts|conf)|[A-Z]+\.md|LICENSE|package\.json)$/;
 
 /** What a program does that needs each optional peer. */
 const NEEDS = {
@@ -77,7 +78,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
 
     beforeAll(() => createProject(at(), sources[origin], ...locked("zod", "@types/node")), SLOW);
 
-    test("it holds the whole build, the manual and the licence, and nothing else", () => {
+    test("it holds the whole build, the manual, the examples and the licence, and nothing else", () => {
       const installed = at("node_modules/pointsman");
       expect(filesIn(join(installed, "dist")).sort()).toEqual(filesIn(join(home, "source/dist")).sort());
       expect(filesIn(installed)).toEqual(expect.arrayContaining(["LICENSE", "README.md", "docs/deployment.md"]));
