@@ -10,7 +10,7 @@ import type { Codecs, Encoder } from "./codecs.ts";
 import { FileBody, openFile, typeByName } from "./file.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import type { Schema } from "./schema.ts";
-import { type Body, blobSource, isStream, streamSource } from "./sources.ts";
+import { adopt, type Body, blobSource, isStream, streamSource } from "./sources.ts";
 
 /** A body that is ready to send, with the facts that its headers need. */
 export interface Payload {
@@ -110,7 +110,16 @@ async function filePayload(file: FileBody, target: Target): Promise<Payload> {
   return { type, body: source, ranged: true, disposition, tag: tagOfFile(stats) };
 }
 
+/** All at once, since an earlier part may take long, or fail. */
+function adoptStreams(parts: MultipartBody["parts"], cleanup: Cleanup): void {
+  for (const { body } of parts) {
+    if (body instanceof MultipartBody) adoptStreams(body.parts, cleanup);
+    else if (isStream(body)) adopt(body, cleanup);
+  }
+}
+
 async function multipartPayload({ parts }: MultipartBody, target: Target): Promise<Payload> {
+  adoptStreams(parts, target.cleanup);
   const encoded: EncodedPart[] = [];
   for (const part of parts) {
     const headers = new FieldWriter({});

@@ -1,4 +1,4 @@
-import { Readable, Stream } from "node:stream";
+import type { Readable } from "node:stream";
 import type { Cleanup } from "../http/cleanup.ts";
 import { ignore } from "../http/eventual.ts";
 import { Html } from "../http/html.ts";
@@ -54,12 +54,8 @@ export function blobSource(blob: Blob): Source {
     size: blob.size,
     async *read({ start, end } = { start: 0, end: blob.size - 1 }) {
       for (let at = start; at <= end; at += BLOB_CHUNK) {
-        yield new Uint8Array(
-          await blob
-            .slice(at, Math.min(at + BLOB_CHUNK, end + 1))
-            .arrayBuffer()
-            .catch(unreadable),
-        );
+        const slice = blob.slice(at, Math.min(at + BLOB_CHUNK, end + 1));
+        yield new Uint8Array(await slice.arrayBuffer().catch(unreadable));
       }
     },
   };
@@ -69,10 +65,22 @@ export function isStream(value: unknown): value is AsyncIterable<unknown> {
   return typeof (value as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] === "function";
 }
 
+/** By its methods, since many packages make their streams with a copy of Node's classes. */
+function isNodeStream(value: unknown): value is Readable {
+  return typeof (value as Readable | undefined)?.on === "function" && typeof (value as Readable).destroy === "function";
+}
+
 /** Closes a stream that will never be sent. Other values are left alone. */
 export function discard(value: unknown): void {
-  if (value instanceof Stream) (value as Readable).on("error", ignore).destroy?.();
+  if (!isStream(value)) return;
+  if (isNodeStream(value)) value.on("error", ignore).destroy();
   else if (value instanceof ReadableStream) value.cancel().catch(ignore);
+}
+
+/** Closes a stream with the response, and keeps it from ending the process if it fails before it is read. */
+export function adopt(stream: AsyncIterable<unknown>, cleanup: Cleanup): void {
+  if (isNodeStream(stream)) stream.on("error", ignore);
+  cleanup.add(() => discard(stream));
 }
 
 /** Unlike a stream's own iterator, this one can be closed while it waits for a chunk, or before it is first read. */
@@ -83,13 +91,8 @@ function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterat
     return { next: () => reader.read() as Promise<IteratorResult<unknown>> };
   }
   const iterator = stream[Symbol.asyncIterator]();
-  if (stream instanceof Readable) {
-    // The iterator reports an error too, but only listens once it is read.
-    stream.on("error", ignore);
-    cleanup.add(() => stream.destroy());
-  } else {
-    cleanup.add(() => iterator.return?.());
-  }
+  if (isNodeStream(stream)) adopt(stream, cleanup);
+  else cleanup.add(() => iterator.return?.());
   return iterator;
 }
 
@@ -102,12 +105,18 @@ export function streamSource(
   return {
     size: undefined,
     async *read() {
+      // The first half of a surrogate pair waits for the chunk that has the second.
+      let half = "";
       for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
         const chunk = next.value;
         if (chunk instanceof Uint8Array) yield chunk;
-        else if (typeof chunk === "string" || chunk instanceof Html) yield encode(String(chunk));
-        else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
+        else if (typeof chunk === "string" || chunk instanceof Html) {
+          const text = half + String(chunk);
+          half = /[\uD800-\uDBFF]/.test(text.slice(-1)) ? text.slice(-1) : "";
+          yield encode(half === "" ? text : text.slice(0, -1));
+        } else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
       }
+      if (half !== "") yield encode(half);
     },
   };
 }
