@@ -5,6 +5,8 @@ import type { Payload } from "./payload.ts";
 export interface KeptBody {
   payload: Payload & { body: Uint8Array };
   fields: Fields;
+  /** What those headers held before it ran. */
+  found: Fields;
 }
 
 interface Entry {
@@ -21,8 +23,8 @@ export const LARGEST_KEPT = CAPACITY / 8;
 /** Roughly what an entry's own objects take. */
 const OVERHEAD = 1024;
 
-function costOf(key: string, { payload, fields }: KeptBody): number {
-  return payload.body.byteLength + 2 * (key.length + JSON.stringify(fields).length) + OVERHEAD;
+function costOf(key: string, { payload, fields, found }: KeptBody): number {
+  return payload.body.byteLength + 2 * (key.length + JSON.stringify([fields, found]).length) + OVERHEAD;
 }
 
 /** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */

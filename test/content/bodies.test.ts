@@ -13,7 +13,7 @@ import { rendering } from "../support/content.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { connect, serve } from "../support/http.ts";
 import { scratch } from "../support/processes.ts";
-import { GET, HEAD, never } from "../support/rules.ts";
+import { GET, HEAD, never, PUT } from "../support/rules.ts";
 import { eventually, withResolvers } from "../support/waiting.ts";
 
 function onDisk(name, content) {
@@ -237,4 +237,14 @@ describe("a stream", () => {
         : "cut",
     );
   });
+});
+
+test("a body that is rendered only to check a write's tag is not sent", async () => {
+  const { send } = await serve({
+    allowedMethods: ["GET", "PUT"],
+    generateETag: etagFromBody,
+    contentTypesProvided: { "text/plain": (ctx) => void Object.assign(ctx.response, { body: "old" }) },
+    contentTypesAccepted: { "application/json": () => {} },
+  });
+  expect(await send(PUT({ "if-match": (await send()).headers.etag }))).toMatchObject({ status: 204, text: "" });
 });

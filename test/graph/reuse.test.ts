@@ -102,3 +102,14 @@ test("the cache is bounded in bytes, and keeps what is used", () => {
   }
   expect(keys.filter((key) => cache.get(key))).toEqual(["0", ...keys.slice(-6)]);
 });
+
+test("a header that the renderer adds to is never another request's", async () => {
+  const { send } = await counting(
+    { forbidden: ({ request, response }) => response.headers.set("link", request.headers.getAll("x-who")) ?? false },
+    (ctx) => ctx.response.headers.append("link", "all"),
+  );
+  const links = [];
+  for (const who of ["ann", "bob", "ann", undefined])
+    links.push((await send(GET(who && { "x-who": who }))).headers.link);
+  expect(links).toEqual(["ann, all", "bob, all", "ann, all", "all"]);
+});

@@ -87,3 +87,18 @@ test.each([
     expect((await send(PUT())).json).toMatchObject({ status, type: status === 409 ? "/short" : "about:blank" });
   }
 });
+
+test.each([
+  ["a problem", () => werror("No."), { status: 500 }],
+  ["a body", (ctx) => Object.assign(ctx.response, { body: "No." }) && halt(403), { status: 403, text: "No." }],
+])("where finishRequest ends in %s, no header describes the success", async (_, finishRequest, expected) => {
+  const { send } = await serve({
+    contentTypesProvided: { "text/plain": "a".repeat(2000) },
+    encodingsProvided: ["gzip"],
+    cacheControl: "max-age=60",
+    expires: new Date(0),
+    finishRequest,
+  });
+  const headers = { "cache-control": undefined, expires: undefined, "content-encoding": undefined };
+  expectAnswer(await send(GET({ "accept-encoding": "gzip" })), { ...expected, headers });
+});

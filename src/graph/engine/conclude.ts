@@ -60,6 +60,19 @@ function describe(walk: Walk): void {
   if (payload.ranged && isRead(walk.method) && status < 300) fields["accept-ranges"] ??= "bytes";
 }
 
+/** Takes back what `describe` and `frame` said of a response that will not be sent. */
+function retract({ fields, payload, cacheControl, expires }: Walk): void {
+  const said = {
+    "cache-control": cacheControl,
+    expires: expires === undefined ? undefined : formatSeconds(expires),
+    "content-type": payload?.type,
+    "content-encoding": payload?.coding,
+    "content-disposition": payload?.disposition,
+    "content-length": fields["content-length"],
+  };
+  for (const [name, value] of Object.entries(said)) if (fields[name] === value) delete fields[name];
+}
+
 /** The framing is ours alone, whatever callbacks have set. */
 function frame(walk: Walk): void {
   const { fields, payload, status } = walk;
@@ -67,6 +80,7 @@ function frame(walk: Walk): void {
   if (size !== undefined) fields["content-length"] = `${size}`;
   else if (fields["content-length"] !== undefined) delete fields["content-length"];
   if (fields["transfer-encoding"] !== undefined) delete fields["transfer-encoding"];
+  if (fields.trailer !== undefined) delete fields.trailer;
   walk.size = size;
   walk.body = walk.method === "HEAD" ? undefined : payload?.body;
 }
@@ -90,6 +104,7 @@ function fail(walk: Walk, error: unknown): Eventual<void> {
     noteFailure(walk, { ...endingOf(next), status: 500 });
     sendPlainProblem(walk, problemOf(500));
   };
+  retract(walk);
   const replaced = attempt(() => after(settle(walk, endingOf(error)), () => start(walk)), lastResort);
   return after(replaced, () => describe(walk));
 }

@@ -14,6 +14,8 @@ import { asVariant, variantNamed } from "./variants.ts";
 async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
   const current = new Map<string, string | undefined>();
   const fields = { ...walk.fields };
+  const { response } = walk.ctx;
+  const { body, status, statusText } = response;
   for (const tag of tags) {
     const mark = tag.includes(VARIANT_MARK) ? tag.indexOf(VARIANT_MARK) : tag.length - 1;
     const variant = variantNamed(walk, tag.slice(mark, -1));
@@ -28,6 +30,7 @@ async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
       // What the renderer set was meant for a body that is not sent.
       for (const name in walk.fields) delete walk.fields[name];
       Object.assign(walk.fields, fields);
+      Object.assign(response, { body, status, statusText });
     }
     if (current.get(key) === `${tag.slice(0, mark)}"`) return true;
   }

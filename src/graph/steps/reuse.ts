@@ -28,9 +28,12 @@ export function reuseKey(walk: Walk): string | undefined {
   return key + JSON.stringify(walk.variances.map((name) => [name, request.headers.get(name)]));
 }
 
-function replay(walk: Walk, { payload, fields }: KeptBody): Payload {
-  Object.assign(walk.fields, fields);
-  return payload;
+/** The renderer may have added to a field, so what it set holds only over the values that it found. */
+function replay(walk: Walk, kept: KeptBody | undefined): Payload | undefined {
+  if (kept === undefined) return undefined;
+  for (const name in kept.fields) if (String(walk.fields[name]) !== String(kept.found[name])) return undefined;
+  Object.assign(walk.fields, kept.fields);
+  return kept.payload;
 }
 
 /** Reads a small file or Blob into memory, so that its compressed form can be kept. */
@@ -51,7 +54,8 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
     if (isSource(body) || isPersonal || (sizeOf(body) as number) > LARGEST_KEPT) return payload;
     // A copy, since a Buffer may be a slice of something larger, or be changed later.
     const bytes = new Uint8Array(typeof body === "string" ? Buffer.from(body) : body);
-    walk.site.shared.bodies.set(key, { payload: { ...payload, body: bytes }, fields });
+    const found = Object.fromEntries(Object.keys(fields).map((name) => [name, before[name]]));
+    walk.site.shared.bodies.set(key, { payload: { ...payload, body: bytes }, fields, found });
     return payload;
   });
 }
@@ -59,15 +63,11 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
 /** The kept body, or else a new one. Requests that miss at the same time wait for the first, though not for ever. */
 export function reusing(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
   const { bodies } = walk.site.shared;
-  const kept = bodies.get(key);
-  if (kept !== undefined) return replay(walk, kept);
+  const kept = replay(walk, bodies.get(key));
+  if (kept !== undefined) return kept;
   const pending = bodies.pending.get(key);
-  if (pending !== undefined) {
-    return pending.then(() => {
-      const made = bodies.get(key);
-      return made === undefined ? renderAndKeep(walk, key, render) : replay(walk, made);
-    });
-  }
+  if (pending !== undefined)
+    return pending.then(() => replay(walk, bodies.get(key)) ?? renderAndKeep(walk, key, render));
   const rendering = renderAndKeep(walk, key, render);
   if (rendering instanceof Promise) {
     const settled = new Promise<void>((resolve) => {
