@@ -26,7 +26,7 @@ const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
 ]);
 
 /** Refuses a long id that would come out as a different whole number. */
-export function parseNumber(text: string): number | undefined {
+function parseNumber(text: string): number | undefined {
   if (!NUMBER.test(text)) return undefined;
   const number = Number(text);
   const rounded = !Number.isSafeInteger(number) && /^[+-]?\d+$/.test(text) && String(number) !== text;

@@ -10,7 +10,7 @@ import { codingsOf, inflate } from "./inflate.ts";
 import { type RawPart, readParts } from "./parts.ts";
 import { collect } from "./sources.ts";
 import { Spool } from "./spool.ts";
-import { readWire, takeArrived } from "./wire.ts";
+import { readWire, takeArrived, turnsOutEmpty } from "./wire.ts";
 
 export interface ContentRules {
   limits: Limits;
@@ -73,7 +73,15 @@ export class Incoming {
 
   /** Takes it off the wire for readers to come, whichever way they will read it. */
   async hold(): Promise<undefined> {
-    if (this.#taken === undefined) await this.file();
+    const { body, upload } = this.rules.limits;
+    if (this.#taken === undefined) await (this.#isSmall || upload <= body ? this.bytes() : this.file());
+  }
+
+  /** Whether content of no declared length is none, whoever has read it so far. */
+  async isEmpty(): Promise<boolean> {
+    if (this.#taken === undefined) return turnsOutEmpty(this.#inbound, this.rules.limits, this.#cleanup);
+    for await (const chunk of this.#chunks("upload")) if (chunk.length > 0) return false;
+    return true;
   }
 
   stream(): Readable {
@@ -87,11 +95,14 @@ export class Incoming {
     return new Spool(this.rules.spoolDir, this.#cleanup);
   }
 
+  /** Whether it is known, before it is read, to be there and to fit in memory. */
+  get #isSmall(): boolean {
+    const { length = 0, headers } = this.#inbound;
+    return length > 0 && length <= this.rules.limits.body && headers["content-encoding"] === undefined;
+  }
+
   #readBytes(): Eventual<Buffer> {
-    const inbound = this.#inbound;
-    const isPlain = this.#taken === undefined && inbound.headers["content-encoding"] === undefined;
-    if (!isPlain || !inbound.length || inbound.length > this.rules.limits.body) return collect(this.#chunks("body"));
-    const arrived = takeArrived(inbound);
+    const arrived = this.#taken === undefined && this.#isSmall ? takeArrived(this.#inbound) : undefined;
     if (arrived === undefined) return collect(this.#chunks("body"));
     this.#claim();
     return arrived;

@@ -1,10 +1,12 @@
 import { pipeline, Readable, type Transform } from "node:stream";
-import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from "node:zlib";
+import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw, type Zlib } from "node:zlib";
 import { ignore } from "../http/eventual.ts";
 import { HttpProblem, messageOf, quote } from "../http/problems.ts";
 import { splitList } from "../http/syntax.ts";
 
-const INFLATERS = new Map<string, (firstByte: number) => Transform>([
+type MakeInflater = (firstByte: number) => Transform & Zlib;
+
+const INFLATERS = new Map<string, MakeInflater>([
   ["br", () => createBrotliDecompress()],
   ["gzip", () => createGunzip()],
   ["x-gzip", () => createGunzip()],
@@ -27,12 +29,19 @@ export function codingsOf(header: string | undefined): string[] {
 export async function* inflate(chunks: AsyncGenerator<Buffer>, coding: string): AsyncGenerator<Buffer> {
   const first = await chunks.next();
   if (first.done) return;
-  const inflater = (INFLATERS.get(coding) as (firstByte: number) => Transform)(first.value[0] as number);
+  const inflater = (INFLATERS.get(coding) as MakeInflater)(first.value[0] as number);
   inflater.write(first.value);
+  let fed = first.value.length;
+  const rest = Readable.from(chunks, { objectMode: false });
   // A failure on either side reaches the loop below, through the inflater.
-  pipeline(Readable.from(chunks, { objectMode: false }), inflater, ignore);
+  pipeline(rest, inflater, ignore);
+  rest.on("data", (chunk: Buffer) => {
+    fed += chunk.length;
+  });
   try {
     yield* inflater;
+    // zlib stops at the end of the compressed data, and says nothing of what follows.
+    if (inflater.bytesWritten < fed) throw new Error("more follows its end");
   } catch (error) {
     if (error instanceof HttpProblem) throw error;
     throw new HttpProblem(400, `The content is not valid ${coding}: ${messageOf(error)}.`);

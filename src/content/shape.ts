@@ -115,7 +115,9 @@ export class Shape {
     const fitting = objects.filter((option) =>
       Object.entries((option.properties ?? {}) as Record<string, JsonSchema>).every(([key, property]) => {
         const constants = isRecord(property) && Object.hasOwn(value, key) ? valuesOf(property) : undefined;
-        return constants?.some((constant) => String(constant) === String(value[key])) ?? true;
+        // A client can send an object that has a toString of its own.
+        const given = isRecord(value[key]) || Array.isArray(value[key]) ? undefined : String(value[key]);
+        return constants?.some((constant) => String(constant) === given) ?? true;
       }),
     );
     if (fitting.length === 0 || fitting.length === objects.length) return this;

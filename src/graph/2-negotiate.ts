@@ -43,6 +43,6 @@ export const negotiate = {
         for (const name of names) varyBy(walk, name);
       },
     }),
-    next: { GET: "resourceExists", HEAD: "resourceExists", DELETE: "lockKey", otherwise: "receiveContent" },
+    next: { GET: "resourceExists", HEAD: "resourceExists", otherwise: "receiveContent" },
   },
 } as const satisfies Phase;

@@ -15,6 +15,7 @@ export const find = {
     test: receiveContent,
     next: "lockKey",
     raises: [413],
+    common: ({ method }) => method === "DELETE",
   },
   lockKey: {
     question: "Does the write get its turn?",

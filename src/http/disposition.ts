@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { create, parse } from "content-disposition";
 
 /** The last part of a path from any system, without control characters. */
-export function baseName(path: string): string {
+function baseName(path: string): string {
   const name = path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1).replace(/\p{Cc}/gu, "");
   return name === "." || name === ".." ? "" : name;
 }

@@ -8,7 +8,7 @@ export interface FormattedProblem {
   body: string;
 }
 
-export function problemAsJson(problem: unknown): FormattedProblem {
+function problemAsJson(problem: unknown): FormattedProblem {
   return { type: "application/problem+json", body: JSON.stringify(problem) };
 }
 

@@ -149,3 +149,20 @@ test("an app's own codec reads and writes, and its text is coerced", async () =>
   });
   expect((await send(posting("text/csv", "!"))).status).toBe(400);
 });
+
+test.each([
+  ["gzip", gzipSync],
+  ["deflate", deflateSync],
+  ["br", brotliCompressSync],
+])("what follows the end of %s content is refused, not dropped", async (coding, compress) => {
+  const { send } = await serve(echoing());
+  const body = Buffer.concat([compress("tea"), Buffer.from("\0more")]);
+  const { json } = await send(posting("text/plain", body, { "content-encoding": coding }));
+  expect(json).toMatchObject({ status: 400, detail: expect.stringContaining(`not valid ${coding}`) });
+});
+
+test.each(["kind[toString]=x", "kind[0][toString]=x"])("%s is no member of a union", async (body) => {
+  const input = z.discriminatedUnion("kind", [z.object({ kind: z.literal("a") }), z.object({ kind: z.literal("b") })]);
+  const { send } = await serve(echoing({ input }));
+  expect((await send(posting("application/x-www-form-urlencoded", body))).status).toBe(422);
+});

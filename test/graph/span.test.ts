@@ -194,3 +194,27 @@ describe("transaction", () => {
     expect((await send(PUT())).status).toBe(503);
   });
 });
+
+test("a DELETE whose content is slow holds no lock", async () => {
+  const admitted = withResolvers();
+  const { url, send } = await serve(
+    performing((ctx) => ctx.request.text(), { limits: { lockWait: 0 }, forbidden: () => admitted.resolve() ?? false }),
+  );
+  const { socket, received } = connect(url);
+  socket.write("DELETE / HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\na");
+  await admitted.promise;
+  expect((await send(PUT())).status).toBe(204);
+  socket.write("b");
+  await eventually(() => expect(received()).toMatch(/^HTTP\/1.1 204/));
+});
+
+test("small content that is held for a callback does not count as an upload", async () => {
+  const { send } = await serve({
+    allowedMethods: ["POST"],
+    limits: { upload: 0 },
+    transaction: (_, run) => run(),
+    postAction: postProcess(async (ctx) => ok(await ctx.request.json())),
+  });
+  for (const headers of [{}, { "transfer-encoding": "chunked" }])
+    expect((await send(POST(headers, [1]))).json).toEqual([1]);
+});

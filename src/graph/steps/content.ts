@@ -4,7 +4,6 @@ import { decode, decoderOf, type Received, receive, sizeLimitOf } from "../../co
 import { type Incoming, multipartCeiling } from "../../content/incoming.ts";
 import { codingsOf } from "../../content/inflate.ts";
 import type { Schema } from "../../content/schema.ts";
-import { turnsOutEmpty } from "../../content/wire.ts";
 import { type Eventual, isThenable } from "../../http/eventual.ts";
 import { overSize } from "../../http/limits.ts";
 import { OCTET_STREAM } from "../../http/media-types.ts";
@@ -72,7 +71,8 @@ function chooseAcceptor(walk: Walk, table: Acceptors): Eventual<boolean> {
   if (inbound.length !== undefined || inbound.waiting || walk.headers["content-type"]) {
     return matchPost(walk, table, inbound.length === 0);
   }
-  return turnsOutEmpty(inbound, walk.plan.limits, walk.cleanup).then((isEmpty) => matchPost(walk, table, isEmpty));
+  const incoming = incomingOf(walk);
+  return incoming.isEmpty().then((isEmpty) => matchPost(walk, table, isEmpty));
 }
 
 function consultTable(walk: Walk, known: boolean): Eventual<boolean> {
