@@ -28,10 +28,22 @@ function shapeOf(pattern: string): string {
   return pattern.replace(/\/:\w+/g, "/:");
 }
 
+type Tree = FindMyWay.Instance<FindMyWay.HTTPVersion.V1>;
+
+function emptyTree(): Tree {
+  return FindMyWay({ maxParamLength: Number.POSITIVE_INFINITY, onBadUrl: ignore, querystringParser: ignore });
+}
+
+/** A colon inside a segment is text, which find-my-way writes as two. */
+function escaped(pattern: string): string {
+  return pattern.replace(/(?<!\/):/g, "::");
+}
+
 /** Finds a path's route. Methods play no part: they are the graph's business. */
 export class Router<Value> {
-  readonly #tree = FindMyWay({ maxParamLength: Number.POSITIVE_INFINITY, onBadUrl: ignore, querystringParser: ignore });
-  readonly #shapes = new Map<string, string>();
+  readonly #tree = emptyTree();
+  #strictTree: Tree | undefined;
+  readonly #shapes = new Map<string, { pattern: string; entry: Entry<Value> }>();
   /** Routes with no parameter, which need no search. */
   readonly #plain = new Map<string, Entry<Value>>();
 
@@ -44,7 +56,7 @@ export class Router<Value> {
     for (const entry of entries) {
       const earlier = this.#shapes.get(shapeOf(entry.pattern));
       if (earlier !== undefined) {
-        throw new TypeError(`Route "${entry.pattern}": It is a duplicate of "${earlier}". Remove one.`);
+        throw new TypeError(`Route "${entry.pattern}": It is a duplicate of "${earlier.pattern}". Remove one.`);
       }
       this.#add(entry.pattern, entry);
     }
@@ -57,26 +69,36 @@ export class Router<Value> {
   }
 
   #add(pattern: string, entry: Entry<Value>): void {
-    this.#shapes.set(shapeOf(pattern), pattern);
+    this.#shapes.set(shapeOf(pattern), { pattern, entry });
     if (entry.names.length === 0 && !pattern.endsWith("*")) this.#plain.set(pattern, entry);
-    // A colon inside a segment is text, which find-my-way writes as two.
-    this.#tree.on("GET", pattern.replace(/(?<!\/):/g, "::"), ignore, entry);
+    this.#tree.on("GET", escaped(pattern), ignore, entry);
+  }
+
+  /** find-my-way lets a parameter be empty, which would hide other routes. This slower tree does not. */
+  #strict(): Tree {
+    if (this.#strictTree !== undefined) return this.#strictTree;
+    this.#strictTree = emptyTree();
+    for (const { pattern, entry } of this.#shapes.values()) {
+      this.#strictTree.on("GET", escaped(pattern).replace(/\/:\w+/g, "$&([\\s\\S]+)"), ignore, entry);
+    }
+    return this.#strictTree;
   }
 
   /** Gives "malformed" for a bad percent escape. */
-  find(path: string): Found<Value> | "malformed" | undefined {
+  find(path: string, tree = this.#tree): Found<Value> | "malformed" | undefined {
     const plain = this.#plain.get(path);
     if (plain !== undefined) return { value: plain.value, params: {}, dispatchPath: NO_SEGMENTS, depth: plain.depth };
     if (path[0] !== "/") return undefined;
     // find-my-way would end the path at a #, which has no place in a request.
     if (path.includes("#")) return "malformed";
-    const found = this.#tree.find("GET", path);
+    const found = tree.find("GET", path);
     if (found === null) return undefined;
     const entry: Entry<Value> | null | undefined = found.store;
     if (!entry) return "malformed";
     const params: Record<string, string> = {};
     for (const name of entry.names) {
       const text = found.params[name];
+      if (!text && tree === this.#tree) return this.find(path, this.#strict());
       if (!text || isDotSegment(text)) return undefined;
       params[name] = text;
     }

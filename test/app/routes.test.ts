@@ -64,3 +64,18 @@ test.each([
 ])("a mistaken route throws with its mend: %#", (mistaken, message) => {
   expect(() => createApp(mistaken)).toThrow(message);
 });
+
+test.each([
+  ["/", "rest"],
+  ["/notes/", "rest"],
+  ["/a//b", "rest"],
+  ["/a", "page"],
+])("an empty segment is no parameter, and hides no other route: %s", async (path, name) => {
+  const overlapping = {
+    "/:page": named("page"),
+    "/notes/:id": named("note"),
+    "/a/:b/b": named("b"),
+    "/*": named("rest"),
+  };
+  expect((await (await serveRoutes(overlapping)).send({ path })).json[0]).toBe(name);
+});
