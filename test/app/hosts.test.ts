@@ -70,6 +70,30 @@ describe.each(HOSTS)("on %s", (name) => {
       GET(),
       { text: "a" },
     ],
+    [
+      "a header in Latin-1 beside a stream",
+      rendering((ctx) => ctx.response.headers.set("x-a", "é") ?? new Blob(["€"])),
+      GET(),
+      { text: "€", headers: { "x-a": "é" } },
+    ],
+    [
+      "a file name in Latin-1, set last",
+      { ...full, finishRequest: (ctx) => ctx.response.headers.set("content-disposition", 'inline; filename="é"') },
+      GET(),
+      { status: 200, headers: { "content-disposition": 'inline; filename="é"' } },
+    ],
+    [
+      "a promise of trailers",
+      rendering((ctx) => ctx.response.headers.set("trailer", "x-sum") ?? "a"),
+      GET(),
+      { text: "a", headers: { trailer: undefined } },
+    ],
+    [
+      "content of no declared type or length, which a callback has read first",
+      echoing({ isAuthorized: async (ctx) => (await ctx.request.bytes()).length === 3 }, (file) => file.text()),
+      { method: "POST", headers: { "transfer-encoding": "chunked" }, body: "tea" },
+      { json: ["tea"] },
+    ],
     ["a bad escape", full, { path: "/v1/files/%E9" }, 400],
   ])("%s", async (_, definition, message, expected) => {
     expectAnswer(await (await serve(definition)).send(message), expected);

@@ -34,6 +34,23 @@ describe("close", () => {
     expect(busy.received()).toMatch(/connection: close.*late$/is);
   });
 
+  test("waits for a response that has been ended, but is not yet on the wire", async () => {
+    const sent = withResolvers();
+    const { url, server, close } = await serve(plain, { onResponse: sent.resolve });
+    const connected = once(server, "connection");
+    const client = connect(url);
+    const [socket] = await connected;
+    // More than the kernel's buffers take, so the response queues behind it as it would for a slow client.
+    client.socket.pause();
+    socket.write(Buffer.alloc(2 ** 25, " "));
+    client.socket.write(GET);
+    await sent.promise;
+    const closed = close({ deadline: 600_000 });
+    client.socket.resume();
+    await Promise.all([closed, client.closed]);
+    expect(client.received().slice(-3)).toBe("tea");
+  });
+
   test("cuts an endless stream at the deadline", async () => {
     const stream = new PassThrough();
     const { url, close } = await serve(rendering(stream));
@@ -55,8 +72,13 @@ describe("after an early refusal", () => {
     await eventually(() => expect(received()).toMatch(/^HTTP\/1.1 405.*HTTP\/1.1 200.*tea$/s));
   });
 
-  test("a client that writes all before it reads still gets its answer", async () => {
-    const { socket, received, closed } = connect((await serve(echoing())).url, { allowHalfOpen: true });
+  test.each([
+    ["whole", undefined],
+    ["a Blob", ({ detail }) => new Blob([detail])],
+    ["a stream", ({ detail }) => new PassThrough().end(detail)],
+  ])("a client that writes all before it reads still gets an answer that is %s", async (_, renderProblem) => {
+    const { url } = await serve(echoing({ renderProblem }));
+    const { socket, received, closed } = connect(url, { allowHalfOpen: true });
     socket.pause();
     const written = await new Promise((resolve) =>
       socket.write(put("Connection: close", "Content-Length: 20000000") + "a".repeat(20_000_000), resolve),

@@ -1,4 +1,5 @@
 // Content that nobody read. Closing on it at once would reset the connection, and the client would lose its answer.
+import { ignore } from "../../http/eventual.ts";
 import type { NodeInbound } from "./inbound.ts";
 
 const MOST_BYTES = 32 * 2 ** 20;
@@ -16,7 +17,7 @@ export function isWorthClosing(inbound: NodeInbound, status: number): boolean {
 }
 
 /** Throws the content away as it comes, and then calls `done`. Past the bounds, it hangs up. */
-export function linger(inbound: NodeInbound, done: () => void): void {
+function linger(inbound: NodeInbound, done: () => void): void {
   const { raw, stream } = inbound;
   const line = stream ?? raw.socket;
   let room = MOST_BYTES;
@@ -44,4 +45,23 @@ export function linger(inbound: NodeInbound, done: () => void): void {
   raw.on("data", count).once("end", stop).resume();
   // Node throws away, unseen and without bound, the content of a request that has never been read from.
   raw.read(0);
+}
+
+/**
+ * Ends a response whose bytes have all been written. In HTTP/1 that may close the socket, so it waits until the content
+ * is out of the way, unless the client cannot tell the end of a body that is not `sized` and has nothing to lose.
+ */
+export function endAmidContent(inbound: NodeInbound, sized: boolean): void {
+  const { res } = inbound;
+  if (inbound.stream !== undefined || (!sized && (res.shouldKeepAlive || inbound.waiting))) {
+    res.end();
+    linger(inbound, ignore);
+    return;
+  }
+  // Half a close tells the client to stop sending, and loses nothing.
+  const closing = res.shouldKeepAlive || !sized ? undefined : res.socket?.end();
+  linger(inbound, () => {
+    res.end();
+    closing?.destroySoon();
+  });
 }

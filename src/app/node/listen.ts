@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server, ServerResponse } from "node:http";
+import { type IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ignore } from "../../http/eventual.ts";
@@ -25,6 +25,23 @@ export interface RunningApp {
 const DEADLINE_MS = 5000;
 const POLL_MS = 10;
 
+class DrainingServer extends Server {
+  readonly sockets = new Set<Socket>();
+
+  constructor() {
+    super();
+    this.on("connection", (socket) => {
+      this.sockets.add(socket);
+      socket.once("close", () => this.sockets.delete(socket));
+    });
+  }
+
+  /** Node counts a connection as idle once its response has been ended, even if a slow client has yet to get it. */
+  override closeIdleConnections(): void {
+    if ([...this.sockets].every((socket) => socket.writableLength === 0)) super.closeIdleConnections();
+  }
+}
+
 /** Node hands CONNECT a bare socket, and would close it with no answer. */
 function refuseTunnel(host: NodeHost, req: IncomingMessage, socket: Socket): void {
   const res = new ServerResponse(req);
@@ -41,7 +58,8 @@ function refuseTunnel(host: NodeHost, req: IncomingMessage, socket: Socket): voi
   host.handler(req, res);
 }
 
-async function drain(host: NodeHost, server: Server, sockets: Set<Socket>, deadline: number): Promise<void> {
+async function drain(host: NodeHost, server: DrainingServer, deadline: number): Promise<void> {
+  const { sockets } = server;
   const until = performance.now() + deadline;
   const closed = new Promise((resolve) => server.close(resolve));
   host.closing.add(server);
@@ -59,14 +77,9 @@ async function drain(host: NodeHost, server: Server, sockets: Set<Socket>, deadl
 
 export async function listen(host: NodeHost, options: ListenOptions = {}): Promise<RunningApp> {
   naming("listen takes { port, host }", () => checkKeys(options, ["port", "host"]));
-  const server = createServer();
-  const sockets = new Set<Socket>();
+  const server = new DrainingServer();
   host.attach(server);
   server.on("connect", (req, socket) => refuseTunnel(host, req, socket as Socket));
-  server.on("connection", (socket) => {
-    sockets.add(socket);
-    socket.once("close", () => sockets.delete(socket));
-  });
   await once(server.listen({ port: options.port ?? 0, host: options.host || "127.0.0.1" }), "listening");
   // A failure to accept, as when descriptors run out, would otherwise end the process.
   server.on("error", (error) => console.error("pointsman: the server could not accept a connection:", error));
@@ -76,7 +89,7 @@ export async function listen(host: NodeHost, options: ListenOptions = {}): Promi
     url: `http://${family === "IPv6" ? `[${address}]` : address}:${port}`,
     server,
     close({ deadline = DEADLINE_MS } = {}) {
-      closing ??= drain(host, server, sockets, deadline);
+      closing ??= drain(host, server, deadline);
       return closing;
     },
   };

@@ -7,7 +7,7 @@ import { addVary, type Fields } from "../../http/headers.ts";
 import { startTimer } from "../../http/limits.ts";
 import { reasonPhrase } from "../../http/problems.ts";
 import type { NodeInbound } from "./inbound.ts";
-import { hasUnreadContent, isWorthClosing, linger } from "./linger.ts";
+import { endAmidContent, hasUnreadContent, isWorthClosing } from "./linger.ts";
 
 /** A larger body goes out in slices, so that a client that stops reading is noticed. */
 const LARGEST_WRITE = 256 * 1024;
@@ -25,8 +25,16 @@ export function mergeEarlierFields({ res }: NodeInbound, fields: Fields): void {
   }
 }
 
+/** Node garbles, and then refuses, a Latin-1 Content-Disposition that follows Content-Length. */
+function moveLengthLast(fields: Fields): void {
+  const length = fields["content-length"];
+  delete fields["content-length"];
+  if (length !== undefined) fields["content-length"] = length;
+}
+
 function writeHead({ res, stream }: NodeInbound, { status, fields, ctx }: Walk): void {
   if (stream === undefined) {
+    if (fields["content-disposition"] !== undefined) moveLengthLast(fields);
     res.writeHead(status, ctx.response.statusText ?? reasonPhrase(status), fields as OutgoingHttpHeaders);
     return;
   }
@@ -69,7 +77,8 @@ async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: n
 
   inbound.onClose(finish);
   try {
-    if (inbound.stream === undefined) res.flushHeaders();
+    // This sends the head, which `flushHeaders` would write as UTF-8.
+    if (inbound.stream === undefined) res.write("", "latin1");
     for await (const chunk of chunksOf(body)) {
       if (isOver || inbound.closed) return;
       bytes += chunk.length;
@@ -80,8 +89,8 @@ async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: n
     if (isOver || inbound.closed) return;
     inbound.answered = true;
     walk.cleanup.run();
-    if (hasUnreadContent(inbound)) linger(inbound, ignore);
-    res.end();
+    if (hasUnreadContent(inbound)) endAmidContent(inbound, walk.size !== undefined);
+    else res.end();
   } catch (error) {
     if (isOver) return;
     walk.report(error);
@@ -104,22 +113,10 @@ function sendWhole({ res, stream }: NodeInbound, body: string | Uint8Array): voi
   res.end();
 }
 
-/** Sends the whole response now, but ends it only once the content is out of the way: ending may close the socket. */
 function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | undefined): void {
-  const { res } = inbound;
-  if (inbound.stream !== undefined) {
-    res.end(body);
-    linger(inbound, ignore);
-    return;
-  }
-  res.flushHeaders();
-  if (body !== undefined) res.write(body, "latin1");
-  // Half a close tells the client to stop sending, and loses nothing.
-  const closing = res.shouldKeepAlive ? undefined : res.socket?.end();
-  linger(inbound, () => {
-    res.end();
-    closing?.destroySoon();
-  });
+  if (body !== undefined) inbound.res.write(body, "latin1");
+  else if (inbound.stream === undefined) inbound.res.flushHeaders();
+  endAmidContent(inbound, true);
 }
 
 /** Writes a concluded walk to the wire. `end` is called once, with the size of what was written of the body. */
