@@ -128,3 +128,10 @@ test("a failed stream does not look whole to HTTP/1.0, which has no chunks", asy
   stream.destroy(new Error("lost"));
   expect((await once(socket, "error"))[0].code).toBe("ECONNRESET");
 });
+
+test("a client that ends its side with the request still gets an answer that needs no waiting", async () => {
+  const { socket, received, closed } = connect((await serve(plain)).url);
+  socket.end(GET);
+  await closed;
+  expect(received()).toMatch(/^HTTP\/1.1 200.*tea$/s);
+});

@@ -16,7 +16,7 @@ export async function listening(server, scheme = "http") {
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
     for (const socket of sockets) socket.destroy();
-    return once(server.close(), "close");
+    return new Promise((resolve) => server.close(resolve));
   });
   return `${scheme}://127.0.0.1:${server.address().port}`;
 }

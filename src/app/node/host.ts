@@ -1,4 +1,5 @@
 import type { EventEmitter } from "node:events";
+import { setImmediate } from "node:timers";
 import type { Walk } from "../../graph/engine/walk.ts";
 import type { Service } from "../service.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
@@ -7,12 +8,11 @@ import { mergeEarlierFields, send } from "./send.ts";
 /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
 export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
 
-const SETTLED = Promise.resolve();
 const UNMET_EXPECTATION = { status: 417, detail: "Expect may only be 100-continue.", thrown: undefined };
 
 /** Serves an app on Node's own servers. */
 export class NodeHost {
-  /** How many walks are waiting on a promise, whether or not their clients are. */
+  /** How many walks have yet to end, whether or not their clients are. */
   busy = 0;
   /** Servers that are closing, whose connections are not to be kept alive. */
   readonly closing = new Set<unknown>();
@@ -48,26 +48,18 @@ export class NodeHost {
     const began = this.#service.onResponse === undefined ? 0 : performance.now();
     // A socket forgets its addresses when it closes, and an access log wants them even then.
     if (began !== 0) inbound.connection();
-    // By the next microtask, Node has parsed the rest of the packet that brought the headers. Small content is then
-    // at hand, and the walk need not wait for it.
-    if (inbound.length) SETTLED.then(() => this.#answer(inbound, walk, began, isMiddleware));
-    else this.#answer(inbound, walk, began, isMiddleware);
-  }
-
-  #answer(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
-    const answered = this.#service.answer(walk);
-    if (answered === undefined) {
-      this.#respond(inbound, walk, began, isMiddleware);
-      return;
-    }
     this.busy++;
-    answered.then(() => {
-      this.busy--;
-      this.#respond(inbound, walk, began, isMiddleware);
+    // The walk waits until Node has read every socket that is ready, later in this same turn of the event loop. Small
+    // content is then at hand, and a busy server answers many requests in a row, while its code is in the CPU's caches.
+    setImmediate(() => {
+      const answered = this.#service.answer(walk);
+      if (answered === undefined) this.#respond(inbound, walk, began, isMiddleware);
+      else answered.then(() => this.#respond(inbound, walk, began, isMiddleware));
     });
   }
 
   #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
+    this.busy--;
     const end = (bytes: number): void => this.#service.end(walk, began, bytes);
     // Other middleware, such as a timeout, may have answered meanwhile.
     if (inbound.closed || (isMiddleware && inbound.res.headersSent)) {
