@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { CONTENDERS } from "./harness/contenders.mjs";
+import { CONNECTIONS } from "./harness/load.mjs";
 import { CHECKS } from "./parts/scale.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
@@ -21,6 +22,7 @@ Options (separate names with commas; the default is all of them)
   -c, --checks     of scale: ${Object.keys(CHECKS).join(", ")}
   -r, --rounds     how many rounds to take the median of (5)
   -d, --seconds    how long each round lasts (4)
+      --clients    how many connections load each server, in speed, latency and profile (${CONNECTIONS})
       --warmup     how many seconds of CPU time each server spends under load first (2)
 
 Examples
@@ -43,6 +45,7 @@ export function readOptions(args) {
       checks: { type: "string", short: "c" },
       rounds: { type: "string", short: "r", default: "5" },
       seconds: { type: "string", short: "d", default: "4" },
+      clients: { type: "string", default: String(CONNECTIONS) },
       warmup: { type: "string", default: "2" },
       help: { type: "boolean", short: "h" },
     },
@@ -52,10 +55,15 @@ export function readOptions(args) {
     if (!/^[1-9]\d*$/.test(values[option])) throw new Error(`--${option}: Give a whole number, from 1 up.`);
     return Number(values[option]);
   }
+  const connections = count("clients");
   return {
+    connections,
     help: values.help,
     parts: positionals.length === 0 ? FULL_RUN : choose("part", positionals, [...FULL_RUN, "profile"]),
-    workloads: names("workload", WORKLOAD_NAMES).map((name) => WORKLOADS[WORKLOAD_NAMES.indexOf(name)]),
+    workloads: names("workload", WORKLOAD_NAMES).map((name) => ({
+      ...WORKLOADS[WORKLOAD_NAMES.indexOf(name)],
+      connections,
+    })),
     servers: names("server", CONTENDERS),
     checks: names("check", Object.keys(CHECKS)),
     rounds: count("rounds"),

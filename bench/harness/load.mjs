@@ -6,11 +6,11 @@ import { BENCH, pinned } from "./machine.mjs";
 
 export const CONNECTIONS = 64;
 
-/** Loads a server with wrk, and gives `{ requests, p99Ms }`. Any other status, or any socket error, fails the run. */
-export async function load(server, { request, answer }, seconds) {
+/** Loads a server with wrk, and gives its counts and 99th percentile. Any other status, or any socket error, fails the run. */
+export async function load(server, { request, answer, connections = CONNECTIONS }, seconds) {
   const { method = "GET", path, headers, body = "", numbers = [0, 0] } = request;
   const args = [
-    ...["-t1", `-c${CONNECTIONS}`, `-d${seconds}s`, "--timeout", "30s", "-s", join(BENCH, "harness/wrk.lua")],
+    ...["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "30s", "-s", join(BENCH, "harness/wrk.lua")],
     ...Object.entries(headers).flatMap(([name, value]) => ["-H", `${name}: ${value}`]),
     ...[server.url + path, "--", method, body, answer.status, ...numbers].map(String),
   ];
@@ -21,7 +21,7 @@ export async function load(server, { request, answer }, seconds) {
     throw new Error(`${where} gave ${wrong} answers that were not ${answer.status}, such as ${wrongStatus}.`);
   if (Object.values(errors).some(Boolean)) throw new Error(`${where} had socket errors: ${JSON.stringify(errors)}.`);
   if (requests === 0) throw new Error(`${where} answered nothing in ${seconds} s.`);
-  return { requests, p99Ms };
+  return { requests, p99Ms, connections };
 }
 
 /** Loads a server until it has spent this much CPU time, so that it is as warm on a shared core as on a free one. */
@@ -48,7 +48,7 @@ async function round(entries, seconds) {
   const results = await Promise.all(entries.map(([server, workload]) => load(server, workload, seconds)));
   const after = await Promise.all(entries.map(([server]) => cpuAtRest(server)));
   // wrk leaves a request open on each connection. The server pays for those, which matters most to a slow one.
-  return results.map(({ requests }, index) => (requests + CONNECTIONS) / (after[index] - before[index]));
+  return results.map(({ requests, connections }, index) => (requests + connections) / (after[index] - before[index]));
 }
 
 /**

@@ -1,8 +1,8 @@
 import { withContenders } from "../harness/contenders.mjs";
-import { CONNECTIONS, load, warmUp } from "../harness/load.mjs";
+import { load, warmUp } from "../harness/load.mjs";
 import { print, printTable, progress } from "../harness/report.mjs";
 
-export async function latency({ workloads, servers, warmup, seconds }) {
+export async function latency({ workloads, servers, warmup, seconds, connections }) {
   const rows = [];
   for (const workload of workloads) {
     progress(`latency: ${workload.name}`);
@@ -18,6 +18,6 @@ export async function latency({ workloads, servers, warmup, seconds }) {
     rows.push(row);
   }
   print("## Latency");
-  print(`The 99th percentile in milliseconds: one server at a time, ${CONNECTIONS} busy connections, ${seconds} s.`);
+  print(`The 99th percentile in milliseconds: one server at a time, ${connections} busy connections, ${seconds} s.`);
   printTable(rows);
 }

@@ -1,5 +1,5 @@
 import { PEERS, withContenders } from "../harness/contenders.mjs";
-import { CONNECTIONS, race } from "../harness/load.mjs";
+import { race } from "../harness/load.mjs";
 import { median, print, printTable, progress, verdict, whole } from "../harness/report.mjs";
 
 /** A server's median rate, with its share of the floor's. */
@@ -21,7 +21,7 @@ function comparison(rates, target) {
 }
 
 export async function speed(options) {
-  const { workloads, servers: names, rounds, seconds } = options;
+  const { workloads, servers: names, rounds, seconds, connections } = options;
   const rows = [];
   for (const workload of workloads) {
     progress(`speed: ${workload.name}`);
@@ -36,7 +36,7 @@ export async function speed(options) {
   print("## Speed");
   print(
     "Requests per second of each server's own CPU time, with its share of the floor in brackets. All are loaded at\n" +
-      `once, over ${CONNECTIONS} connections each. Each figure is the median of ${rounds} × ${seconds} s.`,
+      `once, over ${connections} connections each. Each figure is the median of ${rounds} × ${seconds} s.`,
   );
   printTable(rows);
   printTable(workloads.map(({ name, work }) => ({ workload: name, "the work": work })));
