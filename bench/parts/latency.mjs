@@ -18,6 +18,6 @@ export async function latency({ workloads, servers, warmup, seconds, connections
     rows.push(row);
   }
   print("## Latency");
-  print(`The 99th percentile in milliseconds: one server at a time, ${connections} busy connections, ${seconds} s.`);
+  print(`The 99th percentile in milliseconds: one server at a time, with --clients at ${connections}, ${seconds} s.`);
   printTable(rows);
 }

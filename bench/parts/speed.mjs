@@ -36,7 +36,7 @@ export async function speed(options) {
   print("## Speed");
   print(
     "Requests per second of each server's own CPU time, with its share of the floor in brackets. All are loaded at\n" +
-      `once, over ${connections} connections each. Each figure is the median of ${rounds} × ${seconds} s.`,
+      `once, with --clients at ${connections}. Each figure is the median of ${rounds} × ${seconds} s.`,
   );
   printTable(rows);
   printTable(workloads.map(({ name, work }) => ({ workload: name, "the work": work })));

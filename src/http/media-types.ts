@@ -33,14 +33,14 @@ export const parseMediaType: (text: string) => MediaType | null = memoise((text)
 });
 
 /** Reads a media type that a developer wrote, where any flaw is a mistake to report. */
-export function strictMediaType(text: string): MediaType {
+export const strictMediaType: (text: string) => MediaType = memoise((text) => {
   const type = parseMediaType(text);
   const [, ...parameters] = splitList(text, ";");
   if (type === null || /[\r\n]/.test(text) || !parameters.every((parameter) => PARAMETER.test(parameter))) {
     throw new TypeError(`${JSON.stringify(text)} is not a media type. Write type/subtype, as in "application/json".`);
   }
   return type;
-}
+});
 
 export const OCTET_STREAM: MediaType = strictMediaType("application/octet-stream");
 

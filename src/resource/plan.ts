@@ -17,7 +17,9 @@ export interface Plan extends ContentRules {
 
 /** Like a spread, but a key that is `undefined` leaves the one under it in force. */
 export function overlay<T extends object>(under: T, over: Partial<T> | undefined): T {
-  return { ...under, ...Object.fromEntries(Object.entries(over ?? {}).filter(([, value]) => value !== undefined)) };
+  const given = Object.entries(over ?? {}).filter(([, value]) => value !== undefined);
+  // Spreading would give each route's copy a hidden class of its own, which slows every read of it.
+  return Object.fromEntries([...Object.entries(under), ...given]) as T;
 }
 
 export function makePlan(own: AnyDefinition, defaults: AnyDefinition, rules: ContentRules): Plan {
