@@ -106,7 +106,10 @@ describe("with limits", () => {
 
 test("multipart reads the same wherever it is split", async () => {
   const app = createApp({ "/": resource(echoing({}, spelt)) });
-  const content = fc.string({ unit: fc.constantFrom("\r\n", "\r", "-", "--", "edg", "é", "a"), maxLength: 12 });
+  const content = fc
+    .string({ unit: fc.constantFrom("\r\n", "\r", "-", "--", "edg", "é", "a"), maxLength: 12 })
+    // No part may hold a line that starts with the boundary (RFC 2046 §5.1.1).
+    .filter((text) => !/(^|\r\n)--edge/.test(text));
   const readsWhole = async (a, b, cuts) => {
     const bytes = multipartOf([field("a"), a], [field("b", "b"), "Content-Type: image/png", b]);
     const ends = [0, ...cuts.map((cut) => cut % bytes.length).sort((x, y) => x - y), bytes.length];

@@ -135,8 +135,8 @@ test.each([
     fc.nat(1),
     async (bytes, index) => {
       try {
-        expect(JSON.stringify(await decode(bytes, type, schemas[index], DEFAULT_LIMITS)) ?? "").not.toContain(
-          '"__proto__":',
+        expect(JSON.stringify(await decode(bytes, type, schemas[index], DEFAULT_LIMITS)) ?? "").not.toMatch(
+          /[{,]"__proto__":/,
         );
         seen.decoded++;
       } catch (error) {
