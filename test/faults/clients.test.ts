@@ -18,9 +18,14 @@ async function start(stall = 600_000) {
   const server = await startServer("test/faults/server.ts", env, ["--max-old-space-size=256"]);
   const send = (message) => request(server.url, message);
   const census = async () => (await send({ path: "/census" })).json;
-  const before = await census();
+  const { descriptors: most, ...before } = await census();
   async function settles() {
-    await eventually(async () => expect(await census()).toEqual(before));
+    await eventually(async () => {
+      const { descriptors, ...rest } = await census();
+      expect(rest).toEqual(before);
+      // The loader may still have had a socket open at first.
+      expect(descriptors).toBeLessThanOrEqual(most);
+    });
     expect((await send({ method: "PUT", path: "/upload", json: 1 })).status).toBe(204);
   }
   return { ...server, send, census, settles };
