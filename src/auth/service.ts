@@ -3,7 +3,7 @@ import { challengeFor, demand, type Guard, makeGuard, tokenOf } from "./guard.ts
 import type { Settings } from "./options.ts";
 import { hashPassword } from "./passwords.ts";
 import { ADMIN, type Principal, type User } from "./principal.ts";
-import { adminExists, bearerFinder } from "./store/holdings.ts";
+import { adminExists } from "./store/holdings.ts";
 import { Store } from "./store/store.ts";
 import type { Db } from "./store/tables.ts";
 import { Turns } from "./turns.ts";
@@ -41,7 +41,7 @@ export class Service {
 
   /** Asks the guard's question again inside a write, since the answer may have changed while the request waited. */
   async confirm(db: Db, ctx: Context, permissions: readonly string[] = []): Promise<User> {
-    const caller = await bearerFinder(db)(tokenOf(ctx) ?? "");
+    const caller = await this.store.findBearer(db, tokenOf(ctx) ?? "");
     if (caller === undefined) {
       ctx.response.headers.set("www-authenticate", challengeFor(ctx));
       werrorWith(401, "The token has ended.");

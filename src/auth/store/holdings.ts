@@ -112,10 +112,12 @@ function bearerQuery(db: Db, digest: string): Compilable<BearerRow> {
     .where("digest", "=", digest);
 }
 
+export type BearerFinder = (db: Db, token: string) => Promise<User | undefined>;
+
 /** Finds a live token's user, with all that they hold. Nothing is cached, but the query is built only once. */
-export function bearerFinder(db: Db): (token: string) => Promise<User | undefined> {
-  const query = bearerQuery(db, "").compile();
-  return async (token) => {
+export function bearerFinder(builder: Db): BearerFinder {
+  const query = bearerQuery(builder, "").compile();
+  return async (db, token) => {
     const digest = digestOf(token);
     const { rows } = await db.executeQuery<BearerRow>({ ...query, parameters: query.parameters.map(() => digest) });
     const [first] = rows;

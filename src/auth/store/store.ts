@@ -1,7 +1,7 @@
 import type { Kysely } from "kysely";
 import type { User } from "../principal.ts";
 import { Turns } from "../turns.ts";
-import { bearerFinder } from "./holdings.ts";
+import { type BearerFinder, bearerFinder } from "./holdings.ts";
 import { checkVersion, type Dialect, migrate } from "./migrations.ts";
 import { type Db, purgeExpired } from "./tables.ts";
 
@@ -46,7 +46,7 @@ export class Store {
   readonly #dialect: Dialect;
   /** Waiting here, a write holds none of the pool's connections. */
   readonly #writes: Turns;
-  readonly #findBearer: (token: string) => Promise<User | undefined>;
+  readonly findBearer: BearerFinder;
   #opening: Promise<Db> | undefined;
   #purged = 0;
 
@@ -55,7 +55,7 @@ export class Store {
     this.#db = db.withoutPlugins() as Db;
     this.#dialect = dialectOf(this.#db);
     this.#writes = this.#dialect === "sqlite" ? SQLITE_WRITES : new Turns(1);
-    this.#findBearer = bearerFinder(this.#db);
+    this.findBearer = bearerFinder(this.#db);
   }
 
   /** The database to read from, once it is migrated. After a failure, the next use tries again. */
@@ -68,8 +68,7 @@ export class Store {
   }
 
   async bearerOf(token: string): Promise<User | undefined> {
-    await this.open();
-    return this.#findBearer(token);
+    return this.findBearer(await this.open(), token);
   }
 
   /** All or nothing. `work` must wait for nothing but the `db` that it is given. */
