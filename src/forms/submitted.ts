@@ -4,6 +4,11 @@ export type Submission = Iterable<readonly [string, unknown]> | Readonly<Record<
 /** One thing that a control sent. */
 export type Sent = string | File;
 
+/** A value as the text that is read once a browser has sent it, which is with every line break as CRLF. */
+export function textOf(value: unknown): string {
+  return String(value).replace(/\r\n?/g, "\n");
+}
+
 function isNested(value: unknown): value is object {
   return typeof value === "object" && value !== null && !(value instanceof File);
 }
@@ -30,8 +35,7 @@ export class Submitted {
     return this.#own.flat().flatMap((value): Sent[] => {
       // A file input that was left empty is sent as a nameless file of no bytes.
       if (value instanceof File) return value.name === "" && value.size === 0 ? [] : [value];
-      // Browsers send every line break as CRLF.
-      return value === undefined || typeof value === "object" ? [] : [String(value).replace(/\r\n?/g, "\n")];
+      return value === undefined || typeof value === "object" ? [] : [textOf(value)];
     });
   }
 

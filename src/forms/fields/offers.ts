@@ -1,5 +1,6 @@
 import { Invalid, invalid } from "../checks.ts";
 import type { Messages } from "../messages.ts";
+import { textOf } from "../submitted.ts";
 import { isEmpty, type Kind, oneText } from "./field.ts";
 
 type Plain = string | number | boolean;
@@ -25,11 +26,6 @@ export interface Bounds {
 }
 
 type Choosing<Value, Fill> = Omit<Kind<Value, Fill>, "draw">;
-
-/** Line breaks as they are once a browser has sent them and they have been read. */
-function textOf(value: unknown): string {
-  return String(value).replace(/\r\n?/g, "\n");
-}
 
 export function offersOf(where: string, choices: Choices): Offers {
   if (typeof choices !== "object" || choices === null || (Symbol.iterator in choices && !Array.isArray(choices))) {

@@ -1,5 +1,6 @@
 import { Invalid, invalid } from "../checks.ts";
 import type { Messages } from "../messages.ts";
+import { textOf } from "../submitted.ts";
 import { isEmpty, type Kind, oneText } from "./field.ts";
 
 interface Typing<Value> {
@@ -24,6 +25,6 @@ export function typed<Value>(where: string, { takes, trim, parse }: Typing<Value
       if (text instanceof Invalid) return text;
       return tidy(text) === "" ? invalid(messages.required) : parse(tidy(text), messages);
     },
-    describe: ([text = ""]) => tidy(text).replace(/\r\n?/g, "\n"),
+    describe: ([text = ""]) => textOf(tidy(text)),
   };
 }
