@@ -9,12 +9,12 @@ const LENIENT: StandardJSONSchemaV1.Options = {
   libraryOptions: { unrepresentable: "any", errorMode: "ignore", fallback: ({ base }: { base: unknown }) => base },
 };
 
-export function isSchema(value: unknown): value is StandardSchemaV1 {
+function isSchema(value: unknown): value is StandardSchemaV1 {
   return typeof (value as StandardSchemaV1 | undefined)?.["~standard"]?.validate === "function";
 }
 
 /** The JSON Schema of what a schema takes or gives, where its library offers one. */
-export function jsonSchemaOf(schema: StandardSchemaV1, side: "input" | "output"): Record<string, unknown> | undefined {
+function jsonSchemaOf(schema: StandardSchemaV1, side: "input" | "output"): Record<string, unknown> | undefined {
   try {
     return (schema["~standard"] as Partial<StandardJSONSchemaV1.Props>).jsonSchema?.[side](LENIENT);
   } catch {
@@ -22,11 +22,15 @@ export function jsonSchemaOf(schema: StandardSchemaV1, side: "input" | "output")
   }
 }
 
+/** The keys that lead to an issue's place. */
+export function keysOf(issue: StandardSchemaV1.Issue): string[] {
+  return Array.from(issue.path ?? [], (step) => String(typeof step === "object" ? step.key : step));
+}
+
 function pointerOf(issue: StandardSchemaV1.Issue): string {
-  return Array.from(issue.path ?? [], (step) => {
-    const key = String(typeof step === "object" ? step.key : step);
-    return `/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`;
-  }).join("");
+  return keysOf(issue)
+    .map((key) => `/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`)
+    .join("");
 }
 
 export function faultsOf(issues: readonly StandardSchemaV1.Issue[], place: Fault["in"]): Fault[] {

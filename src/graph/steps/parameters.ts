@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { coerce } from "../../content/coerce.ts";
 import { nestFields } from "../../content/fields.ts";
-import { faultsOf } from "../../content/schema.ts";
+import { faultsOf, keysOf } from "../../content/schema.ts";
 import type { Shape } from "../../content/shape.ts";
 import { parseQuery } from "../../content/urlencoded.ts";
 import { after, type Eventual } from "../../http/eventual.ts";
@@ -41,10 +41,9 @@ export function noteFaults(walk: Walk, issues: readonly StandardSchemaV1.Issue[]
 /** A schema that asks for a parameter which the route lacks would otherwise seem to blame the client. */
 function withMisnamed({ site }: Walk, issues: readonly StandardSchemaV1.Issue[]): StandardSchemaV1.Issue[] {
   return Array.from(issues, (issue) => {
-    const step = issue.path?.[0];
-    const name = `:${String(typeof step === "object" ? step.key : step)}`;
-    if (step === undefined || site.route?.split("/").includes(name)) return issue;
-    return { path: issue.path, message: `${issue.message} (the route has no ${name})` };
+    const [name] = keysOf(issue);
+    if (name === undefined || site.route?.split("/").includes(`:${name}`)) return issue;
+    return { path: issue.path, message: `${issue.message} (the route has no :${name})` };
   });
 }
 
