@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { ROOT } from "./support/processes.ts";
 
 const SRC = join(ROOT, "src");
-const CORE = ["http", "content", "resource", "graph", "app", "index.ts"];
+const CORE = ["base", "http", "content", "resource", "graph", "app", "index.ts"];
 const OPTIONAL = ["auth", "forms", "inspect", "openapi"];
 
 const files = readdirSync(SRC, { recursive: true }).filter((name) => name.endsWith(".ts"));

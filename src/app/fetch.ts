@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { Readable } from "node:stream";
 import type { ReadableStream as NodeReadableStream } from "node:stream/web";
-import { isSource, type Source } from "../content/sources.ts";
-import type { Walk } from "../graph/engine/walk.ts";
-import { ignore } from "../http/eventual.ts";
+import { ignore } from "../base/eventual.ts";
+import { isSource, type Source } from "../content/response/sources.ts";
+import type { Walk } from "../graph/walk/walk.ts";
 import { FieldReader } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";
 import { startTimer } from "../http/limits.ts";

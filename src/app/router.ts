@@ -1,5 +1,5 @@
 import FindMyWay from "find-my-way";
-import { ignore } from "../http/eventual.ts";
+import { ignore } from "../base/eventual.ts";
 import type { Match } from "../resource/request.ts";
 
 /** A route's value, with what the path said. */

@@ -1,12 +1,12 @@
 import createDebug from "debug";
-import { BodyCache } from "../content/body-cache.ts";
-import { conclude } from "../graph/engine/conclude.ts";
-import { Locks } from "../graph/engine/locks.ts";
+import { attempt, type Eventual } from "../base/eventual.ts";
+import { BodyCache } from "../content/response/body-cache.ts";
 import { Graphs } from "../graph/engine/specialise.ts";
 import { formatTrace, traceOf, tracing } from "../graph/engine/trace.ts";
-import { type Ending, type Shared, type Site, Walk } from "../graph/engine/walk.ts";
 import { run } from "../graph/engine/walker.ts";
-import { attempt, type Eventual } from "../http/eventual.ts";
+import { conclude } from "../graph/respond/conclude.ts";
+import { Locks } from "../graph/walk/locks.ts";
+import { type Ending, type Shared, type Site, Walk } from "../graph/walk/walk.ts";
 import type { Inbound } from "../http/inbound.ts";
 import { readTrust } from "../http/proxies.ts";
 import { pathOf } from "../http/uri.ts";

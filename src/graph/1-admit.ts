@@ -1,9 +1,9 @@
 // May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
 import { KNOWN_METHODS } from "../http/methods.ts";
-import { ask, check, type Phase } from "./engine/decision.ts";
-import { contentFits, contentIsKnown } from "./steps/content.ts";
+import { contentFits, contentIsKnown } from "./steps/body.ts";
 import { describeOptions, isPreflight, methodIsAllowed } from "./steps/methods.ts";
 import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
+import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const admit = {
   serviceAvailable: {

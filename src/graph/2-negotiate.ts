@@ -1,6 +1,7 @@
 // Which variant would the client like? A write is never refused for its taste in replies: it gets the first offer.
-import { ask, type Phase } from "./engine/decision.ts";
+
 import { chooseCharset, chooseCoding, chooseLanguage, chooseType, varyBy } from "./steps/variants.ts";
+import { ask, type Phase } from "./walk/decision.ts";
 
 export const negotiate = {
   contentTypesProvided: {

@@ -1,8 +1,9 @@
 // Is there an entity, and if not, what became of it? A write first takes its content, its lock and its transaction.
-import { ask, check, type Phase } from "./engine/decision.ts";
-import type { Walk } from "./engine/walk.ts";
-import { receiveContent } from "./steps/content.ts";
-import { inTransaction, takeTurn } from "./steps/span.ts";
+
+import { receiveContent } from "./steps/body.ts";
+import { inTransaction, takeTurn } from "./steps/lock.ts";
+import { ask, check, type Phase } from "./walk/decision.ts";
+import type { Walk } from "./walk/walk.ts";
 
 function keepLocation({ fields }: Walk, uri: string | undefined): void {
   if (uri !== undefined) fields.location = uri;

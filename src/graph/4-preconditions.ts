@@ -1,7 +1,8 @@
 // Is the entity in the state that the client expects? The order is that of RFC 9110 §13.2.2.
-import { check, type Phase } from "./engine/decision.ts";
+
 import { ifMatchHolds, ifNoneMatchHolds, isUnmodifiedSince, lacksPrecondition } from "./steps/conditions.ts";
 import { findModified, findTag, hasNoValidator, isConditional } from "./steps/validators.ts";
+import { check, type Phase } from "./walk/decision.ts";
 
 export const preconditions = {
   preconditionRequired: {

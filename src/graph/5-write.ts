@@ -1,9 +1,10 @@
 // Decode the content, make the change, and say how it went.
-import { ask, check, type Phase } from "./engine/decision.ts";
-import { decodeContent, inputFits } from "./steps/content.ts";
+
+import { decodeContent, inputFits } from "./steps/body.ts";
 import { choosePostAction, encodeReply, runAcceptor, runDelete, runProcess } from "./steps/perform.ts";
 import { alwaysRedirects, isCreated, isRedirect, prefersNoBody } from "./steps/replies.ts";
 import { adoptEntity } from "./steps/validators.ts";
+import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const write = {
   decodeContent: {

@@ -1,10 +1,10 @@
 // Send the entity, or as little of it as the client needs.
 import { acceptsAnything } from "../http/negotiation.ts";
-import { ask, check, type Phase } from "./engine/decision.ts";
 import { isNotModified } from "./steps/conditions.ts";
 import { cutRanges, isRangeRequest, providesOnlyText } from "./steps/ranges.ts";
 import { render } from "./steps/render.ts";
 import { hasNoValidator } from "./steps/validators.ts";
+import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const represent = {
   expires: {

@@ -4,7 +4,7 @@ import { find } from "./3-find.ts";
 import { preconditions } from "./4-preconditions.ts";
 import { write } from "./5-write.ts";
 import { represent } from "./6-represent.ts";
-import type { Decision } from "./engine/decision.ts";
+import type { Decision } from "./walk/decision.ts";
 
 const PHASES = { admit, negotiate, find, preconditions, write, represent };
 

@@ -1,4 +1,4 @@
-import { type Awaitable, after, type Eventual } from "./eventual.ts";
+import { type Awaitable, after, type Eventual } from "../base/eventual.ts";
 import { addVary, type Fields } from "./headers.ts";
 import { isToken } from "./syntax.ts";
 

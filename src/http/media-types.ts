@@ -1,5 +1,5 @@
 import { format, parse } from "content-type";
-import { memoise } from "./memo.ts";
+import { memoise } from "../base/memo.ts";
 import { splitList, TOKEN } from "./syntax.ts";
 
 export interface MediaType {

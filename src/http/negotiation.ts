@@ -1,5 +1,5 @@
 import Negotiator from "negotiator";
-import { memoise } from "./memo.ts";
+import { memoise } from "../base/memo.ts";
 import { splitList, TOKEN } from "./syntax.ts";
 
 /** Picks one of a fixed list of offers for a header's value, which is "" when absent: its index, or -1 for none. */

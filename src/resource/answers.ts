@@ -1,4 +1,4 @@
-import { isRecord } from "../content/shape.ts";
+import { isRecord } from "../content/schema/shape.ts";
 import { isChallenge } from "../http/challenges.ts";
 import { formatHttpDate, secondsOf } from "../http/dates.ts";
 import { etagFromBody, formatTag, WeakETag } from "../http/etags.ts";

@@ -1,7 +1,7 @@
 import type { Transform } from "node:stream";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Awaitable } from "../base/eventual.ts";
 import type { etagFromBody, WeakETag } from "../http/etags.ts";
-import type { Awaitable } from "../http/eventual.ts";
 import type { Method } from "../http/methods.ts";
 import type {
   AuthorizedContext,

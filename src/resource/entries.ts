@@ -1,4 +1,4 @@
-import { type Eventual, isThenable } from "../http/eventual.ts";
+import { type Eventual, isThenable } from "../base/eventual.ts";
 import { HttpProblem, messageOf } from "../http/problems.ts";
 import * as answers from "./answers.ts";
 import type { FinalContext } from "./context.ts";

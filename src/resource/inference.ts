@@ -1,5 +1,5 @@
 // The types from which TypeScript infers each stage of `ctx`.
-import type { Awaitable } from "../http/eventual.ts";
+import type { Awaitable } from "../base/eventual.ts";
 
 /** A constant, a function of `ctx`, or an async one. */
 export type Entry<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);

@@ -1,5 +1,5 @@
-import { groupFields } from "../content/fields.ts";
-import { parseQuery } from "../content/urlencoded.ts";
+import { groupFields } from "../content/formats/fields.ts";
+import { parseQuery } from "../content/formats/urlencoded.ts";
 import type { ReadonlyHeaders } from "../http/headers.ts";
 import type { FinalContext, State } from "./context.ts";
 import type { RequestView } from "./request.ts";

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../http/eventual.ts";
+import type { Awaitable } from "../base/eventual.ts";
 import { encodeSegment, encodeUri, localReference } from "../http/uri.ts";
 import type { InputContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 

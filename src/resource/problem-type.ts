@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { Schema } from "../content/schema.ts";
-import { after, type Eventual } from "../http/eventual.ts";
+import { after, type Eventual } from "../base/eventual.ts";
+import { Schema } from "../content/schema/schema.ts";
 import { HttpProblem, type Problem, problemOf } from "../http/problems.ts";
 import { checkStatus } from "./halt.ts";
 

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
-import { readForm, readJson, readText } from "../content/decode.ts";
-import { type ContentRules, Incoming } from "../content/incoming.ts";
-import type { Cleanup } from "../http/cleanup.ts";
+import type { Cleanup } from "../base/cleanup.ts";
+import { type ContentRules, Incoming } from "../content/request/body.ts";
+import { readForm, readJson, readText } from "../content/request/decode.ts";
 import { parseCookies } from "../http/cookies.ts";
 import { FieldReader, type ReadonlyHeaders } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";

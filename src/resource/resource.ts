@@ -1,8 +1,8 @@
-import type { Awaitable } from "../http/eventual.ts";
+import type { Awaitable } from "../base/eventual.ts";
+import { checkDefinition } from "./checks.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 import type { AnyDefinition, Definition } from "./definition.ts";
 import type { Admission } from "./inference.ts";
-import { checkDefinition } from "./mistakes.ts";
 
 const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
 

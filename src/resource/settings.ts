@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Awaitable } from "../base/eventual.ts";
 import type { Cors } from "../http/cors.ts";
-import type { Awaitable } from "../http/eventual.ts";
 import type { Limits } from "../http/limits.ts";
 import type { Problem } from "../http/problems.ts";
 import type { AuthorizedContext, Context, FinalContext } from "./context.ts";

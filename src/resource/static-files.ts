@@ -1,7 +1,7 @@
 import { realpath, stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { file, isAbsent, typeByName } from "../content/file.ts";
+import { file, isAbsent, typeByName } from "../content/response/file.ts";
 import { tagOfFile } from "../http/etags.ts";
 import { localReference } from "../http/uri.ts";
 import type { HttpRequest, RawHeaders, RawParams, RawQuery } from "./context.ts";

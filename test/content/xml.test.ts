@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { Codecs } from "../../src/content/codecs.ts";
-import { Schema } from "../../src/content/schema.ts";
+import { Codecs } from "../../src/content/formats/codecs.ts";
+import { Schema } from "../../src/content/schema/schema.ts";
 import { DEFAULT_LIMITS } from "../../src/http/limits.ts";
 import { strictMediaType } from "../../src/http/media-types.ts";
 import { rendering } from "../support/content.ts";

@@ -2,8 +2,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { Codecs } from "../../src/content/codecs.ts";
-import { Schema } from "../../src/content/schema.ts";
+import { Codecs } from "../../src/content/formats/codecs.ts";
+import { Schema } from "../../src/content/schema/schema.ts";
 import { isChallenge } from "../../src/http/challenges.ts";
 import { formatHttpDate, parseHttpDate } from "../../src/http/dates.ts";
 import { parseDisposition } from "../../src/http/disposition.ts";

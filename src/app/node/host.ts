@@ -1,6 +1,6 @@
 import type { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers";
-import type { Walk } from "../../graph/engine/walk.ts";
+import type { Walk } from "../../graph/walk/walk.ts";
 import type { Service } from "../service.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
 import { mergeEarlierFields, send } from "./send.ts";

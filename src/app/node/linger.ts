@@ -1,5 +1,5 @@
 // Content that nobody read. Closing on it at once would reset the connection, and the client would lose its answer.
-import { ignore } from "../../http/eventual.ts";
+import { ignore } from "../../base/eventual.ts";
 import type { NodeInbound } from "./inbound.ts";
 
 const MOST_BYTES = 32 * 2 ** 20;

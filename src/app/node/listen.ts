@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { type IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ignore } from "../../http/eventual.ts";
+import { ignore } from "../../base/eventual.ts";
+import { checkKeys } from "../../resource/checks.ts";
 import { naming } from "../../resource/entries.ts";
-import { checkKeys } from "../../resource/mistakes.ts";
 import type { NodeHost } from "./host.ts";
 
 export interface ListenOptions {

@@ -1,8 +1,8 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Body, isSource } from "../../content/sources.ts";
-import type { Walk } from "../../graph/engine/walk.ts";
-import { ignore } from "../../http/eventual.ts";
+import { ignore } from "../../base/eventual.ts";
+import { type Body, isSource } from "../../content/response/sources.ts";
+import type { Walk } from "../../graph/walk/walk.ts";
 import { addVary, type Fields } from "../../http/headers.ts";
 import { startTimer } from "../../http/limits.ts";
 import { reasonPhrase } from "../../http/problems.ts";

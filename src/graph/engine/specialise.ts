@@ -1,8 +1,8 @@
 import { KNOWN_METHODS, type Method } from "../../http/methods.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { type DecisionName, START, TABLE } from "../table.ts";
-import type { Decision, Edge, Facts, Target, Test } from "./decision.ts";
-import type { Ending } from "./walk.ts";
+import type { Decision, Edge, Facts, Target, Test } from "../walk/decision.ts";
+import type { Ending } from "../walk/walk.ts";
 
 /** A decision in one resource's graph for one method. An edge that cannot be taken leads where the other does. */
 export interface Step {

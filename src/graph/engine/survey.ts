@@ -1,6 +1,6 @@
 // The graph as plain data, for diagrams, documents and viewers.
 import { type DecisionName, phaseOf, TABLE } from "../table.ts";
-import type { Decision, Edge, Facts } from "./decision.ts";
+import type { Decision, Edge, Facts } from "../walk/decision.ts";
 import { edgeOf, follow, type Place, specialise } from "./specialise.ts";
 
 export interface EdgeDescription {

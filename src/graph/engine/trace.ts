@@ -1,7 +1,7 @@
 import { HttpProblem, isInstance, reasonPhrase } from "../../http/problems.ts";
 import { type DecisionName, phaseOf, TABLE } from "../table.ts";
+import type { TraceStep, Walk } from "../walk/walk.ts";
 import type { Instrument } from "./specialise.ts";
-import type { TraceStep, Walk } from "./walk.ts";
 
 /** One request's path through the graph. It holds no query, credential, cookie or entity. */
 export interface Trace {

@@ -1,8 +1,8 @@
-import type { Eventual } from "../../http/eventual.ts";
-import { conclude } from "./conclude.ts";
-import { endingOf } from "./failure.ts";
+import type { Eventual } from "../../base/eventual.ts";
+import { conclude } from "../respond/conclude.ts";
+import { endingOf } from "../respond/failure.ts";
+import type { Ending, Walk } from "../walk/walk.ts";
 import type { Place, Step } from "./specialise.ts";
-import type { Ending, Walk } from "./walk.ts";
 
 function resume(walk: Walk, step: Step, outcome: Promise<unknown>): Promise<Ending> {
   return outcome.then((settled) => walkFrom(walk, settled ? step.yes : step.no), endingOf);

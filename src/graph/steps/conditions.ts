@@ -1,12 +1,12 @@
-import { Unrepresentable } from "../../content/charsets.ts";
+import { after, type Eventual } from "../../base/eventual.ts";
+import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak, opaque, parseTags, VARIANT_MARK } from "../../http/etags.ts";
-import { after, type Eventual } from "../../http/eventual.ts";
 import { isFresh } from "../../http/freshness.ts";
 import { isRead } from "../../http/methods.ts";
-import { proceed, type Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { renderedPayload } from "./payloads.ts";
+import { renderedPayload } from "../respond/payloads.ts";
+import { proceed, type Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 import { askModified, tagOfPayload } from "./validators.ts";
 import { asVariant, variantNamed } from "./variants.ts";
 

@@ -1,6 +1,6 @@
-import { after, type Eventual } from "../../http/eventual.ts";
-import { proceed, type Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
+import { after, type Eventual } from "../../base/eventual.ts";
+import { proceed, type Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 function allows(walk: Walk, methods: readonly string[]): boolean {
   walk.allowed = methods;

@@ -1,15 +1,15 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { coerce } from "../../content/coerce.ts";
-import { nestFields } from "../../content/fields.ts";
-import { faultsOf, keysOf } from "../../content/schema.ts";
-import type { Shape } from "../../content/shape.ts";
-import { parseQuery } from "../../content/urlencoded.ts";
-import { after, type Eventual } from "../../http/eventual.ts";
+import { after, type Eventual } from "../../base/eventual.ts";
+import { nestFields } from "../../content/formats/fields.ts";
+import { parseQuery } from "../../content/formats/urlencoded.ts";
+import { coerce } from "../../content/schema/coerce.ts";
+import { faultsOf, keysOf } from "../../content/schema/schema.ts";
+import type { Shape } from "../../content/schema/shape.ts";
 import type { Fault } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
 import { headerRecord } from "../../resource/live-context.ts";
-import type { Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
+import type { Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 export const uriIsTooLong: Test = {
   uses: ["uriTooLong"],

@@ -1,13 +1,13 @@
-import { refuseResponse } from "../../content/payload.ts";
-import type { Schema } from "../../content/schema.ts";
-import { after, type Eventual, isThenable } from "../../http/eventual.ts";
+import { after, type Eventual, isThenable } from "../../base/eventual.ts";
+import { refuseResponse } from "../../content/response/payload.ts";
+import type { Schema } from "../../content/schema/schema.ts";
+import { unperformed } from "../../resource/checks.ts";
 import { unlessProblem } from "../../resource/entries.ts";
-import { unperformed } from "../../resource/mistakes.ts";
 import { type PostPlan, resolveCreatePath } from "../../resource/post-actions.ts";
 import { Reply, readLocation } from "../../resource/replies.ts";
-import { proceed, type Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { replyPayload } from "./payloads.ts";
+import { replyPayload } from "../respond/payloads.ts";
+import { proceed, type Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 /** Any result but a reply or `false` is ignored, so that a stray row is never sent. */
 function keepReply(walk: Walk, result: unknown): boolean {

@@ -1,12 +1,12 @@
-import { partialPayload } from "../../content/partial.ts";
-import type { Payload } from "../../content/payload.ts";
-import { sizeOf } from "../../content/sources.ts";
+import type { Payload } from "../../content/response/payload.ts";
+import { partialPayload } from "../../content/response/ranges.ts";
+import { sizeOf } from "../../content/response/sources.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak, withSuffix } from "../../http/etags.ts";
 import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
-import type { Facts } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { isWorthCompressing } from "./payloads.ts";
+import { isWorthCompressing } from "../respond/payloads.ts";
+import type { Facts } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 /** Whether the part that the client holds came from these very bytes (RFC 9110 §13.1.5). */
 function ifRangeHolds(walk: Walk, payload: Payload): boolean {

@@ -1,9 +1,9 @@
-import type { Payload } from "../../content/payload.ts";
-import type { Eventual } from "../../http/eventual.ts";
+import type { Eventual } from "../../base/eventual.ts";
+import type { Payload } from "../../content/response/payload.ts";
 import { isRead } from "../../http/methods.ts";
-import { type Facts, proceed, type Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { compressed, renderedPayload } from "./payloads.ts";
+import { compressed, renderedPayload } from "../respond/payloads.ts";
+import { type Facts, proceed, type Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 import { reuseKey, reusing } from "./reuse.ts";
 import { unlessUnrepresentable } from "./validators.ts";
 

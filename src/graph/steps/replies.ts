@@ -1,6 +1,6 @@
 import { prefersMinimal } from "../../http/headers.ts";
-import type { Facts } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
+import type { Facts } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 export function isRedirect({ reply, post }: Walk): boolean {
   return reply?.kind === "seeOther" || post?.redirect === true;

@@ -1,14 +1,15 @@
 // `reuseBodies`: every decision has run by now, and only the rendering and compressing are saved.
-import { type KeptBody, LARGEST_KEPT } from "../../content/body-cache.ts";
-import type { Payload } from "../../content/payload.ts";
-import { collect, isSource, sizeOf } from "../../content/sources.ts";
+
+import { after, type Eventual, ignore } from "../../base/eventual.ts";
+import { type KeptBody, LARGEST_KEPT } from "../../content/response/body-cache.ts";
+import type { Payload } from "../../content/response/payload.ts";
+import { collect, isSource, sizeOf } from "../../content/response/sources.ts";
 import { isWeak } from "../../http/etags.ts";
-import { after, type Eventual, ignore } from "../../http/eventual.ts";
 import { startTimer } from "../../http/limits.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
-import { proceed } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { compressed } from "./payloads.ts";
+import { compressed } from "../respond/payloads.ts";
+import { proceed } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 /** All that the body may depend on, or `undefined` if it is not to be kept. No part can hold a line break. */
 export function reuseKey(walk: Walk): string | undefined {

@@ -1,16 +1,16 @@
-import { Unrepresentable } from "../../content/charsets.ts";
-import type { Payload } from "../../content/payload.ts";
-import { collect, isSource } from "../../content/sources.ts";
+import { after, attempt, type Eventual } from "../../base/eventual.ts";
+import { Unrepresentable } from "../../content/formats/charsets.ts";
+import type { Payload } from "../../content/response/payload.ts";
+import { collect, isSource } from "../../content/response/sources.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { etagFromBody, tagOfBody, withSuffix } from "../../http/etags.ts";
-import { after, attempt, type Eventual } from "../../http/eventual.ts";
 import { prefersMinimal } from "../../http/headers.ts";
 import { isRead } from "../../http/methods.ts";
 import { localReference } from "../../http/uri.ts";
 import type { Plan } from "../../resource/plan.ts";
-import { proceed, type Test } from "../engine/decision.ts";
-import type { Walk } from "../engine/walk.ts";
-import { renderedPayload } from "./payloads.ts";
+import { renderedPayload } from "../respond/payloads.ts";
+import { proceed, type Test } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
 
 export function hasNoValidator({ entries }: Plan): boolean {
   return !entries.generateETag.given && !entries.lastModified.given;

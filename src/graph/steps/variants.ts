@@ -2,8 +2,8 @@ import { VARIANT_MARK } from "../../http/etags.ts";
 import { isRead } from "../../http/methods.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
 import type { Offer, Offers } from "../../resource/offers.ts";
-import { type Facts, proceed, type Test } from "../engine/decision.ts";
-import type { Offered, Walk } from "../engine/walk.ts";
+import { type Facts, proceed, type Test } from "../walk/decision.ts";
+import type { Offered, Walk } from "../walk/walk.ts";
 
 type ValueOf<Dimension extends keyof Offered> = NonNullable<Offered[Dimension]>["list"][number]["value"];
 

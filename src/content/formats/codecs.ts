@@ -1,0 +1,115 @@
+import { type Awaitable, after, attempt, type Eventual } from "../../base/eventual.ts";
+import type { Limits } from "../../http/limits.ts";
+import { type MediaType, strictMediaType } from "../../http/media-types.ts";
+import { HttpProblem, isInstance, messageOf } from "../../http/problems.ts";
+import { splitList } from "../../http/syntax.ts";
+import { coerce } from "../schema/coerce.ts";
+import type { Schema } from "../schema/schema.ts";
+import { Shape } from "../schema/shape.ts";
+import { decodeText } from "./charsets.ts";
+import { nestFields } from "./fields.ts";
+import { jsonText, parseJson, writeJson } from "./json.ts";
+import { parseUrlEncoded, writeUrlEncoded } from "./urlencoded.ts";
+import { parseXml, xmlText } from "./xml-read.ts";
+import { writeXml } from "./xml-write.ts";
+
+interface CodecBase {
+  /** Turns a renderer's value into a body. */
+  encode?(value: never): Awaitable<string | Uint8Array>;
+  /** Whether `decode` leaves numbers and booleans as text, as CSV does, for the schema to coerce. Default: true for text. */
+  coerce?: boolean;
+}
+
+interface TextCodec extends CodecBase {
+  binary?: false;
+  /** Turns content, read in its charset, into `ctx.input`. What it throws is 400, with the error's message. */
+  decode?(text: string): unknown;
+}
+
+interface BinaryCodec extends CodecBase {
+  /** Gives `decode` the bytes rather than text. */
+  binary: true;
+  decode?(bytes: Uint8Array): unknown;
+}
+
+/** Reads and writes one format. Give them to `createApp` as `codecs`, by media type. */
+export type Codec = TextCodec | BinaryCodec;
+
+export type Decoder = (bytes: Buffer, type: MediaType, schema: Schema | undefined, limits: Limits) => unknown;
+export type Encoder = (value: unknown, schema: Schema | undefined, charset: string) => Eventual<string | Uint8Array>;
+
+const readJson: Decoder = (bytes, type, _, limits) => parseJson(jsonText(bytes, type.parameters.charset), limits);
+
+const readXml: Decoder = async (bytes, type, schema, limits) =>
+  coerce(await parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, "xml");
+
+export const readUrlEncoded: Decoder = (bytes, type, schema, limits) => {
+  const shape = schema?.input ?? Shape.ANY;
+  return coerce(nestFields(parseUrlEncoded(bytes, type.parameters.charset, limits), shape, limits), shape, "form");
+};
+
+const readText: Decoder = (bytes, type) => decodeText(bytes, type.parameters.charset);
+
+const encodeXml: Encoder = (value, schema, charset) =>
+  writeXml(value, schema?.output ?? Shape.ANY, schema !== undefined && !schema.output.open, charset);
+
+export const URL_ENCODED = "application/x-www-form-urlencoded";
+
+function userDecoder(codec: Codec): Decoder {
+  const decode = codec.decode as (content: string | Uint8Array) => unknown;
+  return (bytes, type, schema) => {
+    const content = codec.binary ? bytes : decodeText(bytes, type.parameters.charset);
+    const decoded = attempt(
+      () => decode.call(codec, content),
+      (error) => {
+        if (isInstance(error, HttpProblem)) throw error;
+        throw new HttpProblem(400, `The content is not valid ${type.essence}: ${messageOf(error)}`);
+      },
+    );
+    if (schema === undefined || !(codec.coerce ?? !codec.binary)) return decoded;
+    return after(decoded, (value) => coerce(value, schema.input, "form"));
+  };
+}
+
+function userEncoder(codec: Codec, key: string): Encoder {
+  return (value) =>
+    after(codec.encode?.(value as never), (body) => {
+      if (typeof body === "string" || body instanceof Uint8Array) return body;
+      throw new TypeError(`The codec for ${key} must encode to a string or bytes.`);
+    });
+}
+
+/** The formats that an app reads and writes: its own codecs, before the built-in ones. */
+export class Codecs {
+  readonly #decoders = new Map<string, Decoder>([[URL_ENCODED, readUrlEncoded]]);
+  readonly #encoders = new Map<string, Encoder>([[URL_ENCODED, writeUrlEncoded]]);
+
+  constructor(codecs: Readonly<Record<string, Codec>> = {}) {
+    for (const [key, codec] of Object.entries(codecs)) {
+      const given = [codec?.decode, codec?.encode].filter((half) => half !== undefined);
+      if (given.length === 0 || given.some((half) => typeof half !== "function")) {
+        throw new TypeError(`The codec for ${key} needs a decode function, an encode function, or both.`);
+      }
+      for (const { essence } of splitList(key).map(strictMediaType)) {
+        if (codec.decode) this.#decoders.set(essence, userDecoder(codec));
+        if (codec.encode) this.#encoders.set(essence, userEncoder(codec, key));
+      }
+    }
+  }
+
+  decoder({ essence, syntax }: MediaType): Decoder | undefined {
+    const own = this.#decoders.get(essence);
+    if (own !== undefined || syntax === "other") return own;
+    // An SVG upload is a picture to keep, whatever its syntax.
+    if (essence.startsWith("image/")) return undefined;
+    return syntax === "json" ? readJson : syntax === "xml" ? readXml : readText;
+  }
+
+  encoder({ essence, syntax }: MediaType): Encoder | undefined {
+    const own = this.#encoders.get(essence);
+    if (own !== undefined) return own;
+    if (syntax === "json") return writeJson;
+    // SVG and XHTML are documents with vocabularies of their own.
+    return syntax === "xml" && !essence.startsWith("image/") && !essence.includes("xhtml") ? encodeXml : undefined;
+  }
+}

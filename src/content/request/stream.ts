@@ -1,0 +1,96 @@
+import type { Readable } from "node:stream";
+import type { Cleanup } from "../../base/cleanup.ts";
+import { ignore } from "../../base/eventual.ts";
+import type { Inbound } from "../../http/inbound.ts";
+import { type Limits, startTimer } from "../../http/limits.ts";
+import { HttpProblem } from "../../http/problems.ts";
+
+const EVENTS = ["readable", "end", "close", "error"];
+
+function cutOff(): HttpProblem {
+  return new HttpProblem(400, "The content ended before it was whole.");
+}
+
+/** Waits on a request's stream, for no longer than the client may stall, nor past the end of the response. */
+class Watch {
+  readonly #source: Readable;
+  readonly #limits: Limits;
+  #wake: () => void = ignore;
+  readonly #listener = (): void => this.#wake();
+  stopped = false;
+
+  constructor(source: Readable, limits: Limits, cleanup: Cleanup) {
+    this.#source = source;
+    this.#limits = limits;
+    for (const event of EVENTS) source.on(event, this.#listener);
+    cleanup.add(() => this.stop());
+  }
+
+  change(): Promise<void> {
+    const { stall } = this.#limits;
+    return new Promise((resolve, reject) => {
+      const detail = `No content came for the ${stall} ms that limits.stall allows.`;
+      const timer = startTimer(() => reject(new HttpProblem(408, detail)), stall);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  stop(): void {
+    if (this.stopped) return;
+    this.stopped = true;
+    for (const event of EVENTS) this.#source.off(event, this.#listener);
+    this.#wake();
+  }
+}
+
+/** The content as it arrives. Stopping early leaves the connection open, so that the client can still get its answer. */
+export async function* readWire(inbound: Inbound, limits: Limits, cleanup: Cleanup): AsyncGenerator<Buffer> {
+  if (inbound.length === 0 || inbound.drained) return;
+  const source = inbound.open();
+  const watch = new Watch(source, limits, cleanup);
+  let size = 0;
+  try {
+    while (!source.readableEnded) {
+      if (watch.stopped) throw cutOff();
+      const chunk: Buffer | null = source.read();
+      if (chunk !== null) {
+        size += chunk.length;
+        yield chunk;
+      } else if (source.destroyed) throw cutOff();
+      else await watch.change();
+    }
+  } finally {
+    watch.stop();
+  }
+  // HTTP/2 ends the stream of a request that was reset as if it were whole.
+  if (inbound.length === undefined ? inbound.gone : size < inbound.length) throw cutOff();
+  inbound.drained = true;
+}
+
+/** Whether content of no declared length turns out to be none. Takes no byte of it. */
+export async function turnsOutEmpty(inbound: Inbound, limits: Limits, cleanup: Cleanup): Promise<boolean> {
+  const source = inbound.open();
+  const watch = new Watch(source, limits, cleanup);
+  try {
+    if (source.readableLength === 0 && !source.destroyed) await watch.change();
+  } finally {
+    watch.stop();
+  }
+  if (inbound.gone || source.errored) throw cutOff();
+  inbound.drained = source.readableLength === 0;
+  return inbound.drained;
+}
+
+/** All of the content, if it has come already: a small body is usually in the packet that brought its headers. */
+export function takeArrived(inbound: Inbound): Buffer | undefined {
+  const source = inbound.open();
+  if (source.readableLength !== inbound.length) return undefined;
+  const bytes: Buffer | null = source.read();
+  if (bytes === null) return undefined;
+  inbound.drained = true;
+  source.resume();
+  return bytes;
+}

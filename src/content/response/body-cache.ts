@@ -1,0 +1,58 @@
+import type { Fields } from "../../http/headers.ts";
+import type { Payload } from "./payload.ts";
+
+/** A rendered and compressed body, with the headers that its renderer set. */
+export interface KeptBody {
+  payload: Payload & { body: Uint8Array };
+  fields: Fields;
+  /** What those headers held before it ran. */
+  found: Fields;
+}
+
+interface Entry {
+  body: KeptBody;
+  cost: number;
+  used: boolean;
+}
+
+const CAPACITY = 16 * 2 ** 20;
+
+/** No one body may push out most of the others. */
+export const LARGEST_KEPT = CAPACITY / 8;
+
+/** Roughly what an entry's own objects take. */
+const OVERHEAD = 1024;
+
+function costOf(key: string, { payload, fields, found }: KeptBody): number {
+  return payload.body.byteLength + 2 * (key.length + JSON.stringify([fields, found]).length) + OVERHEAD;
+}
+
+/** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */
+export class BodyCache {
+  readonly #kept = new Map<string, Entry>();
+  /** Kept between calls, since a new one would first pass over every slot that has been emptied. */
+  readonly #oldest = this.#kept.entries();
+  #size = 0;
+  /** Renderings that are under way, which other requests for the same body wait for. */
+  readonly pending = new Map<string, Promise<unknown>>();
+
+  get(key: string): KeptBody | undefined {
+    const entry = this.#kept.get(key);
+    if (entry !== undefined) entry.used = true;
+    return entry?.body;
+  }
+
+  set(key: string, body: KeptBody): void {
+    if (this.#kept.has(key)) return;
+    const cost = costOf(key, body);
+    this.#kept.set(key, { body, cost, used: false });
+    this.#size += cost;
+    // Oldest first, but one that was used goes to the back instead. That keeps a hit down to one lookup.
+    while (this.#size > CAPACITY) {
+      const [oldKey, entry] = this.#oldest.next().value as [string, Entry];
+      this.#kept.delete(oldKey);
+      if (entry.used) this.#kept.set(oldKey, { ...entry, used: false });
+      else this.#size -= entry.cost;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import { constants, type Stats } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { extname } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Cleanup } from "../../base/cleanup.ts";
+import { lazily } from "../../base/memo.ts";
+import { formatDisposition } from "../../http/disposition.ts";
+import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType } from "../../http/media-types.ts";
+import { HttpProblem } from "../../http/problems.ts";
+import type { Source } from "./sources.ts";
+
+export interface FileOptions {
+  /** The name to save it under. Default: the path's last part. */
+  name?: string;
+  /** Whether a browser should save it rather than show it. Default: false. */
+  attachment?: boolean;
+  /** Default: the negotiated type or, where any type is provided, the one that the name's extension implies. */
+  type?: string;
+}
+
+const mimeTypes = lazily(() => import("mime-types"));
+
+/** The type that the first name with a known extension implies. mime-types would take a bare "html" for one. */
+export async function typeByName(...names: string[]): Promise<MediaType> {
+  const { lookup } = await mimeTypes();
+  return parseMediaType(names.map((name) => lookup(extname(name))).find(Boolean) || "") ?? OCTET_STREAM;
+}
+
+/** A file to send. Made by `file`. */
+export class FileBody {
+  /** A path on disk, or the bytes themselves. */
+  readonly content: string | Blob;
+  readonly type: MediaType | undefined;
+  readonly names: readonly string[];
+  readonly disposition: string | undefined;
+
+  constructor(content: string | Blob, { name, attachment, type }: FileOptions) {
+    const path = typeof content === "string" ? content : ((content as File).name ?? "");
+    this.content = content;
+    this.type = type ? strictMediaType(type) : undefined;
+    this.names = [name ?? "", path];
+    const named = attachment || name !== undefined;
+    this.disposition = named ? formatDisposition(attachment ? "attachment" : "inline", name ?? path) : undefined;
+  }
+}
+
+/**
+ * A file on disk, or a Blob to send under a name, as a body with ranges. A file that is not there is 404. The path is
+ * trusted: to serve paths that clients name, use `staticFiles`.
+ *
+ * @example contentTypesProvided: { "application/pdf": (ctx) => file(ctx.entity.path, { attachment: true }) }
+ */
+export function file(path: string | URL | Blob, options: FileOptions = {}): FileBody {
+  return new FileBody(typeof path === "string" || path instanceof Blob ? path : fileURLToPath(path), options);
+}
+
+const CHUNK = 64 * 1024;
+
+/** Whether an error from the file system means only that there is no such file. */
+export function isAbsent(error: unknown): boolean {
+  return ["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG", "ELOOP"].includes((error as NodeJS.ErrnoException).code ?? "");
+}
+
+function handleSource(handle: FileHandle, size: number): Source {
+  return {
+    size,
+    async *read({ start, end } = { start: 0, end: size - 1 }) {
+      for (let at = start; at <= end; ) {
+        const buffer = Buffer.allocUnsafe(Math.min(CHUNK, end + 1 - at));
+        const { bytesRead } = await handle.read(buffer, 0, buffer.length, at);
+        if (bytesRead === 0) throw new RangeError("A file shrank while it was being sent.");
+        at += bytesRead;
+        yield buffer.subarray(0, bytesRead);
+      }
+    },
+  };
+}
+
+/** The size comes from the open handle, so the bytes still match it if the file is replaced or removed meanwhile. */
+export async function openFile(path: string, cleanup: Cleanup): Promise<{ source: Source; stats: Stats }> {
+  const missing = (): HttpProblem => new HttpProblem(404, "The file does not exist.");
+  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+  const handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)).catch((error) => {
+    throw isAbsent(error) ? missing() : error;
+  });
+  cleanup.add(() => handle.close());
+  const stats = await handle.stat();
+  if (!stats.isFile()) throw missing();
+  return { source: handleSource(handle, stats.size), stats };
+}

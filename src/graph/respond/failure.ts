@@ -1,0 +1,96 @@
+import { after, attempt, type Eventual } from "../../base/eventual.ts";
+import { discard } from "../../content/response/sources.ts";
+import { addVary, type Fields } from "../../http/headers.ts";
+import { type FormattedProblem, formatProblem } from "../../http/problem-formats.ts";
+import { HttpProblem, isInstance, type Problem, problemOf } from "../../http/problems.ts";
+import { TypedProblem } from "../../resource/problem-type.ts";
+import type { Ending, Walk } from "../walk/walk.ts";
+import { ownPayload } from "./payloads.ts";
+
+const VALIDATORS = ["etag", "last-modified", "accept-ranges", "content-location"];
+const OF_THE_BODY = ["content-type", "content-length", "content-encoding", "content-language", "content-disposition"];
+
+function drop(fields: Fields, names: readonly string[]): void {
+  for (const name of names) if (fields[name] !== undefined) delete fields[name];
+}
+
+/** Every 204 and 304 comes here, and has far fewer fields than there are names to look up. */
+export function dropBodyFields(fields: Fields): void {
+  for (const name in fields) if (OF_THE_BODY.includes(name)) delete fields[name];
+}
+
+export function endingOf(error: unknown): Ending {
+  const thrown = { error };
+  return isInstance(error, HttpProblem)
+    ? { status: error.status, detail: error.detail, thrown }
+    : { status: 500, detail: undefined, thrown };
+}
+
+/** A status that a callback has set takes the place of a plain success. */
+export function statusOf(walk: Walk, { status, thrown }: Ending): number {
+  return thrown === undefined && status <= 204 ? (walk.ctx.response.status ?? status) : status;
+}
+
+/** Reports an exception, and takes back what was meant for a response that will not be sent. */
+export function noteFailure(walk: Walk, { status, thrown }: Ending): void {
+  const { fields } = walk;
+  const error = thrown?.error;
+  if (isInstance(error, HttpProblem)) {
+    Object.assign(fields, error.headers);
+    if (error.cause !== undefined) walk.report(error.cause);
+  } else if (thrown !== undefined) {
+    walk.report(error);
+    if (!/\bno-store\b/.test(String(fields["cache-control"]))) drop(fields, ["cache-control", "expires"]);
+  }
+  drop(fields, VALIDATORS);
+  drop(fields, status === 416 ? ["location"] : ["location", "content-range"]);
+  if (status === 401) fields["www-authenticate"] ??= "Bearer";
+  if (status === 405 && walk.allowed !== undefined) fields.allow ??= walk.allowed.join(", ");
+}
+
+function send(walk: Walk, { type, body }: FormattedProblem): void {
+  walk.payload = { type, body, ranged: false };
+}
+
+/** The problem in a built-in format. Only a problem with a user's data in it can fail to be written. */
+export function sendPlainProblem(walk: Walk, problem: Problem): void {
+  dropBodyFields(walk.fields);
+  send(walk, formatProblem(problem, walk.headers.accept));
+}
+
+function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
+  const render = walk.plan.definition.renderProblem;
+  if (render === undefined) return sendPlainProblem(walk, problem);
+  const custom = (body: unknown): Eventual<void> => {
+    if (body === undefined) return sendPlainProblem(walk, problem);
+    return after(ownPayload(walk, body, undefined, undefined), (payload) => {
+      const isProblem = body === problem || (body as Problem | null)?.status === problem.status;
+      const retyped = isProblem && walk.fields["content-type"] === undefined;
+      walk.payload = retyped ? { ...payload, type: "application/problem+json" } : payload;
+    });
+  };
+  // A renderer that fails does not change what went wrong with the request.
+  return attempt(
+    () => after(render(problem, walk.ctx), custom),
+    (error) => {
+      walk.report(error);
+      sendPlainProblem(walk, problem);
+    },
+  );
+}
+
+/** Makes the error's body a problem (RFC 9457), in place of any other. */
+export function sendProblem(walk: Walk, { status, detail, thrown }: Ending): Eventual<void> {
+  const { response } = walk.ctx;
+  discard(response.body);
+  response.body = undefined;
+  if (thrown !== undefined) response.statusText = undefined;
+  dropBodyFields(walk.fields);
+  addVary(walk.fields, "Accept");
+  const error = thrown?.error;
+  if (isInstance(error, TypedProblem)) return after(error.toProblem(), (problem) => renderProblem(walk, problem));
+  return renderProblem(
+    walk,
+    thrown ? problemOf(status, detail) : problemOf(status, walk.detail ?? detail, walk.faults),
+  );
+}

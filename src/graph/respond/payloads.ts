@@ -1,0 +1,89 @@
+// From what a callback returned to bytes that can be sent.
+
+import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
+import { Unrepresentable } from "../../content/formats/charsets.ts";
+import { SMALLEST_COMPRESSED } from "../../content/response/compress.ts";
+import { isData, JSON_TYPE, type Payload, statesType, toPayload } from "../../content/response/payload.ts";
+import { type Body, exactly, isSource, sizeOf } from "../../content/response/sources.ts";
+import type { Schema } from "../../content/schema/schema.ts";
+import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
+import { acceptsIdentity } from "../../http/negotiation.ts";
+import type { Renderer } from "../../resource/offers.ts";
+import { Reply } from "../../resource/replies.ts";
+import { proceed } from "../walk/decision.ts";
+import type { Walk } from "../walk/walk.ts";
+
+/** Holds a stream to the Content-Length that a callback has set. */
+function measure(walk: Walk, payload: Payload): Payload {
+  const { body } = payload;
+  if (!isSource(body) || body.size !== undefined || walk.fields["content-length"] === undefined) return payload;
+  const declared = String(walk.fields["content-length"]);
+  if (!/^\d{1,15}$/.test(declared)) throw new TypeError("Content-Length must be a whole number of bytes.");
+  return { ...payload, body: exactly(body, Number(declared)) };
+}
+
+/** A Content-Type that a callback has set takes the place of the given one. */
+export function ownPayload(
+  walk: Walk,
+  value: unknown,
+  given: MediaType | undefined,
+  schema: Schema | undefined,
+): Eventual<Payload> {
+  const declared = walk.fields["content-type"];
+  const type = declared === undefined ? given : strictMediaType(String(declared));
+  const target = { type, charset: walk.charset, schema, codecs: walk.plan.codecs, cleanup: walk.cleanup };
+  return proceed(walk, toPayload(value, target), measure);
+}
+
+function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
+  const value = rendered === undefined ? walk.ctx.response.body : rendered;
+  if (value === undefined || value instanceof Reply) {
+    throw new TypeError(`contentTypesProvided: The renderer of ${walk.ctx.mediaType} must return the body itself.`);
+  }
+  if (value instanceof Error) throw value;
+  return ownPayload(walk, value, (walk.renderer as Renderer).type, walk.plan.schemas.output);
+}
+
+/** The chosen variant, before any coding. */
+export function renderedPayload(walk: Walk): Eventual<Payload> {
+  const rendered = (walk.renderer as Renderer).render(walk.ctx);
+  return proceed(walk, isThenable(rendered) ? Promise.resolve(rendered) : rendered, encodeRendered);
+}
+
+export function isWorthCompressing({ type, body }: Payload): boolean {
+  // A string has at least as many bytes as characters, and a long one is slow to measure.
+  const size = typeof body === "string" && body.length >= SMALLEST_COMPRESSED ? body.length : sizeOf(body);
+  return (size ?? SMALLEST_COMPRESSED) >= SMALLEST_COMPRESSED && isCompressible(parseMediaType(type)?.essence ?? "");
+}
+
+/** Applies the negotiated coding, unless a callback has coded the body itself. */
+export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
+  const { coding } = walk;
+  if (coding === undefined || walk.fields["content-encoding"] !== undefined) return payload;
+  if (!isWorthCompressing(payload) && acceptsIdentity(walk.headers["accept-encoding"] as string)) return payload;
+  const { body, ranged } = payload;
+  const coded = (bytes: Body): Payload => ({ ...payload, body: bytes, ranged: false, coding: coding.name });
+  if (isSource(body)) return coded({ size: undefined, read: () => coding.stream(body.read(), !ranged) });
+  // Only compressing would tell the length, and HEAD is not worth that.
+  if (walk.method === "HEAD") return coded({ size: undefined, async *read() {} });
+  return after(coding.whole(typeof body === "string" ? Buffer.from(body) : body), coded);
+}
+
+/** Gives the walk a body that no renderer made: in the negotiated type where that can carry it, and else as JSON. */
+export function replyPayload(walk: Walk, value: unknown, schema: Schema | undefined): Eventual<void> {
+  const negotiated = walk.renderer?.type;
+  const fits = isData(value) ? negotiated && walk.plan.codecs.encoder(negotiated) : !statesType(value);
+  const encoded = attempt(
+    () => ownPayload(walk, value, fits ? negotiated : undefined, schema),
+    (error) => {
+      if (!(error instanceof Unrepresentable)) throw error;
+      delete walk.fields["content-type"];
+      walk.charset = undefined;
+      return ownPayload(walk, value, isData(value) ? JSON_TYPE : fits ? negotiated : undefined, schema);
+    },
+  );
+  const isError = (walk.ctx.response.status ?? 200) >= 400;
+  return after(isError ? encoded : proceed(walk, encoded, compressed), (payload) => {
+    walk.payload = payload;
+  });
+}
