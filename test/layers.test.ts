@@ -6,6 +6,8 @@ import { ROOT } from "./support/processes.ts";
 const SRC = join(ROOT, "src");
 const CORE = ["base", "http", "content", "resource", "graph", "app", "index.ts"];
 const OPTIONAL = ["auth", "forms", "inspect", "openapi"];
+/** Rules of HTTP that the optional parts must apply exactly as the core does. */
+const SHARED_RULES = ["http/methods.ts", "http/origins.ts", "http/caching.ts"];
 
 const files = readdirSync(SRC, { recursive: true }).filter((name) => name.endsWith(".ts"));
 const sources = new Map(files.map((name) => [name, readFileSync(join(SRC, name), "utf8")]));
@@ -20,12 +22,13 @@ const imports = [...sources].flatMap(([from, source]) =>
 function isAllowed(from, to) {
   const [upper, lower] = [from.split("/")[0], to.split("/")[0]];
   if (upper === lower) return true;
+  if ((upper === "cli" || OPTIONAL.includes(upper)) && (lower === "base" || SHARED_RULES.includes(to))) return true;
   if (upper === "cli") return to === "index.ts" || (OPTIONAL.includes(lower) && to === `${lower}/index.ts`);
   if (OPTIONAL.includes(upper)) return to === "index.ts";
   return CORE.includes(lower) && CORE.indexOf(lower) < CORE.indexOf(upper);
 }
 
-test("imports point down the layers, and optional parts use only the public API", () => {
+test("imports point down the layers, and optional parts use only the public API and the bottom layer", () => {
   expect(imports.length).toBeGreaterThan(files.length);
   expect(imports.filter(({ from, to }) => !isAllowed(from, to))).toEqual([]);
 });

@@ -1,12 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { Readable } from "node:stream";
 import type { ReadableStream as NodeReadableStream } from "node:stream/web";
+import { inThisContext } from "../base/async-context.ts";
 import { ignore } from "../base/eventual.ts";
+import { startTimer } from "../base/timers.ts";
 import { isSource, type Source } from "../content/response/sources.ts";
 import type { Walk } from "../graph/walk/walk.ts";
 import { FieldReader } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";
-import { startTimer } from "../http/limits.ts";
 import { reasonPhrase } from "../http/problems.ts";
 import type { Service } from "./service.ts";
 
@@ -37,10 +38,10 @@ class FetchInbound implements Inbound {
     else request.signal.addEventListener("abort", this.leave);
   }
 
-  readonly leave = (): void => {
+  readonly leave = inThisContext((): void => {
     this.#aborter.abort();
     this.#content?.destroy();
-  };
+  });
 
   /** The exchange is over. Content that was started on is let go, and other content is left to the host. */
   release(): void {
@@ -85,13 +86,14 @@ function streamOf(source: Source, walk: Walk, inbound: FetchInbound, end: (bytes
   const watch = (): void => {
     timer = startTimer(inbound.leave, walk.plan.limits.stall).unref();
   };
-  function finish(): void {
+  const finish = inThisContext((): void => {
     if (isOver) return;
     isOver = true;
     clearTimeout(timer);
     chunks.return?.().catch(ignore);
     end(bytes);
-  }
+  });
+  const read = inThisContext(() => chunks.next());
   return new ReadableStream(
     {
       start(controller) {
@@ -105,7 +107,7 @@ function streamOf(source: Source, walk: Walk, inbound: FetchInbound, end: (bytes
       async pull(controller) {
         clearTimeout(timer);
         try {
-          const next = await chunks.next();
+          const next = await read();
           if (isOver) return;
           if (next.done) {
             controller.close();

@@ -1,14 +1,15 @@
 import { tmpdir } from "node:os";
 import { resolve } from "node:path";
+import { naming } from "../base/errors.ts";
+import { checkKeys } from "../base/keys.ts";
 import { type Codec, Codecs } from "../content/formats/codecs.ts";
 import type { ContentRules } from "../content/request/body.ts";
 import type { Trace } from "../graph/engine/trace.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
 import type { TrustProxy } from "../http/proxies.ts";
-import { checkDefinition, checkKeys, checkLimits } from "../resource/checks.ts";
+import { checkDefinition, checkLimits } from "../resource/checks.ts";
 import type { FinalContext } from "../resource/context.ts";
 import type { AnyDefinition, Definition } from "../resource/definition.ts";
-import { naming } from "../resource/entries.ts";
 import { overlay } from "../resource/plan.ts";
 
 /** What became of a response. */

@@ -1,4 +1,4 @@
-import { isRecord } from "../content/schema/shape.ts";
+import { isRecord } from "../base/kinds.ts";
 import { isResource, type Resource } from "../resource/resource.ts";
 
 /** Paths such as `/notes/:id` or `/files/*` with their resources, and prefixes with more routes. */

@@ -1,4 +1,5 @@
 import createDebug from "debug";
+import { naming } from "../base/errors.ts";
 import { attempt, type Eventual } from "../base/eventual.ts";
 import { BodyCache } from "../content/response/body-cache.ts";
 import { Graphs } from "../graph/engine/specialise.ts";
@@ -7,12 +8,12 @@ import { run } from "../graph/engine/walker.ts";
 import { conclude } from "../graph/respond/conclude.ts";
 import { Locks } from "../graph/walk/locks.ts";
 import { type Ending, type Shared, type Site, Walk } from "../graph/walk/walk.ts";
+import { faultInHead } from "../http/head.ts";
 import type { Inbound } from "../http/inbound.ts";
 import { readTrust } from "../http/proxies.ts";
 import { pathOf } from "../http/uri.ts";
 import type { FinalContext } from "../resource/context.ts";
 import type { AnyDefinition } from "../resource/definition.ts";
-import { naming } from "../resource/entries.ts";
 import { makePlan } from "../resource/plan.ts";
 import { type AppOptions, readOptions } from "./options.ts";
 import { Router } from "./router.ts";
@@ -58,6 +59,7 @@ export class Service {
       locks: new Locks(),
       bodies: new BodyCache(),
       trust: trustProxy === false ? undefined : naming("trustProxy", () => readTrust(trustProxy)),
+      warn: (message) => console.warn(`pointsman: ${message}`),
       report: (error, ctx) =>
         void attempt(
           () => onError(error, ctx),
@@ -69,7 +71,14 @@ export class Service {
     };
     const table = flattenRoutes(routes).map(({ pattern, resource, depth }) => {
       const plan = naming(`Route "${pattern}"`, () => makePlan(resource as AnyDefinition, defaults, rules));
-      const value = { route: pattern, plan, shared, folded: new Graphs(plan), traced: new Graphs(plan, tracing) };
+      const value = {
+        route: pattern,
+        plan,
+        shared,
+        warned: new Set<string>(),
+        folded: new Graphs(plan),
+        traced: new Graphs(plan, tracing),
+      };
       return { pattern, depth, value };
     });
     const { cors, finishRequest, renderProblem } = defaults;
@@ -78,7 +87,7 @@ export class Service {
     this.onResponse = options.onResponse;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
-    this.#nowhere = { route: undefined, plan, shared };
+    this.#nowhere = { route: undefined, plan, shared, warned: new Set() };
   }
 
   /** Starts a walk, or gives `undefined` for a path that has no route where the host has somewhere else to send it. */
@@ -86,7 +95,12 @@ export class Service {
     const { url, mount } = inbound;
     const path = mount === "" ? pathOf(url) : pathOf(url).slice(mount.length) || "/";
     const found = this.#router.find(path);
-    if (typeof found === "object") return new Walk(found.value, inbound, found);
+    if (typeof found === "object") {
+      const walk = new Walk(found.value, inbound, found);
+      const fault = faultInHead(inbound);
+      if (fault !== undefined) walk.refusal = refusal(fault.status, fault.detail);
+      return walk;
+    }
     if (found === undefined && hasNext) return undefined;
     const walk = new Walk(this.#nowhere, inbound, { params: {}, dispatchPath: [], depth: 0 });
     // OPTIONS * asks only whether the server is there (RFC 9110 §9.3.7).

@@ -4,6 +4,7 @@ import { attempt } from "./eventual.ts";
 export class Cleanup {
   #tasks: (() => unknown)[] | undefined;
   #done = false;
+  #running: Promise<unknown> | undefined;
   readonly #owner: { report(error: unknown): void };
 
   constructor(owner: { report(error: unknown): void }) {
@@ -22,6 +23,12 @@ export class Cleanup {
     this.#done = true;
     if (tasks === undefined) return;
     this.#tasks = undefined;
-    for (const task of tasks) attempt(task, (error) => this.#owner.report(error));
+    const results = tasks.map((task) => attempt(task, (error) => this.#owner.report(error)));
+    this.#running = Promise.all([this.#running, ...results]);
+  }
+
+  /** Settles when the tasks that have been started have ended. It never rejects. */
+  get finished(): Promise<unknown> | undefined {
+    return this.#running;
   }
 }

@@ -26,10 +26,6 @@ export interface Command {
   prepare(operands: string[], values: Values): (app: App) => string | Promise<string>;
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** Rows as lines, with their columns aligned. */
 export function columns(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0]?.map((_, index) => Math.max(...rows.map((row) => row[index]?.length ?? 0))) ?? [];

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
-import { type Command, Failure, Misuse, messageOf, type Values } from "./command.ts";
+import { messageOf } from "../base/errors.ts";
+import { type Command, Failure, Misuse, type Values } from "./command.ts";
 
 /** A stream may never end, so it is read only up to this, and only while there is time. */
 const MOST_STREAMED = 16 * 2 ** 20;

@@ -1,7 +1,8 @@
 // May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
 import { KNOWN_METHODS } from "../http/methods.ts";
-import { contentFits, contentIsKnown } from "./steps/body.ts";
+import { contentFits, contentIsKnown, isPartialPut } from "./steps/body.ts";
 import { describeOptions, isPreflight, methodIsAllowed } from "./steps/methods.ts";
+import { isFromOwnOrigin } from "./steps/origins.ts";
 import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
 
@@ -98,15 +99,33 @@ export const admit = {
       },
     }),
     yes: 429,
-    no: "validContentHeaders",
+    no: "sameOrigin",
+  },
+  sameOrigin: {
+    question: "If a browser sent the write, was it from a page that may?",
+    spec: "RFC 6454 §7.3",
+    test: isFromOwnOrigin,
+    yes: "validContentHeaders",
+    no: 403,
+    detail: "A page on another origin may not send this request. To allow it, list its origin in cors.",
+    common: () => true,
   },
   validContentHeaders: {
     question: "Are the Content-… headers all understood?",
     spec: "RFC 9110 §15.6.2",
     grid: "b6",
     test: ask("validContentHeaders"),
-    yes: "knownContentType",
+    yes: "partialPut",
     no: 501,
+  },
+  partialPut: {
+    question: "Does a PUT carry only part of the resource?",
+    spec: "RFC 9110 §14.5",
+    test: isPartialPut,
+    yes: 400,
+    no: "knownContentType",
+    detail: "PUT replaces the whole resource, so it cannot have Content-Range. Send all of it, or use PATCH.",
+    common: () => true,
   },
   knownContentType: {
     question: "Is the content of a type that the resource accepts?",

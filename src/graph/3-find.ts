@@ -2,6 +2,7 @@
 
 import { receiveContent } from "./steps/body.ts";
 import { inTransaction, takeTurn } from "./steps/lock.ts";
+import { hasNoValidator } from "./steps/validators.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
 import type { Walk } from "./walk/walk.ts";
 
@@ -24,6 +25,7 @@ export const find = {
     test: takeTurn,
     yes: "transaction",
     no: 503,
+    common: (facts) => hasNoValidator(facts) && facts.definition.lockKey === undefined,
   },
   transaction: {
     question: "Run the rest of the write in its transaction.",

@@ -8,17 +8,32 @@ export interface Cors<Ctx> {
   origins: readonly string[] | "*" | ((origin: string, ctx: Ctx) => Awaitable<boolean>);
   /** Whether those pages may send cookies and read the answer. Default: false. */
   credentials?: boolean;
-  /** Request headers to allow, beside Content-Type, Authorization, Prefer and the conditional ones. */
+  /** Request headers to allow, beside those that the framework itself reads. */
   headers?: readonly string[];
-  /** Response headers that pages may read, beside ETag and Location. */
+  /** Response headers that pages may read, beside those that the framework itself sets. */
   expose?: readonly string[];
   /** How many seconds a browser may remember a preflight. */
   maxAge?: number;
 }
 
 const CONDITIONAL = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range"];
-const ALLOWED = ["Content-Type", "Authorization", "Prefer", ...CONDITIONAL];
+const ALLOWED = [
+  "Content-Type",
+  "Authorization",
+  "Prefer",
+  ...CONDITIONAL,
+  "Range",
+  "Content-Encoding",
+  "Content-Disposition",
+];
 const EXPOSED = ["ETag", "Location"];
+
+/** The other headers that the framework sets, which are exposed on the responses that have them. */
+const OURS =
+  `Accept Accept-Encoding Accept-Patch Accept-Ranges Allow Content-Disposition Content-Encoding Content-Location
+  Content-Range Preference-Applied Retry-After WWW-Authenticate`
+    .split(/\s+/)
+    .map((name) => [name, name.toLowerCase()] as const);
 
 function nameList(key: string, defaults: string[], extra: readonly string[] = []): string {
   if (!Array.isArray(extra) || !extra.every(isToken)) throw new TypeError(`${key} must be a list of header names.`);
@@ -53,6 +68,16 @@ export class CorsPolicy<Ctx> {
     this.#exposed = nameList("expose", EXPOSED, settings.expose);
   }
 
+  get isPublic(): boolean {
+    return this.#settings.origins === "*";
+  }
+
+  /** Whether the settings name this origin. `"*"` names none. */
+  names(origin: string, ctx: Ctx): Awaitable<boolean> {
+    const { origins } = this.#settings;
+    return typeof origins === "function" ? origins(origin, ctx) : origins !== "*" && origins.includes(origin);
+  }
+
   /** Adds what lets the origin read the response. `methods` is given when the response answers a preflight. */
   grant(fields: Fields, origin: string | undefined, ctx: Ctx, methods: string | undefined): Eventual<void> {
     const { origins } = this.#settings;
@@ -60,7 +85,7 @@ export class CorsPolicy<Ctx> {
     // Even with no Origin, or a cache would give this answer to a page that sends one.
     addVary(fields, "Origin");
     if (origin === undefined) return undefined;
-    return after(typeof origins === "function" ? origins(origin, ctx) : origins.includes(origin), (admitted) => {
+    return after(this.names(origin, ctx), (admitted) => {
       if (admitted) this.#admit(fields, origin, methods);
     });
   }
@@ -70,7 +95,9 @@ export class CorsPolicy<Ctx> {
     fields["access-control-allow-origin"] = origin;
     if (credentials) fields["access-control-allow-credentials"] = "true";
     if (methods === undefined) {
-      fields["access-control-expose-headers"] ??= this.#exposed;
+      let exposed = this.#exposed;
+      for (const [name, key] of OURS) if (fields[key] !== undefined) exposed += `, ${name}`;
+      fields["access-control-expose-headers"] ??= exposed;
       return;
     }
     fields["access-control-allow-methods"] = methods;

@@ -1,4 +1,3 @@
-import type { Stats } from "node:fs";
 import etag from "etag";
 
 /** A version that names equivalent, rather than identical, bytes. Made by `weakETag`. */
@@ -65,9 +64,4 @@ export function parseTags(list: string): string[] {
 export function tagOfBody(body: string | Uint8Array): string {
   // etag takes a Buffer, but no other Uint8Array.
   return etag(typeof body === "string" ? body : Buffer.from(body.buffer, body.byteOffset, body.byteLength));
-}
-
-export function tagOfFile(stats: Stats): string {
-  // Weak by default, and If-Range needs a strong tag.
-  return etag(stats, { weak: false });
 }

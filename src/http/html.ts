@@ -1,3 +1,5 @@
+import { isThenable } from "../base/eventual.ts";
+
 /** Markup that is safe to send as it stands. Made by the `html` template. */
 export class Html {
   readonly #markup: string;
@@ -27,7 +29,7 @@ function markupOf(value: unknown): string {
   if (value instanceof Html) return value.toString();
   if (Array.isArray(value)) return value.map(markupOf).join("");
   if (value === null || value === undefined || value === false) return "";
-  if (value instanceof Promise) throw new TypeError("An html template was given a promise: await it first.");
+  if (isThenable(value)) throw new TypeError("An html template was given a promise: await it first.");
   return String(value).replace(/[&<>"']/g, (character) => ENTITIES[character] as string);
 }
 
@@ -39,8 +41,10 @@ function markupOf(value: unknown): string {
  */
 export function html(strings: TemplateStringsArray, ...values: unknown[]): Html {
   if (!Array.isArray(strings)) throw new TypeError("html is a template tag: write html`<p>…</p>`, with no brackets.");
-  let markup = strings[0] as string;
-  for (let index = 0; index < values.length; index++) markup += markupOf(values[index]) + strings[index + 1];
+  // A piece with an escape that JavaScript does not know, such as CSS's \201C, exists only as it was written.
+  const piece = (index: number): string => strings[index] ?? (strings.raw[index] as string);
+  let markup = piece(0);
+  for (let index = 0; index < values.length; index++) markup += markupOf(values[index]) + piece(index + 1);
   return new Html(markup);
 }
 

@@ -51,8 +51,3 @@ export function tooMany(limits: Limits): HttpProblem {
 export function tooDeep(limits: Limits): HttpProblem {
   return new HttpProblem(400, `The content nests deeper than the ${limits.depth} levels that limits.depth allows.`);
 }
-
-/** `setTimeout` takes a delay past 2³¹ ms, `Infinity` included, for 1 ms. */
-export function startTimer(callback: () => void, ms: number): NodeJS.Timeout {
-  return setTimeout(callback, Math.min(ms, 2 ** 31 - 1));
-}

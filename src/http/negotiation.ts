@@ -17,7 +17,7 @@ const MOST_RANGES = 32;
 
 const MEDIA_RANGE = new RegExp(`^${TOKEN}/${TOKEN}$`);
 const NAME = new RegExp(`^${TOKEN}$`);
-const WEIGHT = /^q\s*=\s*"?(\d+\.?\d*|\.\d+)"?$/i;
+const WEIGHT = /^q\s*=\s*"?(\d+(?:\.\d*)?|\.\d+)"?$/i;
 
 /** The well-formed members of an Accept-… header. With none, the header counts as absent. */
 function parseRanges(header: string, form: RegExp): Range[] {
@@ -54,7 +54,10 @@ export const typeChooser = chooser((offers, header) => {
   const families = new Set([...essences].map((essence) => essence.replace(/\/.*/, "/*")));
   const relevant = ranges.filter(({ name }) => name === "*/*" || essences.has(name) || families.has(name));
   for (const range of relevant) range.parameters = range.parameters.filter((text) => !/^charset\s*=/i.test(text));
-  const best = negotiator("accept", relevant).mediaType(offers);
+  // negotiator splits quoted parameters in quadratic time. Those far longer than every offer cannot select one.
+  const longest = 2 * Math.max(...offers.map((offer) => offer.length));
+  const possible = relevant.filter(({ parameters }) => parameters.join().length <= longest);
+  const best = negotiator("accept", possible).mediaType(offers);
   return offers.indexOf(best ?? "*/*");
 });
 

@@ -33,15 +33,6 @@ export class HttpProblem extends Error {
   }
 }
 
-/** `instanceof` for what was thrown, which may be anything at all: even asking a revoked Proxy throws. */
-export function isInstance<T>(value: unknown, kind: abstract new (...args: never[]) => T): value is T {
-  try {
-    return value instanceof kind;
-  } catch {
-    return false;
-  }
-}
-
 // Node still has the names from before RFC 9110.
 const RENAMED: Readonly<Record<number, string>> = { 413: "Content Too Large", 422: "Unprocessable Content" };
 
@@ -58,11 +49,9 @@ export function problemOf(status: number, detail?: string, errors?: Fault[]): Pr
 
 /** Quotes a client's text in a detail, briefly. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+  return JSON.stringify(clip(text, 80));
 }
 
-export function messageOf(error: unknown): string {
-  // Read as data, since a getter could throw in turn.
-  const message = isInstance(error, Error) && Object.getOwnPropertyDescriptor(error, "message")?.value;
-  return typeof message === "string" ? message : "no reason was given";
+export function clip(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 }

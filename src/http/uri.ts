@@ -25,3 +25,8 @@ export function pathOf(url: string): string {
   const query = url.indexOf("?");
   return query === -1 ? url : url.slice(0, query);
 }
+
+/** The host of a target in absolute form, which counts in place of the Host header. */
+export function authorityOf(target: string): string | undefined {
+  return target[0] === "/" ? undefined : /^https?:\/\/(?:[^/?#@]*@)?([^/?#]+)/i.exec(target)?.[1];
+}

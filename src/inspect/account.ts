@@ -23,9 +23,10 @@ export interface Account extends Omit<Trace, "steps">, Reason {
 /** Why a request was answered without a walk, by its status. */
 const UNWALKED: Readonly<Record<number, string>> = {
   200: "OPTIONS * asks only whether the server is there",
-  400: "its path is malformed",
+  400: "its path or its headers are malformed",
   404: "no route matches its path",
   417: "its Expect is not 100-continue",
+  501: "its Transfer-Encoding is not supported",
 };
 
 function unwalked(status: number): Reason {

@@ -1,8 +1,9 @@
 // The bodies of requests and of successful responses, by media type.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { JsonSchema } from "../base/json-schema.ts";
 import { type Format, formatOf } from "./formats.ts";
 import { membersOf, takes, takesFile } from "./json-schema.ts";
-import type { Content, JsonSchema, Operation } from "./model.ts";
+import type { Content, Operation } from "./model.ts";
 import { type Declared, declared, isRead, type Subject } from "./subject.ts";
 
 const BYTES: JsonSchema = { type: "string", format: "binary" };

@@ -1,8 +1,8 @@
 // Which schemas become components, and under what names. That is known only once every use has been seen, so a use
 // first gets a stand-in, which `settle` fills with a reference or with the schema itself.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { type Conversion, convert, mapSubschemas, type Side, targetOf } from "./json-schema.ts";
-import type { JsonSchema } from "./model.ts";
+import { type Conversion, type JsonSchema, type Side, targetOf, toJsonSchema } from "../base/json-schema.ts";
+import { mapSubschemas } from "./json-schema.ts";
 import { Names, pascalCase } from "./names.ts";
 
 /** A schema that may become a component. */
@@ -42,7 +42,7 @@ export class Components {
   readonly #standIns = new Map<JsonSchema, { target: Candidate; owner: Candidate | string }>();
 
   convert(schema: StandardSchemaV1, side: Side): Conversion {
-    const conversion = this.#conversions[side].get(schema) ?? convert(schema, side);
+    const conversion = this.#conversions[side].get(schema) ?? toJsonSchema(schema, side);
     this.#conversions[side].set(schema, conversion);
     return conversion;
   }

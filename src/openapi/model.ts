@@ -1,22 +1,5 @@
 // The parts of OpenAPI 3.1 that we write.
-
-/** JSON Schema 2020-12. */
-export interface JsonSchema {
-  $ref?: string;
-  type?: string | string[];
-  title?: string;
-  description?: string;
-  properties?: Record<string, JsonSchema>;
-  required?: string[];
-  additionalProperties?: JsonSchema | boolean;
-  items?: JsonSchema | boolean;
-  prefixItems?: JsonSchema[];
-  allOf?: JsonSchema[];
-  anyOf?: JsonSchema[];
-  oneOf?: JsonSchema[];
-  enum?: unknown[];
-  [keyword: string]: unknown;
-}
+import type { JsonSchema } from "../base/json-schema.ts";
 
 export interface Parameter {
   name: string;

@@ -1,6 +1,8 @@
 // The bodies of errors (RFC 9457).
+
+import type { JsonSchema } from "../base/json-schema.ts";
 import type { Definition } from "../index.ts";
-import type { Content, JsonSchema } from "./model.ts";
+import type { Content } from "./model.ts";
 import { pascalCase } from "./names.ts";
 import { declared, type Subject } from "./subject.ts";
 

@@ -1,9 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { JsonSchema, Side } from "../base/json-schema.ts";
 import type { OperationDescription, RouteDescription } from "../index.ts";
 import type { Components } from "./components.ts";
 import type { MethodDocs } from "./docs.ts";
-import type { Side } from "./json-schema.ts";
-import type { JsonSchema } from "./model.ts";
 import { pascalCase } from "./names.ts";
 
 /** One method of one route, as it is being described. */

@@ -1,4 +1,5 @@
-import { isRecord } from "../content/schema/shape.ts";
+import { isError } from "../base/errors.ts";
+import { isDate, isRecord } from "../base/kinds.ts";
 import { isChallenge } from "../http/challenges.ts";
 import { formatHttpDate, secondsOf } from "../http/dates.ts";
 import { etagFromBody, formatTag, WeakETag } from "../http/etags.ts";
@@ -17,7 +18,7 @@ function isNone(answer: unknown): answer is false | null | undefined {
 
 function kindOf(answer: unknown): string {
   if (answer === null || answer === undefined) return String(answer);
-  return Array.isArray(answer) ? "a list" : answer instanceof Error ? "an Error" : `a value of type ${typeof answer}`;
+  return Array.isArray(answer) ? "a list" : isError(answer) ? "an Error" : `a value of type ${typeof answer}`;
 }
 
 export function readGuard(answer: unknown): boolean {
@@ -41,7 +42,7 @@ export function readMethods(answer: unknown): readonly string[] {
 export function readAdmission(answer: unknown): object | true | string {
   if (isNone(answer)) return "Bearer";
   if (answer === true || (typeof answer === "string" && isChallenge(answer))) return answer;
-  if (typeof answer === "object" && !Array.isArray(answer) && !(answer instanceof Error)) return answer;
+  if (typeof answer === "object" && !Array.isArray(answer) && !isError(answer)) return answer;
   throw new TypeError(
     `Answer with an object or true to admit, or false or a challenge to refuse, not ${kindOf(answer)}.`,
   );
@@ -49,7 +50,7 @@ export function readAdmission(answer: unknown): object | true | string {
 
 /** False, or true, or the value of Retry-After. */
 export function readWait(answer: unknown): boolean | string {
-  if (answer instanceof Date) return formatHttpDate(answer);
+  if (isDate(answer)) return formatHttpDate(answer);
   if (typeof answer !== "number") return Boolean(answer);
   return answer > 0 && (answer > Number.MAX_SAFE_INTEGER || String(Math.ceil(answer)));
 }
@@ -92,7 +93,7 @@ export function readTag(answer: unknown): string | typeof etagFromBody | undefin
 /** In whole seconds. */
 export function readDate(answer: unknown): number | undefined {
   if (isNone(answer)) return undefined;
-  const seconds = answer instanceof Date ? secondsOf(answer) : Number.NaN;
+  const seconds = isDate(answer) ? secondsOf(answer) : Number.NaN;
   if (Number.isNaN(seconds)) throw new TypeError("Answer with a valid Date.");
   return seconds;
 }

@@ -1,7 +1,8 @@
-import { isRecord } from "../content/schema/shape.ts";
+import { naming } from "../base/errors.ts";
+import { checkKeys } from "../base/keys.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
 import type { AnyDefinition } from "./definition.ts";
-import { ENTRY_NAMES, type Entries, naming } from "./entries.ts";
+import { ENTRY_NAMES, type Entries } from "./entries.ts";
 
 export const SCHEMA_NAMES = ["params", "query", "headers", "input", "patchInput", "output", "postOutput"] as const;
 
@@ -14,30 +15,6 @@ const PERFORMERS = {
   PATCH: "an acceptor to patchTypesAccepted",
   DELETE: "deleteResource",
 };
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, index) => index);
-  for (let i = 1; i <= a.length; i++) {
-    const above = row;
-    row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const changed = (above[j - 1] as number) + (a[i - 1] === b[j - 1] ? 0 : 1);
-      row.push(Math.min(changed, (above[j] as number) + 1, (row[j - 1] as number) + 1));
-    }
-  }
-  return row[b.length] as number;
-}
-
-/** Throws for a key that is not known, naming the one that was probably meant. */
-export function checkKeys(record: unknown, known: readonly string[]): void {
-  if (!isRecord(record)) throw new TypeError("Give a plain record of keys and values.");
-  const stranger = Object.keys(record).find((key) => !known.includes(key));
-  if (stranger === undefined) return;
-  const distance = (key: string): number => editDistance(stranger.toLowerCase(), key.toLowerCase());
-  const nearest = known.reduce((best, key) => (distance(key) < distance(best) ? key : best));
-  const mend = distance(nearest) <= stranger.length / 3 + 1 ? `Did you mean "${nearest}"?` : `Use ${known.join(", ")}.`;
-  throw new TypeError(`Unknown key "${stranger}". ${mend}`);
-}
 
 export function checkLimits(limits: Partial<Limits>): void {
   checkKeys(limits, Object.keys(DEFAULT_LIMITS));

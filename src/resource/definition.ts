@@ -15,14 +15,14 @@ import type {
   RawQuery,
 } from "./context.ts";
 import type {
-  Acceptors,
+  AcceptorTable,
   EntityOf,
   Entry,
   MaybeEntity,
   None,
   PrincipalOf,
   Question,
-  Renderers,
+  RendererTable,
   Source,
   Written,
 } from "./inference.ts";
@@ -111,7 +111,7 @@ export interface Definition<
    */
   contentTypesProvided?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    Renderers<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>
+    RendererTable<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>
   >;
   /**
    * Language tags, matched by prefix either way. The choice is `ctx.language` and `Content-Language`. No match: the
@@ -226,7 +226,7 @@ export interface Definition<
    */
   contentTypesAccepted?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    Acceptors<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
+    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
   >;
   /**
    * Media types and their acceptors, for PATCH. Any other type: 415 with `Accept-Patch`.
@@ -234,7 +234,7 @@ export interface Definition<
    */
   patchTypesAccepted?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    Acceptors<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>, Patch>>
+    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>, Patch>>
   >;
   /**
    * Deletes the entity. `false`: 500. A reply, or anything else: done.
@@ -247,12 +247,12 @@ export interface Definition<
    */
   deleteCompleted?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
   /**
-   * The date for `Expires`. Sent on 200, 206, 300 and 304, and never on errors.
+   * The date for `Expires`. Sent on successes and on 304, and never on errors.
    * @defaultValue none
    */
   expires?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
   /**
-   * The value of `Cache-Control`. Sent on 200, 206, 300 and 304, and never on errors.
+   * The value of `Cache-Control`. Sent on successes and on 304, and never on errors.
    * @defaultValue none
    */
   cacheControl?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, string | None>;

@@ -1,5 +1,6 @@
+import { naming } from "../base/errors.ts";
 import { type Eventual, isThenable } from "../base/eventual.ts";
-import { HttpProblem, messageOf } from "../http/problems.ts";
+import { HttpProblem } from "../http/problems.ts";
 import * as answers from "./answers.ts";
 import type { FinalContext } from "./context.ts";
 import type { AnyDefinition } from "./definition.ts";
@@ -65,15 +66,6 @@ export interface Prepared<Answer> {
 }
 
 export type Entries = { readonly [Name in EntryName]: Prepared<AnswerOf<Name>> };
-
-/** Runs a check of one key, so that its failure names the key. */
-export function naming<T, Subject = void>(key: string, check: (subject: Subject) => T, subject?: Subject): T {
-  try {
-    return check(subject as Subject);
-  } catch (error) {
-    throw new TypeError(`${key}: ${messageOf(error)}`);
-  }
-}
 
 /** A problem that was returned counts as thrown, since it would otherwise pass for a yes, an entity or a success. */
 export function unlessProblem(answer: unknown): unknown {

@@ -24,8 +24,8 @@ export type EntityOf<Answer> = Exclude<Awaited<Answer>, None | void>;
 /** As a plain union, it would be just `undefined` for as long as TypeScript has not inferred the answer. */
 export type MaybeEntity<Answer> = Answer extends unknown ? EntityOf<Answer> | undefined : never;
 
-export type Renderers<Ctx> = Readonly<Record<string, ((ctx: Ctx) => unknown) | Anything>>;
-export type Acceptors<Ctx> = Readonly<Record<string, (ctx: Ctx) => unknown>>;
+export type RendererTable<Ctx> = Readonly<Record<string, ((ctx: Ctx) => unknown) | Anything>>;
+export type AcceptorTable<Ctx> = Readonly<Record<string, (ctx: Ctx) => unknown>>;
 
 /** What `isAuthorized` may answer. */
 export type Admission = object | boolean | string | null | undefined | void;

@@ -1,7 +1,7 @@
 import type { Transform } from "node:stream";
+import { isRecord } from "../base/kinds.ts";
 import { type Charset, type CharsetEncoder, ENCODERS } from "../content/formats/charsets.ts";
 import { CODINGS, type Coding, customCoding } from "../content/response/compress.ts";
-import { isRecord } from "../content/schema/shape.ts";
 import { escapeTag, VARIANT_MARK } from "../http/etags.ts";
 import { fit, isCompressible, type MediaType, strictMediaType } from "../http/media-types.ts";
 import { type Chooser, charsetChooser, codingChooser, languageChooser, typeChooser } from "../http/negotiation.ts";

@@ -1,10 +1,11 @@
+import { naming } from "../base/errors.ts";
 import type { ContentRules } from "../content/request/body.ts";
 import { Schema } from "../content/schema/schema.ts";
 import { CorsPolicy } from "../http/cors.ts";
 import { checkDefinition, checkWhole, SCHEMA_NAMES } from "./checks.ts";
 import type { Context } from "./context.ts";
 import type { AnyDefinition, Definition } from "./definition.ts";
-import { type Entries, naming, prepareEntries } from "./entries.ts";
+import { type Entries, prepareEntries } from "./entries.ts";
 
 /** A definition with all the work done that can be done before any request. */
 export interface Plan extends ContentRules {

@@ -47,7 +47,11 @@ export class TypedProblem extends HttpProblem {
     const data = this.data ?? {};
     const standard = { ...problemOf(status, this.detail), type, title };
     // The standard members come first, and data cannot displace them.
-    return after(this.#schema?.vet(data) ?? data, (members) => ({ ...standard, ...(members as object), ...standard }));
+    return after(this.#schema?.checkOutput(data) ?? data, (members) => ({
+      ...standard,
+      ...(members as object),
+      ...standard,
+    }));
   }
 }
 

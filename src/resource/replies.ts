@@ -1,3 +1,4 @@
+import { tagOf } from "../base/kinds.ts";
 import { encodeUri } from "../http/uri.ts";
 
 /** What an acceptor, `postProcess` or `deleteResource` returns to shape the response. */
@@ -44,7 +45,7 @@ export function seeOther(location: string | URL): Reply {
  * with `Prefer: return=minimal` gets no body.
  */
 export function updated(entity: unknown): Reply {
-  if (entity === undefined || entity === null || entity === false || entity instanceof Promise) {
+  if (entity === undefined || entity === null || entity === false || tagOf(entity) === "Promise") {
     throw new TypeError("updated takes the new entity, as resourceExists would give it. Await it, if it is promised.");
   }
   return new Reply("updated", undefined, entity);

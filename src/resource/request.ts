@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../base/cleanup.ts";
-import { type ContentRules, Incoming } from "../content/request/body.ts";
+import { type ContentRules, RequestBody } from "../content/request/body.ts";
 import { readForm, readJson, readText } from "../content/request/decode.ts";
 import { parseCookies } from "../http/cookies.ts";
 import { FieldReader, type ReadonlyHeaders } from "../http/headers.ts";
@@ -28,7 +28,7 @@ export class RequestView implements HttpRequest {
   #headers: ReadonlyHeaders | undefined;
   #cookies: HttpRequest["cookies"] | undefined;
   #connection: Connection | undefined;
-  #incoming: Incoming | undefined;
+  #body: RequestBody | undefined;
 
   constructor(inbound: Inbound, match: Match, rules: ContentRules, trust: Trust | undefined, cleanup: Cleanup) {
     this.dispatchPath = match.dispatchPath;
@@ -40,9 +40,9 @@ export class RequestView implements HttpRequest {
   }
 
   /** The graph reads the content through the same object as the callbacks do. */
-  static content(request: RequestView): Incoming {
-    request.#incoming ??= new Incoming(request.#inbound, request.#rules, request.#cleanup);
-    return request.#incoming;
+  static body(request: RequestView): RequestBody {
+    request.#body ??= new RequestBody(request.#inbound, request.#rules, request.#cleanup);
+    return request.#body;
   }
 
   get method(): string {
@@ -122,22 +122,22 @@ export class RequestView implements HttpRequest {
   }
 
   async bytes(): Promise<Buffer> {
-    return RequestView.content(this).bytes();
+    return RequestView.body(this).bytes();
   }
 
   text(): Promise<string> {
-    return readText(RequestView.content(this));
+    return readText(RequestView.body(this));
   }
 
   json(): Promise<unknown> {
-    return readJson(RequestView.content(this));
+    return readJson(RequestView.body(this));
   }
 
   form(): Promise<Record<string, unknown>> {
-    return readForm(RequestView.content(this));
+    return readForm(RequestView.body(this));
   }
 
   stream(): Readable {
-    return RequestView.content(this).stream();
+    return RequestView.body(this).stream();
   }
 }

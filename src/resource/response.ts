@@ -1,3 +1,4 @@
+import { DEFAULT_CACHING } from "../http/caching.ts";
 import { CookieJar, type ResponseCookies } from "../http/cookies.ts";
 import { checkFieldValue, type Fields, FieldWriter, type ResponseHeaders } from "../http/headers.ts";
 import type { HttpResponse } from "./context.ts";
@@ -6,6 +7,7 @@ import { checkStatus } from "./halt.ts";
 /** `ctx.response`. It writes straight into the one record of headers that is sent. */
 export class ResponseView implements HttpResponse {
   body: unknown = undefined;
+  [DEFAULT_CACHING]: string | undefined = undefined;
   readonly #fields: Fields;
   #status: number | undefined;
   #statusText: string | undefined;

@@ -2,7 +2,8 @@ import { realpath, stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { file, isAbsent, typeByName } from "../content/response/file.ts";
-import { tagOfFile } from "../http/etags.ts";
+import { tagOfFile } from "../content/response/file-tags.ts";
+import { cacheByDefault } from "../http/caching.ts";
 import { localReference } from "../http/uri.ts";
 import type { HttpRequest, RawHeaders, RawParams, RawQuery } from "./context.ts";
 import type { Definition } from "./definition.ts";
@@ -24,15 +25,23 @@ function isHidden(segment: string): boolean {
   return segment.startsWith(".") || /[/\\\0]/.test(segment) || (sep === "\\" && segment.includes(":"));
 }
 
+/** Kubernetes mounts a ConfigMap as links into a folder with a name such as `..2030_01_01`. */
+function isHiddenTarget(segment: string): boolean {
+  return isHidden(segment.replace(/^\.\.(?=\w)/, ""));
+}
+
+/** Reproducible builds give every file a time in 1970, 1980 or 1985, which says nothing of when it changed. */
+const EARLIEST_REAL_TIME = Date.UTC(2000, 0, 2);
+
 async function find(root: string, path: string): Promise<StaticFile | "folder" | undefined> {
   try {
     const [realRoot, real] = await Promise.all([realpath(root), realpath(path)]);
     // A link may lead anywhere under the root, but not out of it and not to a dotfile.
-    if (relative(realRoot, real).split(sep).some(isHidden)) return undefined;
+    if (relative(realRoot, real).split(sep).some(isHiddenTarget)) return undefined;
     const stats = await stat(real);
     if (!stats.isFile()) return stats.isDirectory() ? "folder" : undefined;
     const type = (await typeByName(path)).text;
-    return { path: real, type, tag: tagOfFile(stats), modified: stats.mtime };
+    return { path: real, type, tag: await tagOfFile(real, stats), modified: stats.mtime };
   } catch (error) {
     if (isAbsent(error)) return undefined;
     throw error;
@@ -59,6 +68,8 @@ export function staticFiles(
       if (request.dispatchPath.some(isHidden)) return undefined;
       const path = join(folder, ...request.dispatchPath);
       const found = await find(folder, path);
+      // Left to itself, a browser would guess how long the file stays fresh.
+      if (found !== undefined) cacheByDefault(response, "no-cache");
       if (found !== "folder") return request.path.endsWith("/") ? undefined : found;
       const index = await find(folder, join(path, INDEX));
       if (typeof index !== "object") return undefined;
@@ -68,7 +79,7 @@ export function staticFiles(
       return halt(301);
     },
     generateETag: (ctx) => ctx.entity.tag,
-    lastModified: (ctx) => ctx.entity.modified,
+    lastModified: ({ entity: { modified } }) => modified.getTime() >= EARLIEST_REAL_TIME && modified,
     contentTypesProvided: { "*/*": (ctx) => file(ctx.entity.path, { type: ctx.entity.type }) },
   });
 }

@@ -45,6 +45,12 @@ test.each([
   expect(await send()).toMatchObject({ status: 200, text: "thé", headers: { "content-type": type } });
 });
 
+test("html keeps an escape that JavaScript does not know", () => {
+  expect(String(html`${"a"}<style>q::before{content:"\201C"}</style>`)).toBe(
+    'a<style>q::before{content:"\\201C"}</style>',
+  );
+});
+
 test("html escapes text, and keeps nested markup", () => {
   expect(String(html`<p title="${`"'`}">${[html`<b>`, "<&>"]}${null}${false}${0}`)).toBe(
     '<p title="&quot;&#39;"><b>&lt;&amp;&gt;0',
@@ -53,7 +59,8 @@ test("html escapes text, and keeps nested markup", () => {
 
 test.each([
   [{ attachment: true }, /^attachment; filename="?a\.txt"?$/],
-  [{ name: "../x/thé\r\n\uD800.txt" }, /^inline; filename="th[^/]*"; filename\*=UTF-8''th%C3%A9%EF%BF%BD\.txt$/],
+  [{ name: "Résumé: 日本?.txt" }, /^inline; filename="Resume_ ___\.txt"; filename\*=/],
+  [{ name: "../x/thé\r\n\uD800.txt" }, /^inline; filename=the_\.txt; filename\*=UTF-8''th%C3%A9%EF%BF%BD\.txt$/],
 ])("a download's name is safe with %j", async (options, disposition) => {
   const { send } = await serve(rendering(file(onDisk("a.txt", ""), options)));
   expect((await send()).headers["content-disposition"]).toMatch(disposition);

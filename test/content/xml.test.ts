@@ -49,7 +49,7 @@ test("what we write reads back equal under the same schema", async () => {
   const roundTrips = async ({ schema, value }) => {
     const ours = new Schema("input", schema());
     const xml = codecs.encoder(XML)(value, ours, "utf-8");
-    expect(await codecs.decoder(XML)(Buffer.from(xml), XML, ours, DEFAULT_LIMITS), xml).toEqual(value);
+    expect((await codecs.decoder(XML)(Buffer.from(xml), XML, ours, DEFAULT_LIMITS)).first, xml).toEqual(value);
   };
   await fc.assert(fc.asyncProperty(cases, roundTrips), fuzzing(1000));
 });

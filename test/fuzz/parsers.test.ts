@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { Codecs } from "../../src/content/formats/codecs.ts";
+import { firstReading } from "../../src/content/schema/coerce.ts";
 import { Schema } from "../../src/content/schema/schema.ts";
 import { isChallenge } from "../../src/http/challenges.ts";
 import { formatHttpDate, parseHttpDate } from "../../src/http/dates.ts";
@@ -135,13 +136,13 @@ test.each([
     fc.nat(1),
     async (bytes, index) => {
       try {
-        expect(JSON.stringify(await decode(bytes, type, schemas[index], DEFAULT_LIMITS)) ?? "").not.toMatch(
-          /[{,]"__proto__":/,
-        );
+        expect(
+          JSON.stringify(firstReading(await decode(bytes, type, schemas[index], DEFAULT_LIMITS))) ?? "",
+        ).not.toMatch(/[{,]"__proto__":/);
         seen.decoded++;
       } catch (error) {
         if (!(error instanceof HttpProblem)) throw error;
-        expect([400, 413, 415]).toContain(error.status);
+        expect([400, 413, 415, 422]).toContain(error.status);
         seen.refused++;
       }
     },

@@ -94,7 +94,7 @@ test("a rendering that fails is not shared", async () => {
 
 test("the cache is bounded in bytes, and keeps what is used", () => {
   const cache = new BodyCache();
-  const body = { payload: { body: new Uint8Array(LARGEST_KEPT) }, fields: {} };
+  const body = { payload: { body: new Uint8Array(LARGEST_KEPT) }, fields: {}, values: "" };
   const keys = Array.from({ length: 40 }, (_, index) => `${index}`);
   for (const key of keys) {
     cache.set(key, body);
@@ -112,4 +112,23 @@ test("a header that the renderer adds to is never another request's", async () =
   for (const who of ["ann", "bob", "ann", undefined])
     links.push((await send(GET(who && { "x-who": who }))).headers.link);
   expect(links).toEqual(["ann, all", "bob, all", "ann, all", "all"]);
+});
+
+test.each([
+  ["vary", "Cookie", 2],
+  ["vary", "*", 4],
+  ["cache-control", "max-age=9, private", 4],
+  ["cache-control", "no-store", 4],
+])("a renderer that says %s: %s is obeyed", async (name, value, renderings) => {
+  let count = 0;
+  function render({ request, response }) {
+    count++;
+    response.headers.set(name, value);
+    return request.cookies.who;
+  }
+  const { send } = await serve({ reuseBodies: true, generateETag: 1, contentTypesProvided: { "text/plain": render } });
+  for (const who of ["ann", "bob", "ann", "bob"]) {
+    expect((await send({ headers: { cookie: `who=${who}` } })).text).toBe(who);
+  }
+  expect(count).toBe(renderings);
 });

@@ -147,7 +147,7 @@ describe("transaction", () => {
     [412, () => {}, { "if-match": '"1"' }, "rollback"],
     [422, () => false, {}, "rollback"],
     [500, never, {}, "rollback"],
-    [500, () => ok(1n), {}, "rollback"],
+    [500, () => ok(Symbol()), {}, "rollback"],
     [409, (ctx) => void Object.assign(ctx.response, { status: 409 }), {}, "rollback"],
     [303, () => halt(303), {}, "commit"],
   ])("a span that ends in %i keeps its status", async (status, perform, headers, end) => {

@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { staticFiles } from "pointsman";
 import { expect, test } from "vitest";
@@ -61,4 +61,42 @@ test("a file revalidates by its tag and by its date", async () => {
   for (const condition of [{ "if-none-match": headers.etag }, { "if-modified-since": headers["last-modified"] }]) {
     expect((await send({ path: "/s/docs/", headers: condition })).status).toBe(304);
   }
+});
+
+test("a file's ETag follows its bytes, and a time that a build has fixed is not sent", async () => {
+  async function deploy(root, text) {
+    writeFileSync(join(root, "a.js"), text);
+    utimesSync(join(root, "a.js"), 315_532_801, 315_532_801);
+    return (await (await serveRoutes({ "/*": staticFiles(root) })).send({ path: "/a.js" })).headers;
+  }
+  const root = scratch();
+  const first = await deploy(root, "aaaa");
+  expect(first["last-modified"]).toBeUndefined();
+  expect((await deploy(root, "bbbb")).etag).not.toBe(first.etag);
+  expect((await deploy(scratch(), "aaaa")).etag).toBe(first.etag);
+});
+
+test("the links of a mounted ConfigMap are followed, and its own folders stay hidden", async () => {
+  const root = scratch();
+  mkdirSync(join(root, "..2030_01_01"));
+  writeFileSync(join(root, "..2030_01_01/a.json"), "{}");
+  symlinkSync("..2030_01_01", join(root, "..data"));
+  symlinkSync("..data/a.json", join(root, "a.json"));
+  const { send } = await serveRoutes({ "/*": staticFiles(root) });
+  expect([(await send({ path: "/a.json" })).text, (await send({ path: "/..data/a.json" })).status]).toEqual([
+    "{}",
+    404,
+  ]);
+});
+
+test.each([
+  [{}, "no-cache"],
+  [{ cacheControl: "max-age=9" }, "max-age=9"],
+  [{ finishRequest: ({ response }) => response.headers.setIfMissing("cache-control", "private") }, "private"],
+  [{ expires: new Date(2e12) }, undefined],
+])("under the defaults %j, Cache-Control is %s", async (defaults, wanted) => {
+  const root = scratch();
+  writeFileSync(join(root, "a.js"), "");
+  const { send } = await serveRoutes({ "/*": staticFiles(root) }, { defaults });
+  expect((await send({ path: "/a.js" })).headers["cache-control"]).toBe(wanted);
 });

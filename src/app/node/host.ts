@@ -1,5 +1,7 @@
 import type { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers";
+import { within } from "../../base/timers.ts";
+import { LARGEST_IN_MEMORY } from "../../content/request/spool.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import type { Service } from "../service.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
@@ -10,12 +12,20 @@ export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unkn
 
 const UNMET_EXPECTATION = { status: 417, detail: "Expect may only be 100-continue.", thrown: undefined };
 
+const LONGEST_CLEANUP_MS = 2000;
+
+function mayBeSpooled({ length, headers }: NodeInbound): boolean {
+  return length === undefined || length > LARGEST_IN_MEMORY || headers["content-encoding"] !== undefined;
+}
+
 /** Serves an app on Node's own servers. */
 export class NodeHost {
   /** How many walks have yet to end, whether or not their clients are. */
   busy = 0;
   /** Servers that are closing, whose connections are not to be kept alive. */
   readonly closing = new Set<unknown>();
+  /** Walks that may have an upload on disk. */
+  readonly #uploads = new Map<Walk, NodeInbound>();
   readonly #service: Service;
 
   constructor(service: Service) {
@@ -44,11 +54,24 @@ export class NodeHost {
     server.on("checkExpectation", (req, res) => this.#expecting(req, res, false));
   }
 
+  /** Removes the uploads of requests whose connections have closed, even if their callbacks are still running. */
+  async removeUploads(): Promise<void> {
+    await Promise.all([...this.#uploads].map(([walk, { closed }]) => closed && this.#release(walk)));
+  }
+
+  async #release(walk: Walk): Promise<void> {
+    walk.cleanup.run();
+    // A generator that waits for ever never finishes closing.
+    await within(LONGEST_CLEANUP_MS, walk.cleanup.finished);
+    this.#uploads.delete(walk);
+  }
+
   #serve(inbound: NodeInbound, walk: Walk, isMiddleware: boolean): void {
     const began = this.#service.onResponse === undefined ? 0 : performance.now();
     // A socket forgets its addresses when it closes, and an access log wants them even then.
     if (began !== 0) inbound.connection();
     this.busy++;
+    if (mayBeSpooled(inbound)) this.#uploads.set(walk, inbound);
     // The walk waits until Node has read every socket that is ready, later in this same turn of the event loop. Small
     // content is then at hand, and a busy server answers many requests in a row, while its code is in the CPU's caches.
     setImmediate(() => {
@@ -60,15 +83,18 @@ export class NodeHost {
 
   #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
     this.busy--;
-    const end = (bytes: number): void => this.#service.end(walk, began, bytes);
+    const end = (bytes: number): void => {
+      this.#service.end(walk, began, bytes);
+      if (this.#uploads.size > 0 && this.#uploads.has(walk)) this.#release(walk);
+    };
     // Other middleware, such as a timeout, may have answered meanwhile.
     if (inbound.closed || (isMiddleware && inbound.res.headersSent)) {
       end(0);
       return;
     }
     try {
-      if (isMiddleware) mergeEarlierFields(inbound, walk.fields);
-      if (this.closing.size > 0 && this.closing.has((inbound.raw.socket as { server?: unknown }).server)) {
+      if (isMiddleware) mergeEarlierFields(inbound, walk);
+      if (this.closing.size > 0 && this.closing.has((inbound.socket as { server?: unknown }).server)) {
         inbound.res.shouldKeepAlive = false;
       }
       send(inbound, walk, end);

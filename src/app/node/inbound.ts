@@ -3,9 +3,10 @@ import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from 
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import type { TLSSocket } from "node:tls";
+import { inThisContext } from "../../base/async-context.ts";
 import type { Connection, Inbound } from "../../http/inbound.ts";
 import { HttpProblem } from "../../http/problems.ts";
-import { originForm, pathOf } from "../../http/uri.ts";
+import { authorityOf, originForm, pathOf } from "../../http/uri.ts";
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
@@ -42,6 +43,8 @@ function alreadyRead(): HttpProblem {
 export class NodeInbound implements Inbound {
   readonly raw: NodeRequest;
   readonly res: ServerResponse;
+  /** Kept here, since `pipeline` takes it off a request that it destroys. */
+  readonly socket: Socket;
   /** Only in HTTP/2. */
   readonly stream: ServerHttp2Stream | undefined;
   readonly method: string;
@@ -53,6 +56,7 @@ export class NodeInbound implements Inbound {
   drained = false;
   /** Whether the last byte of the response has been handed to Node. */
   answered = false;
+  readonly #authority: string | undefined;
   #opened = false;
   #connection: Connection | undefined;
   #aborter: AbortController | undefined;
@@ -63,6 +67,7 @@ export class NodeInbound implements Inbound {
     const declared = headers["content-length"];
     this.raw = req;
     this.res = res as ServerResponse;
+    this.socket = req.socket as Socket;
     this.stream = stream;
     this.method = req.method as string;
     this.headers = headers;
@@ -71,6 +76,7 @@ export class NodeInbound implements Inbound {
     else this.length = declared !== undefined ? Number(declared) : stream === undefined ? 0 : undefined;
     this.waiting = waiting && this.length !== 0;
     this.url = originForm(req.url ?? "");
+    this.#authority = authorityOf((req as { originalUrl?: string }).originalUrl ?? req.url ?? "");
     this.mount = "";
     if (!isMiddleware) return;
     // Express says what it took off the URL. Connect only keeps the original.
@@ -91,7 +97,7 @@ export class NodeInbound implements Inbound {
   /** Whether nothing more can be written. */
   get closed(): boolean {
     const { stream } = this;
-    return stream === undefined ? this.raw.socket?.destroyed !== false : stream.destroyed || stream.closed;
+    return stream === undefined ? this.socket?.destroyed !== false : stream.destroyed || stream.closed;
   }
 
   get gone(): boolean {
@@ -102,7 +108,7 @@ export class NodeInbound implements Inbound {
     if (this.#aborter === undefined) {
       const aborter = new AbortController();
       this.#aborter = aborter;
-      this.whenGone(() => aborter.abort());
+      this.whenGone(inThisContext(() => aborter.abort()));
     }
     return this.#aborter.signal;
   }
@@ -123,15 +129,15 @@ export class NodeInbound implements Inbound {
         res.off("close", once);
         listener();
       };
-      const forget = whenSocketCloses(this.raw.socket, once);
+      const forget = whenSocketCloses(this.socket, once);
       res.once("close", once);
     }
   }
 
   connection(): Connection {
     if (this.#connection !== undefined) return this.#connection;
-    const { remoteAddress, remotePort, localAddress, localPort, encrypted = false } = this.raw.socket as TLSSocket;
-    const host = (this.headers[":authority"] as string | undefined) ?? this.headers.host;
+    const { remoteAddress, remotePort, localAddress, localPort, encrypted = false } = this.socket as TLSSocket;
+    const host = (this.headers[":authority"] as string | undefined) ?? this.#authority ?? this.headers.host;
     this.#connection = { secure: encrypted, host, remoteAddress, remotePort, localAddress, localPort };
     return this.#connection;
   }
@@ -149,7 +155,8 @@ export class NodeInbound implements Inbound {
 
   /** Ends the exchange so that the client cannot take what it has for the whole response. */
   cutOff(): void {
-    const { socket, httpVersionMinor } = this.raw;
+    const { socket } = this;
+    const { httpVersionMinor } = this.raw;
     if (this.stream !== undefined) this.stream.destroy(new Error("The response was cut off."));
     // HTTP/1.0 marks the end of a body by closing, so only a reset can mark a failure.
     else if (httpVersionMinor === 0 && socket.remotePort !== undefined && !("encrypted" in socket))
@@ -159,7 +166,7 @@ export class NodeInbound implements Inbound {
 
   /** Stops a client that has its answer from sending more. */
   hangUp(): void {
-    if (this.stream === undefined) this.raw.socket.destroy();
+    if (this.stream === undefined) this.socket.destroy();
     else this.stream.close(NO_ERROR);
   }
 }

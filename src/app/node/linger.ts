@@ -13,13 +13,16 @@ export function hasUnreadContent(inbound: NodeInbound): boolean {
 /** Whether we would rather close the connection than wait for the rest. */
 export function isWorthClosing(inbound: NodeInbound, status: number): boolean {
   const { length, waiting } = inbound;
-  return waiting || status === 408 || (length === undefined ? status === 413 : length > MOST_BYTES);
+  // A request that a callback has destroyed can no longer be read to its end.
+  return (
+    waiting || inbound.raw.destroyed || status === 408 || (length === undefined ? status === 413 : length > MOST_BYTES)
+  );
 }
 
 /** Throws the content away as it comes, and then calls `done`. Past the bounds, it hangs up. */
 function linger(inbound: NodeInbound, done: () => void): void {
   const { raw, stream } = inbound;
-  const line = stream ?? raw.socket;
+  const line = stream ?? inbound.socket;
   let room = MOST_BYTES;
 
   function stop(): void {

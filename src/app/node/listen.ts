@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { type IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { naming } from "../../base/errors.ts";
 import { ignore } from "../../base/eventual.ts";
-import { checkKeys } from "../../resource/checks.ts";
-import { naming } from "../../resource/entries.ts";
+import { checkKeys } from "../../base/keys.ts";
 import type { NodeHost } from "./host.ts";
 
 export interface ListenOptions {
@@ -25,11 +25,14 @@ export interface RunningApp {
 const DEADLINE_MS = 5000;
 const POLL_MS = 10;
 
+/** Load balancers keep an idle connection for 60 s. One that we closed first could lose a request, as a 502. */
+const KEEP_ALIVE_MS = 72_000;
+
 class DrainingServer extends Server {
   readonly sockets = new Set<Socket>();
 
   constructor() {
-    super();
+    super({ keepAliveTimeout: KEEP_ALIVE_MS });
     this.on("connection", (socket) => {
       this.sockets.add(socket);
       socket.once("close", () => this.sockets.delete(socket));
@@ -72,6 +75,7 @@ async function drain(host: NodeHost, server: DrainingServer, deadline: number): 
   }
   const cut = [...sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve).destroy()));
   await Promise.all([closed, ...cut]);
+  await host.removeUploads();
   host.closing.delete(server);
 }
 

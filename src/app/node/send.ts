@@ -1,10 +1,11 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { inThisContext } from "../../base/async-context.ts";
 import { ignore } from "../../base/eventual.ts";
+import { startTimer } from "../../base/timers.ts";
 import { type Body, isSource } from "../../content/response/sources.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import { addVary, type Fields } from "../../http/headers.ts";
-import { startTimer } from "../../http/limits.ts";
 import { reasonPhrase } from "../../http/problems.ts";
 import type { NodeInbound } from "./inbound.ts";
 import { endAmidContent, hasUnreadContent, isWorthClosing } from "./linger.ts";
@@ -17,7 +18,8 @@ const CHUNKS_A_TURN = 64;
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "upgrade", "http2-settings"];
 
 /** `writeHead` would replace what earlier middleware has set, and these two must add up. */
-export function mergeEarlierFields({ res }: NodeInbound, fields: Fields): void {
+export function mergeEarlierFields({ res }: NodeInbound, { fields, hasDefaultCaching }: Walk): void {
+  if (hasDefaultCaching && res.hasHeader("cache-control")) delete fields["cache-control"];
   const [vary, cookies] = [res.getHeader("vary"), res.getHeader("set-cookie")];
   if (vary !== undefined && fields.vary !== undefined) addVary(fields, String(vary));
   if (cookies !== undefined && fields["set-cookie"] !== undefined) {
@@ -49,7 +51,7 @@ function* slices(bytes: Uint8Array): Generator<Uint8Array> {
 }
 
 function chunksOf(body: Body): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
-  return isSource(body) ? body.read() : slices(typeof body === "string" ? Buffer.from(body) : body);
+  return isSource(body) ? body.read() : [typeof body === "string" ? Buffer.from(body) : body];
 }
 
 /** Writes a body as fast as the client takes it. `end` is called once, and at once if the client leaves. */
@@ -75,16 +77,18 @@ async function pump(inbound: NodeInbound, walk: Walk, body: Body, end: (bytes: n
       res.on("drain", wake);
     });
 
-  inbound.onClose(finish);
+  inbound.onClose(inThisContext(finish));
   try {
     // This sends the head, which `flushHeaders` would write as UTF-8.
     if (inbound.stream === undefined) res.write("", "latin1");
     for await (const chunk of chunksOf(body)) {
-      if (isOver || inbound.closed) return;
-      bytes += chunk.length;
-      if (!res.write(chunk)) await drained();
-      // A source that never waits, and a client that keeps up, would leave no turn for other requests.
-      if (++count % CHUNKS_A_TURN === 0) await nextTurn();
+      for (const slice of chunk.length > LARGEST_WRITE ? slices(chunk) : [chunk]) {
+        if (isOver || inbound.closed) return;
+        bytes += slice.length;
+        if (!res.write(slice)) await drained();
+        // A source that never waits, and a client that keeps up, would leave no turn for other requests.
+        if (++count % CHUNKS_A_TURN === 0) await nextTurn();
+      }
     }
     if (isOver || inbound.closed) return;
     inbound.answered = true;

@@ -1,14 +1,16 @@
+import { isInstance, messageOf } from "../../base/errors.ts";
 import { type Awaitable, after, attempt, type Eventual } from "../../base/eventual.ts";
+import { isBytes } from "../../base/kinds.ts";
 import type { Limits } from "../../http/limits.ts";
 import { type MediaType, strictMediaType } from "../../http/media-types.ts";
-import { HttpProblem, isInstance, messageOf } from "../../http/problems.ts";
+import { clip, HttpProblem } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
-import { coerce } from "../schema/coerce.ts";
+import { Coerced } from "../schema/coerce.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
 import { decodeText } from "./charsets.ts";
 import { nestFields } from "./fields.ts";
-import { jsonText, parseJson, writeJson } from "./json.ts";
+import { dialectOf, jsonText, parseJson, writeJson } from "./json.ts";
 import { parseUrlEncoded, writeUrlEncoded } from "./urlencoded.ts";
 import { parseXml, xmlText } from "./xml-read.ts";
 import { writeXml } from "./xml-write.ts";
@@ -35,17 +37,22 @@ interface BinaryCodec extends CodecBase {
 /** Reads and writes one format. Give them to `createApp` as `codecs`, by media type. */
 export type Codec = TextCodec | BinaryCodec;
 
+/** Gives the value, or a `Coerced` where the format has only text. It may be a promise. */
 export type Decoder = (bytes: Buffer, type: MediaType, schema: Schema | undefined, limits: Limits) => unknown;
 export type Encoder = (value: unknown, schema: Schema | undefined, charset: string) => Eventual<string | Uint8Array>;
 
-const readJson: Decoder = (bytes, type, _, limits) => parseJson(jsonText(bytes, type.parameters.charset), limits);
+const readJson: Decoder = (bytes, type, schema, limits) =>
+  parseJson(jsonText(bytes, type.parameters.charset), limits, schema?.input);
 
 const readXml: Decoder = async (bytes, type, schema, limits) =>
-  coerce(await parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, "xml");
+  new Coerced(await parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, {
+    name: "xml",
+  });
 
 export const readUrlEncoded: Decoder = (bytes, type, schema, limits) => {
   const shape = schema?.input ?? Shape.ANY;
-  return coerce(nestFields(parseUrlEncoded(bytes, type.parameters.charset, limits), shape, limits), shape, "form");
+  const fields = parseUrlEncoded(bytes, type.parameters.charset, limits);
+  return new Coerced(nestFields(fields, shape, limits), shape, dialectOf("form", limits));
 };
 
 const readText: Decoder = (bytes, type) => decodeText(bytes, type.parameters.charset);
@@ -63,18 +70,18 @@ function userDecoder(codec: Codec): Decoder {
       () => decode.call(codec, content),
       (error) => {
         if (isInstance(error, HttpProblem)) throw error;
-        throw new HttpProblem(400, `The content is not valid ${type.essence}: ${messageOf(error)}`);
+        throw new HttpProblem(400, `The content is not valid ${type.essence}: ${clip(messageOf(error), 1000)}`);
       },
     );
     if (schema === undefined || !(codec.coerce ?? !codec.binary)) return decoded;
-    return after(decoded, (value) => coerce(value, schema.input, "form"));
+    return after(decoded, (value) => new Coerced(value, schema.input, { name: "form" }));
   };
 }
 
 function userEncoder(codec: Codec, key: string): Encoder {
   return (value) =>
     after(codec.encode?.(value as never), (body) => {
-      if (typeof body === "string" || body instanceof Uint8Array) return body;
+      if (typeof body === "string" || isBytes(body)) return body;
       throw new TypeError(`The codec for ${key} must encode to a string or bytes.`);
     });
 }

@@ -1,13 +1,21 @@
-import { type Limits, tooDeep, tooMany } from "../../http/limits.ts";
+import { type Limits, tooDeep } from "../../http/limits.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
-import type { Shape } from "../schema/shape.ts";
-import { forbiddenKey } from "./json.ts";
+import { BARE, Undecided } from "../schema/coerce.ts";
+import { forbiddenKey, setMember } from "../schema/members.ts";
+import { Shape } from "../schema/shape.ts";
 
-export type Field<Value = unknown> = [name: string, value: Value];
+export type Field = [name: string, value: unknown];
+
+/** A value that could not be read, which fails the request only if the schema asks for it. */
+export function unreadable(problem: unknown): Undecided {
+  return new Undecided(() => {
+    throw problem;
+  });
+}
 
 /** The values under one name, or else the names under it. */
 interface Branch {
-  values: unknown[];
+  values: unknown[] | undefined;
   /** Whether the name was written with `[]`, which makes a list even of one value. */
   listed: boolean;
   children: Map<string, Branch> | undefined;
@@ -15,59 +23,47 @@ interface Branch {
 
 const INDEX = /^(?:0|[1-9]\d*)$/;
 
+/** With no schema to say, indexes that run this far past their count are ids, and are kept as keys. */
+const MOST_GAPS = 20;
+
 /** `a[b][0]` is a, b, 0. A name that does not follow that pattern is one step, brackets and all. */
 function stepsOf(name: string): string[] {
-  const bracket = name.indexOf("[");
-  if (bracket < 1 || !name.endsWith("]")) return [name];
-  const steps = name.slice(bracket + 1, -1).split("][");
-  return steps.some((step) => /[[\]]/.test(step)) ? [name] : [name.slice(0, bracket), ...steps];
+  let open = name.indexOf("[");
+  if (open < 1 || !name.endsWith("]")) return [name];
+  const steps = [name.slice(0, open)];
+  while (open !== -1) {
+    const close = name.indexOf("]", open);
+    const next = name.indexOf("[", open + 1);
+    if (close !== (next === -1 ? name.length : next) - 1) return [name];
+    steps.push(name.slice(open + 1, close));
+    open = next;
+  }
+  return steps;
 }
 
 function newBranch(): Branch {
-  return { values: [], listed: false, children: undefined };
+  return { values: undefined, listed: false, children: undefined };
 }
 
-function toRecord(children: Map<string, Branch>, shape: Shape, limits: Limits): Record<string, unknown> {
+function toRecord(children: Map<string, Branch>, shape: Shape): Record<string, unknown> {
   const record: Record<string, unknown> = {};
-  for (const [key, child] of children) record[key] = toValue(child, shape.property(key), limits);
+  for (const [key, child] of children) setMember(record, key, toValue(child, shape.property(key)));
   return record;
 }
 
-function toValue({ values, listed, children }: Branch, shape: Shape, limits: Limits): unknown {
-  if (children === undefined) return listed || values.length > 1 ? values : values[0];
-  const keys = [...children.keys()];
-  const wantsRecord = shape.takes("object") && !shape.takes("array");
-  if (wantsRecord || !keys.every((key) => INDEX.test(key))) return toRecord(children, shape, limits);
-  // Indexes give the order. Gaps close, so a huge one costs nothing, but it cannot be a place in any list we take.
-  if (keys.some((key) => Number(key) > limits.parts)) throw tooMany(limits);
-  keys.sort((a, b) => Number(a) - Number(b));
-  return keys.map((key, index) => toValue(children.get(key) as Branch, shape.item(index), limits));
+function isList(children: Map<string, Branch>, shape: Shape): boolean {
+  if (shape.takes("object") && !shape.takes("array")) return false;
+  const end = shape.takes("array") && !shape.takes("object") ? Number.POSITIVE_INFINITY : children.size + MOST_GAPS;
+  for (const key of children.keys()) if (!INDEX.test(key) || Number(key) >= end) return false;
+  return true;
 }
 
-/** Builds a record from form fields: a repeated name gives a list, and `a[b]`, `a[0]` and `a[]` nest. */
-export function nestFields(fields: Iterable<Field>, shape: Shape, limits: Limits): Record<string, unknown> {
-  const root = newBranch();
-  for (const [name, value] of fields) {
-    const steps = shape.keys.has(name) ? [name] : stepsOf(name);
-    if (steps.length > limits.depth) throw tooDeep(limits);
-    const listed = steps.length > 1 && steps.at(-1) === "";
-    let branch = root;
-    for (const step of listed ? steps.slice(0, -1) : steps) {
-      if (step === "__proto__") throw forbiddenKey();
-      if (step === "" && branch !== root) {
-        throw new HttpProblem(400, `The field ${quote(name)} does not say which item it belongs to. Use an index.`);
-      }
-      if (branch.values.length > 0) throw clash(name);
-      branch.children ??= new Map();
-      const child = branch.children.get(step) ?? newBranch();
-      branch.children.set(step, child);
-      branch = child;
-    }
-    if (branch.children !== undefined) throw clash(name);
-    branch.values.push(value);
-    branch.listed ||= listed;
-  }
-  return toRecord(root.children ?? new Map(), shape, limits);
+function toValue({ values = [], listed, children }: Branch, shape: Shape): unknown {
+  if (children === undefined) return listed || values.length > 1 ? values : values[0];
+  if (!isList(children, shape)) return toRecord(children, shape);
+  // Indexes give the order. Gaps close, so a huge one costs nothing.
+  const keys = [...children.keys()].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  return keys.map((key, index) => toValue(children.get(key) as Branch, shape.item(index)));
 }
 
 function clash(name: string): HttpProblem {
@@ -77,14 +73,64 @@ function clash(name: string): HttpProblem {
   );
 }
 
-/** Builds a record with no nesting: a repeated name gives a list. */
-export function groupFields(fields: Iterable<Field<string>>): Record<string, string | string[]> {
+function insert(root: Branch, [name, value]: Field, steps: readonly string[], limits: Limits): void {
+  if (steps.length > limits.depth) throw tooDeep(limits);
+  const listed = steps.length > 1 && steps.at(-1) === "";
+  const depth = listed ? steps.length - 1 : steps.length;
+  if (steps.includes("__proto__")) throw forbiddenKey();
+  let branch = root;
+  for (let at = 0; at < depth; at++) {
+    const step = steps[at] as string;
+    if (step === "" && at > 0) {
+      throw new HttpProblem(400, `The field ${quote(name)} does not say which item it belongs to. Use an index.`);
+    }
+    if (branch.values !== undefined) throw clash(name);
+    branch.children ??= new Map();
+    let child = branch.children.get(step);
+    if (child === undefined) {
+      child = newBranch();
+      branch.children.set(step, child);
+    }
+    branch = child;
+  }
+  if (branch.children !== undefined) throw clash(name);
+  if (branch.values === undefined) branch.values = [value];
+  else branch.values.push(value);
+  branch.listed ||= listed;
+}
+
+function isIgnored(steps: readonly string[], root: Shape): boolean {
+  let shape = root;
+  for (const step of steps) {
+    if (shape.ignores(step) && step !== "") return true;
+    shape = shape.takes("object") ? shape.property(step) : shape.item(0);
+  }
+  return false;
+}
+
+/** Builds a record from form fields: a repeated name gives a list, and `a[b]`, `a[0]` and `a[]` nest. */
+export function nestFields(fields: Iterable<Field>, shape: Shape, limits: Limits): Record<string, unknown> {
+  const root = newBranch();
+  for (const field of fields) {
+    const name = field[0];
+    const steps = shape.keys.has(name) ? [name] : stepsOf(name);
+    try {
+      insert(root, field, steps, limits);
+    } catch (error) {
+      if (!isIgnored(steps, shape)) throw error;
+    }
+  }
+  return toRecord(root.children ?? new Map(), shape);
+}
+
+/** Builds a record of text with no nesting: a repeated name gives a list. */
+export function groupFields(fields: Iterable<Field>): Record<string, string | string[]> {
   const record: Record<string, string | string[]> = {};
-  for (const [name, value] of fields) {
-    if (name === "__proto__") throw forbiddenKey();
+  for (const [name, given] of fields) {
+    const value = (given instanceof Undecided ? given.decide(Shape.ANY) : given === BARE ? "" : given) as string;
     const earlier = Object.hasOwn(record, name) ? record[name] : undefined;
     if (Array.isArray(earlier)) earlier.push(value);
-    else record[name] = earlier === undefined ? value : [earlier, value];
+    else setMember(record, name, earlier === undefined ? value : [earlier, value]);
   }
   return record;
 }

@@ -1,10 +1,12 @@
+import { messageOf } from "../../base/errors.ts";
 import { type Limits, tooDeep } from "../../http/limits.ts";
-import { HttpProblem, messageOf } from "../../http/problems.ts";
+import { HttpProblem, quote } from "../../http/problems.ts";
+import { withExactBigints } from "../schema/bigints.ts";
+import type { Dialect } from "../schema/coerce.ts";
+import { asPlain } from "../schema/collections.ts";
+import { forbiddenKey } from "../schema/members.ts";
+import type { Shape } from "../schema/shape.ts";
 import { decodeText, sniffUtf16 } from "./charsets.ts";
-
-export function forbiddenKey(): HttpProblem {
-  return new HttpProblem(400, 'The key "__proto__" is not allowed.');
-}
 
 function checkNesting(value: unknown, room: number, limits: Limits): void {
   if (typeof value !== "object" || value === null) return;
@@ -19,25 +21,53 @@ function checkNesting(value: unknown, room: number, limits: Limits): void {
   }
 }
 
-/** Empty text is `undefined`, for a schema to judge. */
-export function parseJson(text: string, limits: Limits): unknown {
+/** V8 quotes the text around a fault, which may be part of a password. */
+function withoutExcerpt(message: string): string {
+  if (!message.endsWith("is not valid JSON")) return message;
+  return "it has text that is no JSON value. Check for single quotes, a missing quote or a stray comma";
+}
+
+/** Empty text is `undefined`, for a schema to judge. `field` names the part of a form that holds the JSON. */
+export function parseJson(text: string, limits: Limits, shape?: Shape, field?: string): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
     if (text.trim() === "") return undefined;
-    throw new HttpProblem(400, `The content is not valid JSON: ${messageOf(error)}.`);
+    const subject = field === undefined ? "The request body" : `The field ${quote(field)}`;
+    throw new HttpProblem(400, `${subject} is not valid JSON: ${withoutExcerpt(messageOf(error))}.`);
   }
   checkNesting(value, limits.depth, limits);
-  return value;
+  return shape?.hasBigints ? withExactBigints(value, text, shape) : value;
+}
+
+/** Text whose fields may hold JSON, as with `curl -F 'meta={…}'`. */
+export function dialectOf(name: Dialect["name"], limits: Limits): Dialect {
+  return { name, parseJson: (text, shape, field) => parseJson(text, limits, shape, field) };
 }
 
 export function jsonText(bytes: Buffer, charset: string | undefined): string {
   return decodeText(bytes, charset ?? sniffUtf16(bytes));
 }
 
+/** A bigint is sent as a string, since most clients would round a number. */
+function replacer(_: string, value: unknown): unknown {
+  return typeof value === "bigint" ? String(value) : asPlain(value);
+}
+
+/** A replacer is slow, so it is used only on the signs of a bigint or of a collection. */
+function stringify(value: unknown): string | undefined {
+  try {
+    const text: string | undefined = JSON.stringify(value);
+    if (!text?.includes("{}")) return text;
+  } catch (error) {
+    if (!/bigint/i.test(messageOf(error))) throw error;
+  }
+  return JSON.stringify(value, replacer);
+}
+
 export function writeJson(value: unknown): string {
-  const text = JSON.stringify(value);
+  const text = stringify(value);
   if (text === undefined) throw new TypeError(`A ${typeof value} cannot be sent as JSON.`);
   return text;
 }

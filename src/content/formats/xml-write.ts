@@ -1,5 +1,6 @@
 import { escapeXmlAttribute, escapeXmlText, isXmlName, NOT_XML } from "../../http/xml-syntax.ts";
 import type { Shape } from "../schema/shape.ts";
+import { isBlank } from "../schema/text.ts";
 import { Unrepresentable } from "./charsets.ts";
 import { writeJson } from "./json.ts";
 import { HINTS, SCHEMA_INSTANCE } from "./xml-read.ts";
@@ -61,7 +62,10 @@ class XmlWriter {
   #readsAsList(items: unknown[], shape: Shape): boolean {
     if (items.length === 0 || items.some(Array.isArray)) return false;
     if (items.length > 1) return true;
-    return items[0] !== null && (!this.#hasSchema || (shape.onlyLists && !shape.item(0).takes("array")));
+    // A lone empty element reads as a wrapper with no items.
+    const [only] = items;
+    if (only === null || (this.#hasSchema && typeof only === "string" && isBlank(only))) return false;
+    return !this.#hasSchema || (shape.onlyLists && !shape.item(0).takes("array"));
   }
 }
 

@@ -1,4 +1,5 @@
 import { Readable } from "node:stream";
+import { appendChunk, collect } from "../../base/bytes.ts";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { type Eventual, ignore } from "../../base/eventual.ts";
 import { parseDisposition, rereadAsUtf8 } from "../../http/disposition.ts";
@@ -6,11 +7,10 @@ import type { Inbound } from "../../http/inbound.ts";
 import { type Limits, type SizeLimit, tooLarge } from "../../http/limits.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType } from "../../http/media-types.ts";
 import type { Codecs } from "../formats/codecs.ts";
-import { collect } from "../response/sources.ts";
 import { codingsOf, inflate } from "./inflate.ts";
-import { type RawPart, readParts } from "./multipart.ts";
+import { PART_OVERHEAD, type RawPart, readParts } from "./multipart.ts";
 import { Spool } from "./spool.ts";
-import { readWire, takeArrived, turnsOutEmpty } from "./stream.ts";
+import { readChunks, takeArrived, turnsOutEmpty } from "./stream.ts";
 
 export interface ContentRules {
   limits: Limits;
@@ -18,22 +18,19 @@ export interface ContentRules {
   spoolDir: string;
 }
 
-/** Room for one part's boundary and headers. */
-const PART_OVERHEAD = 256;
-
 /** The most that multipart content can be, with its files and its fields both within their limits. */
 export function multipartCeiling({ upload, body, parts }: Limits): number {
   return upload + body + parts * PART_OVERHEAD;
 }
 
-/** What the first reader took off the wire. Past `limits.body`, the chunks are let go. */
+/** What the first reader took from the client. Past `limits.body`, the chunks are let go. */
 interface Taken {
   chunks: Buffer[] | undefined;
   whole: boolean;
 }
 
-/** A request's content, inflated. The wire can be read once, so whatever is read from it is kept for the next reader. */
-export class Incoming {
+/** A request's content, inflated. The connection can be read once, so whatever is read from it is kept for the next reader. */
+export class RequestBody {
   readonly rules: ContentRules;
   /** `application/octet-stream` where none is declared (RFC 9110 §8.3), and `null` where it is malformed. */
   readonly type: MediaType | null;
@@ -71,7 +68,7 @@ export class Incoming {
     return this.#parts;
   }
 
-  /** Takes it off the wire for readers to come, whichever way they will read it. */
+  /** Takes it from the client for readers to come, whichever way they will read it. */
   async hold(): Promise<undefined> {
     const { body, upload } = this.rules.limits;
     if (this.#taken === undefined) await (this.#isSmall || upload <= body ? this.bytes() : this.file());
@@ -114,7 +111,7 @@ export class Incoming {
   }
 
   #chunks(limit: SizeLimit, most = this.rules.limits[limit]): AsyncGenerator<Buffer> {
-    if (this.#taken === undefined) return this.#fromWire(this.#claim(), limit, most);
+    if (this.#taken === undefined) return this.#fromClient(this.#claim(), limit, most);
     return this.#within(this.#replay(this.#taken, this.#file, this.#bytes), limit, most);
   }
 
@@ -127,18 +124,18 @@ export class Incoming {
     }
   }
 
-  async *#fromWire(taken: Taken, limit: SizeLimit, most: number): AsyncGenerator<Buffer> {
+  async *#fromClient(taken: Taken, limit: SizeLimit, most: number): AsyncGenerator<Buffer> {
     const { limits } = this.rules;
     const codings = codingsOf(this.#inbound.headers["content-encoding"]);
     if ((this.#inbound.length ?? 0) > most) throw tooLarge(limits, limit);
     // Each stage is bounded, since endless input can inflate to nothing.
-    let chunks = this.#within(readWire(this.#inbound, limits, this.#cleanup), limit, most);
+    let chunks = this.#within(readChunks(this.#inbound, limits, this.#cleanup), limit, most);
     for (const coding of codings) chunks = this.#within(inflate(chunks, coding), limit, most);
     let size = 0;
     for await (const chunk of chunks) {
       size += chunk.length;
       if (size > limits.body) taken.chunks = undefined;
-      taken.chunks?.push(chunk);
+      if (taken.chunks !== undefined) appendChunk(taken.chunks, chunk);
       yield chunk;
     }
     taken.whole = true;

@@ -4,15 +4,17 @@ import { type MediaType, OCTET_STREAM } from "../../http/media-types.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import { decodeText } from "../formats/charsets.ts";
 import { type Decoder, readUrlEncoded, URL_ENCODED } from "../formats/codecs.ts";
-import { decodeFormData, decodeMixed } from "../formats/form-data.ts";
 import { jsonText, parseJson } from "../formats/json.ts";
 import { xmlText } from "../formats/xml-read.ts";
+import { firstReading } from "../schema/coerce.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
-import { type ContentRules, type Incoming, multipartCeiling } from "./body.ts";
+import { type ContentRules, multipartCeiling, type RequestBody } from "./body.ts";
+import { fileFor } from "./files.ts";
+import { decodeFormData, decodeMixed } from "./form-data.ts";
 import type { RawPart } from "./multipart.ts";
 
-/** Content that has come off the wire, and is yet to be decoded. */
+/** Content that has come from the client, and is yet to be decoded. */
 export type Received = Buffer | RawPart[] | File;
 
 const FORM_DATA = "multipart/form-data";
@@ -34,37 +36,38 @@ export function sizeLimitOf(type: MediaType, schema: Schema | undefined, rules: 
   return ["upload", isMultipart(type) ? multipartCeiling(limits) : limits.upload];
 }
 
-export function receive(incoming: Incoming, schema: Schema | undefined): Eventual<Received> {
-  const type = incoming.type ?? OCTET_STREAM;
-  if (decoderOf(type, schema, incoming.rules) !== undefined) return incoming.bytes();
-  return isMultipart(type) ? incoming.parts(type) : incoming.file();
+export function receive(requestBody: RequestBody, schema: Schema | undefined): Eventual<Received> {
+  const type = requestBody.type ?? OCTET_STREAM;
+  if (decoderOf(type, schema, requestBody.rules) !== undefined) return requestBody.bytes();
+  return isMultipart(type) ? requestBody.parts(type) : requestBody.file();
 }
 
-/** The value for `ctx.input`, coerced towards the schema but not yet checked by it. It may be a promise. */
-export function decode(incoming: Incoming, received: Received, schema: Schema | undefined): unknown {
-  const type = incoming.type ?? OCTET_STREAM;
-  const { codecs, limits } = incoming.rules;
+/** What the schema is to check, or a promise of it. */
+export function decode(requestBody: RequestBody, received: Received, schema: Schema | undefined): unknown {
+  const type = requestBody.type ?? OCTET_STREAM;
+  const { codecs, limits } = requestBody.rules;
   if (Buffer.isBuffer(received)) return (codecs.decoder(type) as Decoder)(received, type, schema, limits);
-  if (!Array.isArray(received)) return received;
+  if (!Array.isArray(received)) return fileFor(received, schema?.input ?? Shape.ANY);
   if (type.essence !== FORM_DATA) return decodeMixed(received, codecs, limits);
   return decodeFormData(received, schema?.input ?? Shape.ANY, limits);
 }
 
-export async function readText(incoming: Incoming): Promise<string> {
-  const syntax = incoming.type?.syntax;
+export async function readText(requestBody: RequestBody): Promise<string> {
+  const syntax = requestBody.type?.syntax;
   const read = syntax === "json" ? jsonText : syntax === "xml" ? xmlText : decodeText;
-  return read(await incoming.bytes(), incoming.type?.parameters.charset);
+  return read(await requestBody.bytes(), requestBody.type?.parameters.charset);
 }
 
-export async function readJson(incoming: Incoming): Promise<unknown> {
-  return parseJson(jsonText(await incoming.bytes(), incoming.type?.parameters.charset), incoming.rules.limits);
+export async function readJson(requestBody: RequestBody): Promise<unknown> {
+  return parseJson(jsonText(await requestBody.bytes(), requestBody.type?.parameters.charset), requestBody.rules.limits);
 }
 
-export async function readForm(incoming: Incoming): Promise<Record<string, unknown>> {
-  const { type, rules } = incoming;
+export async function readForm(requestBody: RequestBody): Promise<Record<string, unknown>> {
+  const { type, rules } = requestBody;
   let form: unknown;
-  if (type?.essence === FORM_DATA) form = await decodeFormData(await incoming.parts(type), Shape.ANY, rules.limits);
-  else if (type?.essence === URL_ENCODED) form = readUrlEncoded(await incoming.bytes(), type, undefined, rules.limits);
+  if (type?.essence === FORM_DATA) form = await decodeFormData(await requestBody.parts(type), Shape.ANY, rules.limits);
+  else if (type?.essence === URL_ENCODED)
+    form = readUrlEncoded(await requestBody.bytes(), type, undefined, rules.limits);
   else throw new HttpProblem(415, "The content is not a form.", { accept: `${URL_ENCODED}, ${FORM_DATA}` });
-  return form as Record<string, unknown>;
+  return firstReading(form) as Record<string, unknown>;
 }

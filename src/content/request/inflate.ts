@@ -1,7 +1,8 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw, type Zlib } from "node:zlib";
+import { messageOf } from "../../base/errors.ts";
 import { ignore } from "../../base/eventual.ts";
-import { HttpProblem, messageOf, quote } from "../../http/problems.ts";
+import { HttpProblem, quote } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
 
 type MakeInflater = (firstByte: number) => Transform & Zlib;

@@ -11,157 +11,178 @@ import {
   strictMediaType,
   withParameter,
 } from "../../http/media-types.ts";
-import { HttpProblem } from "../../http/problems.ts";
 import type { Codecs } from "../formats/codecs.ts";
-import { collect } from "../response/sources.ts";
+import { FILLER, Framing, malformed } from "./framing.ts";
 import type { Spool } from "./spool.ts";
+import { type TransferDecoder, transferDecoder } from "./transfer-encodings.ts";
 
 /** A part that has been received, and not yet decoded. */
 export interface RawPart {
   headers: Record<string, string>;
   name: string | undefined;
   type: MediaType;
-  /** A File for a part that has a filename, or a type that no codec reads. */
-  content: Buffer | File;
+  /** A File for a part that has a filename, or a type that no codec reads. Otherwise its bytes, one to a character. */
+  content: string | File;
+}
+
+/** What a part's headers say. */
+interface Head extends Omit<RawPart, "content"> {
+  /** Only for a part that is to be a File. */
+  filename: string | undefined;
+  decode: TransferDecoder | undefined;
 }
 
 type HeaderLines = Record<string, string[]>;
 
-/** The little of busboy's inside that we rely on, which is why its version is pinned. */
-interface Internals {
-  _bparser: { matches: number };
-  _hparser: { cb(headers: HeaderLines): void; push(chunk: Buffer, start: number, end: number): number } | null;
-}
+/** Room for one part's boundary and headers. What is over it counts against `limits.body`. */
+export const PART_OVERHEAD = 256;
 
 const loadBusboy = lazily(() => import("busboy"));
 
 const FORM_DATA = strictMediaType("multipart/form-data");
 const TEXT = strictMediaType("text/plain");
-const FILLER = "x-no-headers";
-const FILLER_LINE = Buffer.from(`${FILLER}: 1\r\n`);
-const CR = 13;
+const AS_FIELD: HeaderLines = { "content-disposition": ["form-data"] };
+const AS_FILE: HeaderLines = { ...AS_FIELD, "content-type": [OCTET_STREAM.text] };
 
 /**
- * Has busboy hand over every part as a stream of bytes, and tells `onHeaders` the part's real headers first. Left to
- * itself it hides them, skips parts that are not form-data, fails on a part with no headers, and decodes fields with
- * no way to honour their charset or to notice invalid bytes.
+ * Shows `swap` each part's headers, and has busboy act on the ones that it gives. This is our one use of busboy's
+ * inside, and why its version is pinned. Its events hide a part's headers and charset, and it skips parts that are not
+ * form-data.
  */
-function exposeParts(parser: Busboy, onHeaders: (headers: HeaderLines) => void): void {
-  let current: Internals["_hparser"] = null;
-  let wrapped = false;
-  let atStart = false;
+function swapHeaders(parser: Busboy, swap: (lines: HeaderLines) => HeaderLines): void {
+  type HeaderParser = { cb(lines: HeaderLines): void } | null;
+  let current: HeaderParser = null;
+  let isWrapped = false;
   Object.defineProperty(parser, "_hparser", {
     get: () => current,
-    set(headerParser: Internals["_hparser"]) {
+    set(headerParser: HeaderParser) {
       current = headerParser;
-      atStart = true;
-      if (headerParser === null || wrapped) return;
-      wrapped = true;
-      const { cb, push } = headerParser;
-      headerParser.cb = ({ [FILLER]: _, ...headers }) => {
-        onHeaders(headers);
-        cb({ "content-disposition": ["form-data"], "content-type": [OCTET_STREAM.text] });
-      };
-      headerParser.push = (chunk, start, end) => {
-        if (atStart && start < end && chunk[start] === CR) push.call(headerParser, FILLER_LINE, 0, FILLER_LINE.length);
-        atStart &&= start === end;
-        return push.call(headerParser, chunk, start, end);
-      };
+      if (headerParser === null || isWrapped) return;
+      isWrapped = true;
+      const { cb } = headerParser;
+      headerParser.cb = (lines) => cb(swap(lines));
     },
   });
 }
 
-const MARK = Buffer.from("\uFEFF");
+function readHead(lines: HeaderLines, isForm: boolean, codecs: Codecs): Head {
+  const headers: Record<string, string> = {};
+  for (const key in lines) if (key !== FILLER) headers[key] = rereadAsUtf8((lines[key] as string[]).join(", ").trim());
+  const { name, filename } = parseDisposition(headers["content-disposition"], isForm);
+  const declared = headers["content-type"];
+  const type = declared === undefined ? TEXT : (parseMediaType(declared) ?? OCTET_STREAM);
+  const decode = transferDecoder(headers["content-transfer-encoding"]);
+  if (decode !== undefined) delete headers["content-transfer-encoding"];
+  return { headers, name, type, filename: filename ?? (codecs.decoder(type) ? undefined : ""), decode };
+}
 
-/** An editor's byte-order mark would turn the first boundary into preamble, and the first part would be lost with it. */
-async function* unmarked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let start: Buffer | undefined = Buffer.alloc(0);
-  for await (const chunk of chunks) {
-    if (start === undefined) {
-      yield chunk;
-      continue;
-    }
-    start = Buffer.concat([start, chunk]);
-    if (start.length < MARK.length) continue;
-    yield start.subarray(MARK.equals(start.subarray(0, MARK.length)) ? MARK.length : 0);
-    start = undefined;
+/** What one body has used of its limits. */
+class Budget {
+  readonly #limits: Limits;
+  readonly #used = { body: 0, upload: 0 };
+  #overhead = 0;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  spend(limit: SizeLimit, size: number): void {
+    this.#used[limit] += size;
+    if (this.#used[limit] > this.#limits[limit]) throw tooLarge(this.#limits, limit);
+  }
+
+  spendOverhead(size: number, isSamePiece: boolean): void {
+    const before = isSamePiece ? this.#overhead : 0;
+    this.#overhead = before + size;
+    this.spend("body", Math.max(this.#overhead, PART_OVERHEAD) - Math.max(before, PART_OVERHEAD));
   }
 }
 
-function malformed(cause: string): HttpProblem {
-  const mend = "Check the boundary, the closing boundary, and that lines end in CRLF.";
-  return new HttpProblem(400, `The multipart content is malformed: ${cause}. ${mend}`);
+async function* fileChunks(stream: Readable, { decode }: Head, budget: Budget): AsyncGenerator<Buffer> {
+  function spent(chunk: Buffer): Buffer {
+    budget.spend("upload", chunk.length);
+    return chunk;
+  }
+  for await (const chunk of stream) yield spent(decode?.(chunk.toString("latin1"), false) ?? chunk);
+  if (decode !== undefined) yield spent(decode("", true));
 }
 
-/** Splits multipart content of any subtype as it arrives. Files count against `limits.upload`, all else `limits.body`. */
+/** Splits a multipart body of any subtype as it arrives. Files count against `limits.upload`, all else `limits.body`. */
 export async function readParts(
   chunks: AsyncIterable<Buffer>,
   container: MediaType,
   { limits, codecs }: { limits: Limits; codecs: Codecs },
   spool: Spool,
 ): Promise<RawPart[]> {
+  const { boundary = "" } = container.parameters;
+  if (!/^[ -~]{1,200}$/.test(boundary)) throw malformed("its Content-Type has no usable boundary");
   const { default: busboy } = await loadBusboy();
-  const isForm = container.essence === FORM_DATA.essence;
-  const used = { body: 0, upload: 0 };
-
-  async function* counted(stream: Readable, limit: SizeLimit): AsyncGenerator<Buffer> {
-    for await (const chunk of stream) {
-      used[limit] += chunk.length;
-      if (used[limit] > limits[limit]) throw tooLarge(limits, limit);
-      yield chunk;
-    }
-  }
-
-  async function receive(lines: HeaderLines, stream: Readable): Promise<RawPart> {
-    const headers = Object.fromEntries(Object.entries(lines).map(([key, all]) => [key, rereadAsUtf8(all.join(", "))]));
-    const { name, filename } = parseDisposition(headers["content-disposition"], isForm);
-    const type =
-      headers["content-type"] === undefined ? TEXT : (parseMediaType(headers["content-type"]) ?? OCTET_STREAM);
-    const content =
-      filename === undefined && codecs.decoder(type) !== undefined
-        ? await collect(counted(stream, "body"))
-        : await spool.store(counted(stream, "upload"), filename ?? "", type.text);
-    return { headers, name, type, content };
-  }
+  const parser = busboy({
+    headers: { "content-type": withParameter(FORM_DATA, "boundary", boundary) },
+    // Latin-1 keeps the bytes as they are, so that each field can be read in its own charset, and bad bytes noticed.
+    defCharset: "latin1",
+    limits: { fieldSize: limits.body + 1 },
+  });
+  const budget = new Budget(limits);
+  const framing = new Framing(boundary, (size, isSamePiece) => budget.spendOverhead(size, isSamePiece));
+  const parts: RawPart[] = [];
+  const storing: Promise<unknown>[] = [];
+  let head: Head;
 
   return new Promise((resolve, reject) => {
-    const { boundary = "" } = container.parameters;
-    if (!/^[ -~]{1,200}$/.test(boundary)) throw malformed("its Content-Type has no usable boundary");
-    const parser = busboy({ headers: { "content-type": withParameter(FORM_DATA, "boundary", boundary) } });
-    const search = (parser as unknown as Internals)._bparser;
-    const parts: Promise<RawPart>[] = [];
-    let lines: HeaderLines = {};
-    const fail = (error: unknown): void => {
+    let hasFailed = false;
+    function fail(error: unknown): void {
+      hasFailed = true;
       reject(error);
       // Not in the middle of a write, where busboy still holds what destroying it takes away.
       queueMicrotask(() => parser.destroy());
-    };
+    }
+    /** An exception must not pass through busboy, which may have been called by a stream's event. */
+    function guarded<Result>(work: () => Result): Result | undefined {
+      try {
+        return hasFailed ? undefined : work();
+      } catch (error) {
+        return void fail(error);
+      }
+    }
+    function addPart(content: string): RawPart {
+      const part = { headers: head.headers, name: head.name, type: head.type, content };
+      parts.push(part);
+      return part;
+    }
 
-    exposeParts(parser, (headers) => {
-      lines = headers;
+    swapHeaders(parser, (lines) => {
+      const kind = guarded(() => {
+        if (parts.length >= limits.parts) throw tooMany(limits);
+        head = readHead(lines, container.essence === FORM_DATA.essence, codecs);
+        return head.filename === undefined ? AS_FIELD : AS_FILE;
+      });
+      return kind ?? {};
     });
+    parser.on("field", (_, bytes) =>
+      guarded(() => {
+        budget.spend("body", bytes.length);
+        addPart(head.decode?.(bytes, true).toString("latin1") ?? bytes);
+      }),
+    );
     parser.on("file", (_, stream) => {
       // A stream that is cut off emits an error, whether or not it is being read.
       stream.on("error", ignore);
-      if (parts.length >= limits.parts) return fail(tooMany(limits));
-      const part = receive(lines, stream);
-      part.catch(fail);
-      parts.push(part);
+      const part = addPart("");
+      const stored = spool.store(fileChunks(stream, head, budget), head.filename ?? "", head.type.text);
+      storing.push(stored.then((file) => Object.assign(part, { content: file }), fail));
     });
     parser.on("error", (error: Error) => fail(malformed(error.message.toLowerCase())));
-    parser.on("finish", () => {
-      // busboy drops what follows a line that starts like a boundary but is not one.
-      if (boundaries !== parts.length + 1) fail(malformed("a boundary is followed by stray text or by no blank line"));
-      else resolve(Promise.all(parts));
-    });
+    parser.on("finish", () => Promise.all(storing).then(() => resolve(parts)));
 
-    let boundaries = 0;
     async function feed(): Promise<void> {
-      for await (const chunk of unmarked(chunks)) {
-        if (parser.destroyed) return;
-        await new Promise((written) => parser.write(chunk, written));
+      for await (const chunk of chunks) {
+        const pieces = framing.push(chunk);
+        if (hasFailed) return;
+        const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+        if (pieces.length > 0) await new Promise((written) => parser.write(bytes, written));
       }
-      boundaries = search.matches;
+      framing.end();
       parser.end();
     }
     feed().catch(fail);

@@ -1,42 +1,17 @@
 import { randomUUID } from "node:crypto";
-import { createReadStream, openAsBlob } from "node:fs";
+import { openAsBlob } from "node:fs";
 import { type FileHandle, open, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { appendChunk } from "../../base/bytes.ts";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { ignore } from "../../base/eventual.ts";
+import { onDisk } from "./files.ts";
 
-const LARGEST_IN_MEMORY = 2 ** 20;
+export const LARGEST_IN_MEMORY = 2 ** 20;
 
 /** Once a request's files hold this much memory between them, all but tiny ones go to disk. */
 const MEMORY_BUDGET = 8 * 2 ** 20;
 const TINY = 16 * 2 ** 10;
-
-/** A standard File on disk, whose stream reads no faster than its consumer. Node's own reads far ahead. */
-class SpooledFile extends File {
-  readonly #path: string;
-
-  constructor(blob: Blob, path: string, name: string, type: string) {
-    super([blob], name, { type });
-    this.#path = path;
-  }
-
-  override stream(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    const path = this.#path;
-    let chunks: AsyncIterator<Buffer<ArrayBuffer>> | undefined;
-    return new ReadableStream(
-      {
-        async pull(controller) {
-          chunks ??= createReadStream(path)[Symbol.asyncIterator]();
-          const next = await chunks.next();
-          if (next.done) controller.close();
-          else controller.enqueue(next.value);
-        },
-        cancel: async () => void (await chunks?.return?.()),
-      },
-      { highWaterMark: 0 },
-    );
-  }
-}
 
 /** Keeps the files of one request, in memory or on disk, until its response has ended. */
 export class Spool {
@@ -66,12 +41,12 @@ export class Spool {
     let size = 0;
     let handle: FileHandle | undefined;
     for await (const chunk of chunks) {
-      held.push(chunk as Buffer<ArrayBuffer>);
+      appendChunk(held, chunk);
       size += chunk.length;
       if (handle === undefined && size <= (this.#inMemory < MEMORY_BUDGET ? LARGEST_IN_MEMORY : TINY)) continue;
       handle ??= await this.#create(path);
       // Unlike `write`, this does not stop short when the disk fills.
-      await handle.appendFile(held.length === 1 ? chunk : Buffer.concat(held));
+      await handle.appendFile(held.length === 1 ? (held[0] as Buffer) : Buffer.concat(held));
       held = [];
     }
     if (handle === undefined) {
@@ -82,6 +57,6 @@ export class Spool {
     const blob = await openAsBlob(path);
     if (blob.size !== size)
       throw new RangeError(`This Node cannot hold ${size} bytes in a File: use request.stream().`);
-    return new SpooledFile(blob, path, name, type);
+    return onDisk(new File([blob], name, { type }), path);
   }
 }

@@ -1,8 +1,9 @@
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { ignore } from "../../base/eventual.ts";
+import { startTimer } from "../../base/timers.ts";
 import type { Inbound } from "../../http/inbound.ts";
-import { type Limits, startTimer } from "../../http/limits.ts";
+import type { Limits } from "../../http/limits.ts";
 import { HttpProblem } from "../../http/problems.ts";
 
 const EVENTS = ["readable", "end", "close", "error"];
@@ -47,7 +48,7 @@ class Watch {
 }
 
 /** The content as it arrives. Stopping early leaves the connection open, so that the client can still get its answer. */
-export async function* readWire(inbound: Inbound, limits: Limits, cleanup: Cleanup): AsyncGenerator<Buffer> {
+export async function* readChunks(inbound: Inbound, limits: Limits, cleanup: Cleanup): AsyncGenerator<Buffer> {
   if (inbound.length === 0 || inbound.drained) return;
   const source = inbound.open();
   const watch = new Watch(source, limits, cleanup);

@@ -7,6 +7,9 @@ export interface KeptBody {
   fields: Fields;
   /** What those headers held before it ran. */
   found: Fields;
+  /** The request headers that callbacks named in Vary, and their values in the request that it was rendered for. */
+  vary: readonly string[];
+  values: string;
 }
 
 interface Entry {
@@ -23,8 +26,8 @@ export const LARGEST_KEPT = CAPACITY / 8;
 /** Roughly what an entry's own objects take. */
 const OVERHEAD = 1024;
 
-function costOf(key: string, { payload, fields, found }: KeptBody): number {
-  return payload.body.byteLength + 2 * (key.length + JSON.stringify([fields, found]).length) + OVERHEAD;
+function costOf(key: string, { payload, fields, found, values }: KeptBody): number {
+  return payload.body.byteLength + 2 * (key.length + values.length + JSON.stringify([fields, found]).length) + OVERHEAD;
 }
 
 /** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */

@@ -1,8 +1,8 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { promisify } from "node:util";
 import zlib from "node:zlib";
+import { collect } from "../../base/bytes.ts";
 import { type Eventual, ignore } from "../../base/eventual.ts";
-import { collect } from "./sources.ts";
 
 /** A content coding for responses. */
 export interface Coding {

@@ -1,7 +1,7 @@
 import type { Cleanup } from "../../base/cleanup.ts";
 import { after, type Eventual } from "../../base/eventual.ts";
+import { tagOf } from "../../base/kinds.ts";
 import { formatDisposition } from "../../http/disposition.ts";
-import { tagOfFile } from "../../http/etags.ts";
 import { FieldWriter } from "../../http/headers.ts";
 import { Html } from "../../http/html.ts";
 import {
@@ -15,6 +15,7 @@ import { type Charset, ENCODERS } from "../formats/charsets.ts";
 import type { Codecs, Encoder } from "../formats/codecs.ts";
 import type { Schema } from "../schema/schema.ts";
 import { FileBody, openFile, typeByName } from "./file.ts";
+import { tagOfFile } from "./file-tags.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import { adopt, type Body, blobSource, isStream, streamSource } from "./sources.ts";
 
@@ -26,8 +27,8 @@ export interface Payload {
   ranged: boolean;
   coding?: string;
   disposition?: string;
-  /** A file's own entity tag. */
-  tag?: string;
+  /** Finds a file's own ETag. */
+  tag?: () => Promise<string>;
 }
 
 /** What a value is to be sent as. */
@@ -50,8 +51,9 @@ const MIXED_TYPE = strictMediaType("multipart/mixed");
 export function isData(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return typeof value !== "string";
   if (value.constructor === Object || value.constructor === Array) return !isStream(value);
-  const kinds = [Html, Blob, FileBody, MultipartBody, ArrayBuffer];
-  return !(ArrayBuffer.isView(value) || isStream(value) || kinds.some((kind) => value instanceof kind));
+  const kinds = [Html, Blob, FileBody, MultipartBody];
+  const isRaw = ArrayBuffer.isView(value) || tagOf(value) === "ArrayBuffer";
+  return !(isRaw || isStream(value) || kinds.some((kind) => value instanceof kind));
 }
 
 /** Whether a body says for itself what type it is. */
@@ -82,7 +84,7 @@ function textPayload(text: string, type: MediaType, negotiated: Charset | undefi
 
 /** It would pass for an empty object. Its tag is asked, since naming the class would load all of `fetch`. */
 export function refuseResponse(value: unknown): void {
-  if ((value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag] !== "Response") return;
+  if (tagOf(value) !== "Response") return;
   throw new TypeError("A Response cannot be sent. Return the body itself, or from a write a reply such as ok(body).");
 }
 
@@ -104,7 +106,7 @@ function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<
     throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
   }
   if (target.schema === undefined) return encodedPayload(value, encode, type, target);
-  return after(target.schema.vet(value), (vetted) => encodedPayload(vetted, encode, type, target));
+  return after(target.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, target));
 }
 
 async function filePayload(file: FileBody, target: Target): Promise<Payload> {
@@ -113,7 +115,7 @@ async function filePayload(file: FileBody, target: Target): Promise<Payload> {
   const type = (file.type ?? target.type ?? own ?? (await typeByName(...file.names))).utf8;
   if (content instanceof Blob) return { type, body: blobSource(content), ranged: true, disposition };
   const { source, stats } = await openFile(content, target.cleanup);
-  return { type, body: source, ranged: true, disposition, tag: tagOfFile(stats) };
+  return { type, body: source, ranged: true, disposition, tag: () => tagOfFile(content, stats) };
 }
 
 /** All at once, since an earlier part may take long, or fail. */

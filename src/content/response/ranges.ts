@@ -1,10 +1,11 @@
+import { isBytes } from "../../base/kinds.ts";
 import { type ByteRange, contentRange } from "../../http/ranges.ts";
 import { joinParts } from "./multipart.ts";
 import type { Payload } from "./payload.ts";
 import type { Body, Source } from "./sources.ts";
 
 function slice(body: Body, range: ByteRange): Body {
-  if (body instanceof Uint8Array) return body.subarray(range.start, range.end + 1);
+  if (isBytes(body)) return body.subarray(range.start, range.end + 1);
   return { size: range.end + 1 - range.start, read: () => (body as Source).read(range) };
 }
 

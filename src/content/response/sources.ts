@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { ignore } from "../../base/eventual.ts";
+import { isBytes } from "../../base/kinds.ts";
 import { Html } from "../../http/html.ts";
 import type { ByteRange } from "../../http/ranges.ts";
 
@@ -14,18 +15,12 @@ export interface Source {
 export type Body = string | Uint8Array | Source;
 
 export function isSource(body: Body): body is Source {
-  return typeof body !== "string" && !(body instanceof Uint8Array);
+  return typeof body !== "string" && !isBytes(body);
 }
 
 export function sizeOf(body: Body): number | undefined {
   if (typeof body === "string") return Buffer.byteLength(body);
-  return body instanceof Uint8Array ? body.byteLength : body.size;
-}
-
-export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
-  const all: Uint8Array[] = [];
-  for await (const chunk of chunks) all.push(chunk);
-  return Buffer.concat(all);
+  return isBytes(body) ? body.byteLength : body.size;
 }
 
 export function concatenate(bodies: readonly Body[]): Source {
@@ -109,7 +104,7 @@ export function streamSource(
       let half = "";
       for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
         const chunk = next.value;
-        if (chunk instanceof Uint8Array) yield chunk;
+        if (isBytes(chunk)) yield chunk;
         else if (typeof chunk === "string" || chunk instanceof Html) {
           const text = half + String(chunk);
           half = /[\uD800-\uDBFF]/.test(text.slice(-1)) ? text.slice(-1) : "";

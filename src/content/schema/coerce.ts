@@ -1,7 +1,19 @@
-import { isRecord, Shape } from "./shape.ts";
+// The one rule by which params, queries, headers, forms and XML become what a schema asks for.
+import { isRecord } from "../../base/kinds.ts";
+import { HttpProblem } from "../../http/problems.ts";
+import { splitList } from "../../http/syntax.ts";
+import { checkNoItems, checkNoText, itemsOf, textOf } from "./elements.ts";
+import type { Refusals } from "./issues.ts";
+import { setMember } from "./members.ts";
+import { Shape } from "./shape.ts";
+import { cannotHoldCommas, keepsSpace, parseScalar, takesBlank } from "./text.ts";
 
-/** Where text came from, since each source has habits of its own. */
-export type Dialect = "plain" | "form" | "xml";
+/** Where text came from, since each place has habits of its own. */
+export interface Dialect {
+  readonly name: "params" | "query" | "headers" | "form" | "xml";
+  /** Reads a field that holds JSON, where the schema asks for an object or a list. */
+  readonly parseJson?: (text: string, shape: Shape, field: string) => unknown;
+}
 
 /** A value whose reading depends on what the schema asks for at its place, and which is not coerced further. */
 export class Undecided {
@@ -12,90 +24,182 @@ export class Undecided {
   }
 }
 
-/** The key of an XML element's own text, where it also has attributes or children. */
-export const TEXT_KEY = "#text";
+/** The value of a field that has no `=`, as in `?flag`. */
+export const BARE: unique symbol = Symbol("bare");
 
-const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
-  ["true", true],
-  ["on", true],
-  ["1", true],
-  ["false", false],
-  ["off", false],
-  ["0", false],
-]);
-
-/** Refuses a long id that would come out as a different whole number. */
-function parseNumber(text: string): number | undefined {
-  if (!NUMBER.test(text)) return undefined;
-  const number = Number(text);
-  const rounded = !Number.isSafeInteger(number) && /^[+-]?\d+$/.test(text) && String(number) !== text;
-  return Number.isFinite(number) && !rounded ? number : undefined;
-}
+const ABSENT = Symbol("absent");
 
 /** A lone value becomes a list of one, but not a list of lists: under a recursive schema that would never end. */
 function wrapsLoneValues(shape: Shape): boolean {
   return shape.takes("array") && !shape.item(0).takes("array");
 }
 
-/** Text that fits nothing is left as it is, for the schema to refuse in its own words. */
-function coerceText(text: string, shape: Shape, dialect: Dialect): unknown {
-  if (shape.takesText(text)) return text;
-  const word = text.trim().toLowerCase();
-  const number = shape.takes("number") ? parseNumber(word) : undefined;
-  if (number !== undefined) return number;
-  if (shape.takes("boolean") && BOOLEANS.has(word)) return BOOLEANS.get(word);
-  // A bare ?flag.
-  if (shape.takes("boolean") && word === "" && dialect !== "xml") return true;
-  if (dialect === "xml" && word === "") {
-    if (shape.takes("object")) return coerceRecord({}, shape, dialect);
-    if (shape.takes("array") && !shape.item(0).takesText(text)) return [];
-  }
-  if (shape.takes("null") && !shape.takes("array") && (word === "" || word === "null")) return null;
-  return wrapsLoneValues(shape) ? [coerce(text, shape.item(0), dialect)] : text;
+/** Whether the schema asks for an object here, or a list of them, rather than a file or text. */
+export function wantsData(shape: Shape): boolean {
+  const item = shape.takes("array") ? shape.item(0) : shape;
+  return !item.open && !item.takesFile && (shape.takes("object") || shape.takes("array"));
 }
 
-function coerceRecord(record: Record<string, unknown>, union: Shape, dialect: Dialect): Record<string, unknown> {
-  const shape = union.narrow(record);
-  const result: Record<string, unknown> = {};
-  for (const key of Object.keys(record)) {
-    const wanted = shape.property(key);
-    const value = coerce(record[key], wanted, dialect);
-    // A browser sends an optional number that was left blank as "".
-    if (value === "" && dialect !== "plain" && !wanted.takes("string") && !wanted.open && !shape.requires(key))
-      continue;
-    result[key] = value;
-  }
-  if (dialect !== "xml") return result;
-  // A list is a repeated element, so an empty one may leave no trace.
-  for (const key of shape.keys) {
-    if (!Object.hasOwn(result, key) && shape.requires(key) && shape.property(key).onlyLists) result[key] = [];
-  }
-  return result;
+function holdsJson(word: string, shape: Shape): boolean {
+  if (word[0] !== "{" && word[0] !== "[") return false;
+  return wantsData(shape) && !(shape.takes("array") && shape.item(0).takes("string"));
 }
 
-/** An XML element where the schema asks for no object: text beside attributes, or a wrapper around a list. */
-function unwrap(element: Record<string, unknown>, shape: Shape): unknown {
-  if (shape.takes("array")) {
-    const [only, ...others] = Object.keys(element);
-    const item = shape.item(0);
-    const wraps = only !== undefined && others.length === 0 && !item.keys.has(only) && !item.takesOtherKeys;
-    if (wraps) return [element[only]].flat();
-    if (wrapsLoneValues(shape)) return [element];
+/**
+ * One pass over a value. Two things have a second reading, which is taken where the schema has `refused` the first: the
+ * text for a preprocessor, which is then coerced, and a blank, which is then absent.
+ */
+class Reading {
+  hasChoice = false;
+  hasTakenSecond = false;
+  readonly #dialect: Dialect;
+  readonly #isXml: boolean;
+
+  constructor(dialect: Dialect) {
+    this.#dialect = dialect;
+    this.#isXml = dialect.name === "xml";
   }
-  return Object.hasOwn(element, TEXT_KEY) ? element[TEXT_KEY] : element;
+
+  #takesSecond(refused: Refusals | undefined): boolean {
+    this.hasChoice = true;
+    this.hasTakenSecond ||= refused !== undefined;
+    return refused !== undefined;
+  }
+
+  value(value: unknown, shape: Shape, name: string, refused?: Refusals): unknown {
+    if (shape.isPreprocessed && !this.#takesSecond(refused)) return this.#untouched(value, shape, name);
+    if (typeof value === "string") return this.#text(value, shape, name, refused);
+    if (value === BARE) {
+      if (wrapsLoneValues(shape) && shape.item(0).takes("boolean")) return [true];
+      return shape.takes("boolean") && !shape.takesText("") ? true : this.#text("", shape, name, refused);
+    }
+    if (Array.isArray(value)) return this.#list(value, shape, name, refused);
+    if (value instanceof Undecided) {
+      const decided = value.decide(shape);
+      return shape.onlyLists && decided !== null && !Array.isArray(decided) ? [decided] : decided;
+    }
+    if (!isRecord(value)) return shape.onlyLists && value !== null && value !== undefined ? [value] : value;
+    if (shape.open || shape.takes("object")) return this.#record(value, shape, name, refused);
+    if (wrapsLoneValues(shape) || (this.#isXml && shape.takes("array"))) {
+      const items = this.#isXml ? itemsOf(value, shape.item(0)) : [value];
+      if (items[0] !== value || wrapsLoneValues(shape)) return this.#list(items, shape, name, refused);
+    }
+    const text = this.#isXml ? textOf(value, name) : undefined;
+    return text === undefined ? this.#record(value, Shape.ANY, name) : this.#text(text, shape, name, refused);
+  }
+
+  #untouched(value: unknown, shape: Shape, name: string): unknown {
+    return value instanceof Undecided ? value.decide(shape) : this.value(value, Shape.ANY, name);
+  }
+
+  /** Text that fits nothing is left as it is, for the schema to refuse in its own words. */
+  #text(given: string, shape: Shape, name: string, refused: Refusals | undefined): unknown {
+    const word = given.trim();
+    const text = this.#isXml && word !== given && !keepsSpace(shape, given) ? word : given;
+    if (word === "") return this.#blank(text, shape, name, refused);
+    if (shape.takesText(text)) return text;
+    const scalar = parseScalar(word, shape);
+    if (scalar !== undefined) return scalar;
+    const { parseJson } = this.#dialect;
+    if (parseJson !== undefined && holdsJson(word, shape)) {
+      return this.value(new Undecided((at) => parseJson(text, at, name)), shape, name, refused);
+    }
+    if (!wrapsLoneValues(shape)) return text;
+    return this.#list(this.#dialect.name === "headers" ? splitList(text) : [text], shape, name, refused);
+  }
+
+  #blank(text: string, shape: Shape, name: string, refused: Refusals | undefined): unknown {
+    if (takesBlank(shape, text)) {
+      if (!this.#takesSecond(refused)) return text;
+    } else if (this.#isXml && shape.takes("object")) {
+      if (!this.#takesSecond(refused)) return this.#record({}, shape, name);
+    } else if (shape.takes("array") && (this.#isXml || this.#dialect.name === "headers")) return [];
+    else if (wrapsLoneValues(shape)) {
+      const list = this.#list([text], shape, name, refused);
+      if (list.length > 0) return list;
+    }
+    return shape.takes("null") ? null : ABSENT;
+  }
+
+  #list(given: readonly unknown[], shape: Shape, name: string, refused: Refusals | undefined): unknown[] {
+    const splits = this.#dialect.name === "query" && shape.takes("array") && cannotHoldCommas(shape.item(0));
+    const items = splits ? given.flatMap((item) => (typeof item === "string" ? item.split(",") : [item])) : given;
+    const list: unknown[] = [];
+    // The item's index in the first reading, which is the one that the schema's complaints name.
+    let index = 0;
+    for (const item of items) {
+      const wanted = shape.item(index);
+      const isElement = this.#isXml && wanted.takes("object");
+      if (isElement && isRecord(item)) checkNoItems(item, wanted, name);
+      // An empty element in a list is an item with no members, not a gap.
+      const itemRefused = isElement && typeof item === "string" ? undefined : refused?.under(index);
+      const value = this.value(item, wanted, name, itemRefused);
+      if (value !== ABSENT || shape.isTuple) list.push(value === ABSENT ? undefined : value);
+      const wasKept = typeof item === "string" && (wanted.isPreprocessed || takesBlank(wanted, item));
+      if (value !== ABSENT || shape.isTuple || wasKept) index++;
+    }
+    return list;
+  }
+
+  #record(record: Record<string, unknown>, union: Shape, name: string, refused?: Refusals): Record<string, unknown> {
+    const shape = union.narrow(record);
+    const result: Record<string, unknown> = {};
+    if (this.#isXml) checkNoText(record, shape, name);
+    for (const key of Object.keys(record)) {
+      const given = record[key];
+      const wanted = shape.property(key);
+      const isIgnored = wanted.open && shape.ignores(key);
+      const value = isIgnored ? this.#ignored(given, key) : this.value(given, wanted, key, refused?.under(key));
+      if (value !== ABSENT) setMember(result, key, value);
+      // The schema refuses it either way, and has the better message for a blank.
+      else if (typeof given === "string" && shape.required.has(key) && wanted.takes("string")) result[key] = given;
+    }
+    if (!this.#isXml) return result;
+    // A list is a repeated element, so an empty one may leave no trace.
+    for (const key of shape.required)
+      if (shape.property(key).onlyLists && !Object.hasOwn(result, key)) result[key] = [];
+    return result;
+  }
+
+  /** What the schema ignores cannot fail the request. */
+  #ignored(value: unknown, name: string): unknown {
+    if (typeof value === "string") return value;
+    try {
+      return this.value(value, Shape.ANY, name);
+    } catch (error) {
+      if (error instanceof HttpProblem) return ABSENT;
+      throw error;
+    }
+  }
 }
 
-/** Turns the text in a value into the numbers, booleans and lists that a schema asks for, and leaves all else. */
-export function coerce(value: unknown, shape: Shape, dialect: Dialect): unknown {
-  if (typeof value === "string") return coerceText(value, shape, dialect);
-  if (Array.isArray(value)) return value.map((item, index) => coerce(item, shape.item(index), dialect));
-  if (value instanceof Undecided) {
-    const decided = value.decide(shape);
-    return shape.onlyLists && decided !== null && !Array.isArray(decided) ? [decided] : decided;
+/** A value whose text has been turned into the numbers, booleans and lists that a schema asks for. */
+export class Coerced {
+  readonly first: unknown;
+  readonly hasSecondReading: boolean;
+  readonly #read: (reading: Reading, refused?: Refusals) => unknown;
+  readonly #dialect: Dialect;
+
+  constructor(raw: unknown, shape: Shape, dialect: Dialect) {
+    const reading = new Reading(dialect);
+    this.#dialect = dialect;
+    this.#read = (one, refused) => {
+      const value = one.value(raw, shape, "", refused);
+      return value === ABSENT ? undefined : value;
+    };
+    this.first = this.#read(reading);
+    this.hasSecondReading = reading.hasChoice;
   }
-  if (!isRecord(value)) return shape.onlyLists && value !== null && value !== undefined ? [value] : value;
-  if (shape.open || shape.takes("object")) return coerceRecord(value, shape, dialect);
-  const unwrapped = dialect === "xml" ? unwrap(value, shape) : wrapsLoneValues(shape) ? [value] : value;
-  return unwrapped === value ? coerceRecord(value, Shape.ANY, dialect) : coerce(unwrapped, shape, dialect);
+
+  /** The value with its second reading at each place that was refused, unless that changes nothing. */
+  reread(refused: Refusals): { value: unknown } | undefined {
+    const reading = new Reading(this.#dialect);
+    const value = this.#read(reading, refused);
+    return reading.hasTakenSecond ? { value } : undefined;
+  }
+}
+
+/** What a decoder gave, as callbacks see it. */
+export function firstReading(decoded: unknown): unknown {
+  return decoded instanceof Coerced ? decoded.first : decoded;
 }

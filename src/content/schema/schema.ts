@@ -1,97 +1,120 @@
-import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
-import { after, type Eventual, isThenable } from "../../base/eventual.ts";
-import type { Fault } from "../../http/problems.ts";
-import { isRecord, Shape } from "./shape.ts";
-
-/** Asks zod, valibot and arktype alike to leave open what JSON Schema cannot say, such as a Date, rather than throw. */
-const LENIENT: StandardJSONSchemaV1.Options = {
-  target: "draft-2020-12",
-  libraryOptions: { unrepresentable: "any", errorMode: "ignore", fallback: ({ base }: { base: unknown }) => base },
-};
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
+import { toJsonSchema } from "../../base/json-schema.ts";
+import { Coerced } from "./coerce.ts";
+import { withPlainCollections } from "./collections.ts";
+import { type Result, validateLarge } from "./flood.ts";
+import { pointerOf, Refusals } from "./issues.ts";
+import { Shape } from "./shape.ts";
+import { strip } from "./strip.ts";
 
 function isSchema(value: unknown): value is StandardSchemaV1 {
   return typeof (value as StandardSchemaV1 | undefined)?.["~standard"]?.validate === "function";
 }
 
-/** The JSON Schema of what a schema takes or gives, where its library offers one. */
-function jsonSchemaOf(schema: StandardSchemaV1, side: "input" | "output"): Record<string, unknown> | undefined {
+/** Libraries that take undeclared keys out by themselves. arktype, for one, keeps every key. */
+const STRIPPING = ["zod", "valibot", "effect"];
+
+interface ZodCore {
+  _zod?: { run(payload: object, context: object): Eventual<{ value: unknown; issues: unknown[] }> };
+}
+
+/** What `z.encode` does, without importing zod. It gives `undefined` where that fails. */
+async function encodeWithZod(schema: object, value: unknown): Promise<{ value: unknown } | undefined> {
   try {
-    return (schema["~standard"] as Partial<StandardJSONSchemaV1.Props>).jsonSchema?.[side](LENIENT);
+    const result = await (schema as ZodCore)._zod?.run({ value, issues: [] }, { direction: "backward", async: true });
+    return result?.issues.length === 0 ? result : undefined;
   } catch {
+    // A transform cannot run backwards.
     return undefined;
   }
 }
 
-/** The keys that lead to an issue's place. */
-export function keysOf(issue: StandardSchemaV1.Issue): string[] {
-  return Array.from(issue.path ?? [], (step) => String(typeof step === "object" ? step.key : step));
-}
-
-function pointerOf(issue: StandardSchemaV1.Issue): string {
-  return keysOf(issue)
-    .map((key) => `/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`)
-    .join("");
-}
-
-export function faultsOf(issues: readonly StandardSchemaV1.Issue[], place: Fault["in"]): Fault[] {
-  return Array.from(issues, (issue) => ({ in: place, pointer: pointerOf(issue), detail: issue.message }));
-}
-
-function strip(value: unknown, union: Shape): unknown {
-  if (union.open || typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map((item, index) => strip(item, union.item(index)));
-  if (!union.takes("object") || (!isRecord(value) && union.keys.size === 0)) return value;
-  const shape = union.narrow(value as Record<string, unknown>);
-  const kept = Object.entries(value).filter(([key]) => shape.keys.has(key) || shape.takesOtherKeys);
-  return Object.fromEntries(kept.map(([key, member]) => [key, strip(member, shape.property(key))]));
-}
-
 /** A user's Standard Schema, with what we learn from its JSON Schema when it is first needed. */
 export class Schema {
+  /** Whether `checkOutput` can tell which keys are declared. */
+  readonly canStrip: boolean;
   readonly #name: string;
   readonly #schema: StandardSchemaV1;
   readonly #standard: StandardSchemaV1.Props;
+  readonly #stripsByItself: boolean;
   #input: Shape | undefined;
   #output: Shape | undefined;
+  #transforms: boolean | undefined;
 
   constructor(name: string, schema: unknown) {
     if (!isSchema(schema)) throw new TypeError("Give a Standard Schema, such as one from zod, valibot or arktype.");
     this.#name = name;
     this.#schema = schema;
     this.#standard = schema["~standard"];
-  }
-
-  #shape(side: "input" | "output"): Shape {
-    const json = jsonSchemaOf(this.#schema, side);
-    return json === undefined ? Shape.ANY : Shape.of(json);
+    this.#stripsByItself = STRIPPING.includes(this.#standard.vendor);
+    this.canStrip = this.#stripsByItself || "jsonSchema" in this.#standard;
   }
 
   get input(): Shape {
-    this.#input ??= this.#shape("input");
+    this.#input ??= Shape.of(toJsonSchema(this.#schema, "input", true).json);
     return this.#input;
   }
 
   get output(): Shape {
-    this.#output ??= this.#shape("output");
+    this.#output ??= Shape.of(toJsonSchema(this.#schema, "output").json);
     return this.#output;
   }
 
-  validate(value: unknown): Eventual<StandardSchemaV1.Result<unknown>> {
+  #run(value: unknown): Eventual<Result> {
     const result = this.#standard.validate(value);
     return isThenable(result) ? Promise.resolve(result) : result;
   }
 
-  /** Checks a value that is about to be sent, and takes out the keys that the schema does not declare. */
-  vet(value: unknown): Eventual<unknown> {
-    return after(this.validate(value), (result) => {
-      if (result.issues) {
-        // The libraries' messages may quote the value, which does not belong in a log.
-        const places = Array.from(result.issues.slice(0, 10), (issue) => pointerOf(issue) || "its root");
-        throw new TypeError(`The response does not fit the schema of ${this.#name}, at ${places.join(", ")}.`);
-      }
-      // zod and valibot strip what their schemas say to. arktype keeps every key.
-      const { vendor } = this.#standard;
-      return vendor === "zod" || vendor === "valibot" ? result.value : strip(result.value, this.output);
+  #runOn(value: unknown, isLarge: boolean): Eventual<Result> {
+    return isLarge ? validateLarge(value, this.input, (part) => this.#run(part)) : this.#run(value);
+  }
+
+  /** Checks what a client sent. Where the schema refuses the first reading of some text, it is shown the second. */
+  validate(value: unknown, isLarge = false): Eventual<Result> {
+    if (!(value instanceof Coerced)) return this.#runOn(value, isLarge);
+    if (!value.hasSecondReading) return this.#runOn(value.first, isLarge);
+    const outcome = attempt<Result | { thrown: unknown }>(
+      () => this.#runOn(value.first, isLarge),
+      (thrown) => ({ thrown }),
+    );
+    return after(outcome, (first) => {
+      if (!("thrown" in first) && !first.issues) return first;
+      // A preprocessor that expects a number may throw at text, and that does not say where.
+      const second = value.reread("thrown" in first ? Refusals.everywhere() : new Refusals().add(first.issues));
+      if (second !== undefined) return this.#runOn(second.value, isLarge);
+      if ("thrown" in first) throw first.thrown;
+      return first;
     });
+  }
+
+  /** Checks a value that is about to be sent, and takes out the keys that the schema does not declare. */
+  checkOutput(value: unknown): Eventual<unknown> {
+    const result = this.#run(this.#stripsByItself ? value : this.#beforeTransforms(value));
+    if (result instanceof Promise) return result.then((settled) => this.#toSend(value, settled));
+    return this.#toSend(value, result);
+  }
+
+  /** What a transform gives has no known shape, so the keys must be gone before it runs. */
+  #beforeTransforms(value: unknown): unknown {
+    const written = (side: "input" | "output"): string => JSON.stringify(toJsonSchema(this.#schema, side).json);
+    this.#transforms ??= written("input") !== written("output");
+    return this.#transforms ? strip(value, this.input) : value;
+  }
+
+  #toSend(value: unknown, result: Result): Eventual<unknown> {
+    if (result.issues) return this.#rescue(value, result.issues);
+    return this.#stripsByItself ? result.value : strip(result.value, this.output);
+  }
+
+  /** A value that does not fit as it stands may hold a Set where a list is declared, or be a codec's decoded side. */
+  async #rescue(value: unknown, issues: readonly StandardSchemaV1.Issue[]): Promise<unknown> {
+    const encoded = await encodeWithZod(this.#schema, value);
+    if (encoded !== undefined) return encoded.value;
+    const plain = withPlainCollections(value);
+    if (!Object.is(plain, value)) return this.checkOutput(plain);
+    // The libraries' messages may quote the value, which does not belong in a log.
+    const places = Array.from(issues.slice(0, 10), (issue) => pointerOf(issue) || "its root");
+    throw new TypeError(`The response does not fit the schema of ${this.#name}, at ${places.join(", ")}.`);
   }
 }

@@ -1,50 +1,101 @@
-type JsonSchema = Record<string, unknown>;
+import { facetsOf, isFileSchema, type JsonSchema, LENIENT, PREPROCESSED } from "../../base/json-schema.ts";
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
+type Kind = "string" | "number" | "bigint" | "boolean" | "null" | "array" | "object";
+
+/** One thing that a place takes: a schema with one kind, or with none for anything at all. */
+export interface Option {
+  readonly kind: string | undefined;
+  readonly schema: JsonSchema;
+  /** Its `const` or `enum`. */
+  readonly values: readonly unknown[] | undefined;
+  readonly pattern: RegExp | undefined;
 }
 
-function resolve(reference: string, root: JsonSchema): unknown {
-  if (!reference.startsWith("#")) return {};
-  let node: unknown = root;
-  for (const step of reference.split("/").slice(1)) {
-    const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
-    node = (node as JsonSchema | undefined)?.[key] ?? (node as JsonSchema | undefined)?.[decodeURIComponent(key)];
-  }
-  return node ?? {};
-}
-
-function typeOf(value: unknown): string {
+export function kindOf(value: unknown): string {
   return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
 }
 
-function valuesOf(node: JsonSchema): unknown[] | undefined {
-  return "const" in node ? [node.const] : (node.enum as unknown[] | undefined);
+function valuesOf(schema: JsonSchema): unknown[] | undefined {
+  return "const" in schema ? [schema.const] : schema.enum;
 }
 
-/** Flattens references, unions and lists of types into schemas that have one `type`, or none for anything at all. */
-function alternatives(node: unknown, root: JsonSchema, seen: Set<unknown>): JsonSchema[] {
-  if (node === true) return [{}];
-  if (typeof node !== "object" || node === null || seen.has(node)) return [];
-  seen.add(node);
-  const schema = node as JsonSchema;
-  const branches = [schema.anyOf, schema.oneOf, schema.allOf].flatMap((list) => (Array.isArray(list) ? list : []));
-  if (typeof schema.$ref === "string") branches.push(resolve(schema.$ref, root));
-  const types = schema.type ?? valuesOf(schema)?.map(typeOf) ?? (schema.properties ? "object" : []);
-  const own = [types].flat().map((type) => ({ ...schema, type: type === "integer" ? "number" : type }));
-  if (own.length === 0 && branches.length === 0) return [{}];
-  return [...own, ...branches.flatMap((branch) => alternatives(branch, root, seen))];
+/** JSON Schema does not say which flags a pattern had, so it may be no pattern at all without them. */
+export function compile(source: string): RegExp | undefined {
+  try {
+    return new RegExp(source, /\\[pu]\{/i.test(source) ? "u" : "");
+  } catch {
+    return undefined;
+  }
 }
 
-interface Document {
-  root: JsonSchema;
-  /** How many more shapes to remember. A recursive schema has as many places as clients care to name. */
-  room: number;
+function optionsOf(schema: JsonSchema): Option[] {
+  const values = valuesOf(schema);
+  const pattern = typeof schema.pattern === "string" ? compile(schema.pattern) : undefined;
+  const written = schema.type ?? values?.map(kindOf) ?? (schema.properties ? "object" : []);
+  const kinds = schema.format === "bigint" ? ["bigint"] : [...new Set([written].flat())];
+  const isCombined = (schema.$ref ?? schema.anyOf ?? schema.oneOf ?? schema.allOf) !== undefined;
+  if (kinds.length === 0 && !isCombined) return [{ kind: undefined, schema, values, pattern }];
+  return kinds.map((kind) => ({ kind: kind === "integer" ? "number" : kind, schema, values, pattern }));
 }
 
-/** What a JSON Schema takes at one place in a value: just enough to tell what text there should become. */
+/** The shapes of one JSON Schema. Each is made once, so a recursive schema has few, however deep a client goes. */
+class Catalogue {
+  readonly hasBigints: boolean;
+  readonly #root: JsonSchema;
+  readonly #numbers = new Map<JsonSchema, number>();
+  readonly #shapes = new Map<string, Shape>();
+
+  constructor(root: JsonSchema) {
+    this.#root = root;
+    this.hasBigints = JSON.stringify(root).includes('"format":"bigint"');
+  }
+
+  /** The shape of a place that any of these schemas may speak of. */
+  shapeOf(nodes: readonly (JsonSchema | boolean | undefined)[]): Shape {
+    const schemas = nodes.flatMap((node): JsonSchema[] => (node ? [node === true ? NO_RULES : node] : []));
+    return this.shapeOfFacets([...new Set(schemas.flatMap((schema) => facetsOf(schema, this.#root)))]);
+  }
+
+  shapeOfFacets(facets: readonly JsonSchema[]): Shape {
+    for (const facet of facets) if (!this.#numbers.has(facet)) this.#numbers.set(facet, this.#numbers.size);
+    const key = facets.map((facet) => this.#numbers.get(facet)).join();
+    const shape = this.#shapes.get(key) ?? new Shape(facets, this);
+    // A client can pick many subsets of a union's members.
+    if (this.#shapes.size < 10_000) this.#shapes.set(key, shape);
+    return shape;
+  }
+}
+
+const NO_RULES: JsonSchema = {};
+
+/** A member of a union of objects, with the constants that tell it from the others. */
+interface Branch {
+  schema: JsonSchema;
+  constants: [key: string, texts: Set<string>][];
+  shape?: Shape;
+}
+
+function branchOf(schema: JsonSchema): Branch {
+  const constants = Object.entries<JsonSchema>(schema.properties ?? {}).flatMap(
+    ([key, property]): Branch["constants"] => {
+      const values = typeof property === "object" ? valuesOf(property) : undefined;
+      return values === undefined ? [] : [[key, new Set(values.map((value) => String(value).trim()))]];
+    },
+  );
+  return { schema, constants };
+}
+
+function hasConstants({ constants }: Branch, record: Record<string, unknown>): boolean {
+  for (const [key, texts] of constants) {
+    const given = record[key];
+    if (given === undefined || !Object.hasOwn(record, key)) continue;
+    // A client can send an object that has a toString of its own.
+    if ((typeof given === "object" && given !== null) || !texts.has(String(given).trim())) return false;
+  }
+  return true;
+}
+
+/** What a JSON Schema takes at one place in a value. It is asked for each value that a client sends, so it knows much. */
 export class Shape {
   /** The shape of a value that no schema speaks of. */
   static get ANY(): Shape {
@@ -52,108 +103,133 @@ export class Shape {
   }
 
   static of(root: JsonSchema): Shape {
-    return new Shape([root], { root, room: 2000 });
+    return new Catalogue(root).shapeOf([root]);
   }
 
+  readonly options: readonly Option[];
+  readonly strings: readonly Option[];
   /** Whether any value at all is taken. */
   readonly open: boolean;
-  readonly #document: Document;
-  readonly #options: JsonSchema[];
-  readonly #children = new Map<string, Shape>();
-  #keys: ReadonlySet<string> | undefined;
-
-  private constructor(nodes: unknown[], document: Document) {
-    const seen = new Set();
-    this.#document = document;
-    this.#options = nodes.flatMap((node) => alternatives(node, document.root, seen));
-    this.open = this.#options.length === 0 || this.#options.some((option) => option.type === undefined);
-  }
-
-  #ofType(type: string): JsonSchema[] {
-    return this.#options.filter((option) => option.type === type);
-  }
-
-  takes(type: "string" | "number" | "boolean" | "null" | "array" | "object"): boolean {
-    return this.#options.some((option) => option.type === type);
-  }
-
-  takesText(text: string): boolean {
-    return this.open || this.#ofType("string").some((option) => valuesOf(option)?.includes(text) ?? true);
-  }
-
-  get takesFile(): boolean {
-    return this.#ofType("string").some((option) => option.format === "binary" || option.contentEncoding === "binary");
-  }
-
+  readonly isPreprocessed: boolean;
+  /** Whether the schema may take a value that does not fit these options. */
+  readonly isLenient: boolean;
+  readonly takesFile: boolean;
   /** Whether a lone value here can only be a list of one. */
-  get onlyLists(): boolean {
-    return !this.open && this.#options.every((option) => option.type === "array" || option.type === "null");
-  }
-
+  readonly onlyLists: boolean;
   /** The keys that objects here declare. */
-  get keys(): ReadonlySet<string> {
-    this.#keys ??= new Set(this.#ofType("object").flatMap((option) => Object.keys(option.properties ?? {})));
-    return this.#keys;
-  }
-
+  readonly keys: ReadonlySet<string>;
   /** Whether objects here have keys beyond those declared, as a record does. */
-  get takesOtherKeys(): boolean {
-    const extensible = (option: JsonSchema): unknown =>
-      option.properties === undefined || option.additionalProperties || option.patternProperties;
-    return this.open || this.#ofType("object").some(extensible);
+  readonly takesOtherKeys: boolean;
+  readonly refusesOtherKeys: boolean;
+  /** The keys that every object here needs. */
+  readonly required: ReadonlySet<string>;
+  readonly #catalogue: Catalogue;
+  readonly #kinds: Readonly<Record<Kind, boolean>>;
+  readonly #branches: readonly Branch[];
+  readonly #lists: readonly JsonSchema[];
+  readonly #tupleLength: number;
+  readonly #properties = new Map<string, Shape>();
+  #otherProperty: Shape | undefined;
+  readonly #items: Shape[] = [];
+
+  constructor(facets: readonly JsonSchema[], catalogue: Catalogue) {
+    const options = facets.flatMap(optionsOf);
+    const ofKind = (kind: Kind): Option[] => options.filter((option) => option.kind === kind);
+    const objects = ofKind("object").map(({ schema }) => schema);
+    const kinds: Kind[] = ["string", "number", "bigint", "boolean", "null", "array", "object"];
+    this.options = options;
+    this.strings = ofKind("string");
+    this.open = options.length === 0 || options.some(({ kind }) => kind === undefined);
+    this.isPreprocessed = facets.some((facet) => facet[PREPROCESSED]);
+    this.isLenient = this.open || this.isPreprocessed || facets.some((facet) => facet[LENIENT]);
+    this.takesFile = this.strings.some(({ schema }) => isFileSchema(schema));
+    this.onlyLists = !this.open && options.every(({ kind }) => kind === "array" || kind === "null");
+    this.keys = new Set(objects.flatMap(({ properties = {} }) => Object.keys(properties)));
+    this.takesOtherKeys =
+      this.open || objects.some((one) => !one.properties || one.additionalProperties || one.patternProperties);
+    this.refusesOtherKeys = !this.takesOtherKeys && objects.every((one) => one.additionalProperties === false);
+    this.required = new Set(objects[0]?.required?.filter((key) => objects.every((one) => one.required?.includes(key))));
+    this.#catalogue = catalogue;
+    this.#kinds = Object.fromEntries(kinds.map((kind) => [kind, ofKind(kind).length > 0])) as Record<Kind, boolean>;
+    this.#branches = objects.map(branchOf);
+    this.#lists = ofKind("array").map(({ schema }) => schema);
+    this.#tupleLength = Math.max(0, ...this.#lists.map(({ prefixItems = [] }) => prefixItems.length));
   }
 
-  requires(key: string): boolean {
-    const objects = this.#ofType("object");
-    return objects.length > 0 && objects.every((option) => (option.required as string[] | undefined)?.includes(key));
+  /** Whether the whole schema asks for a bigint anywhere. */
+  get hasBigints(): boolean {
+    return this.#catalogue.hasBigints;
+  }
+
+  get isTuple(): boolean {
+    return this.#tupleLength > 0;
+  }
+
+  takes(kind: Kind): boolean {
+    return this.#kinds[kind];
+  }
+
+  /** Whether this text is taken as a string. Only a list of constants can rule it out. */
+  takesText(text: string): boolean {
+    if (this.open) return true;
+    for (const { values } of this.strings) if (values === undefined || values.includes(text)) return true;
+    return false;
+  }
+
+  /** Whether the schema does nothing at all with this key of an object. */
+  ignores(key: string): boolean {
+    return this.#kinds.object && !this.takesOtherKeys && !this.refusesOtherKeys && !this.keys.has(key);
   }
 
   /** Leaves out the members of a union that an object's constant fields rule out. */
-  narrow(value: Record<string, unknown>): Shape {
-    const objects = this.#ofType("object");
-    if (objects.length < 2) return this;
-    const fitting = objects.filter((option) =>
-      Object.entries((option.properties ?? {}) as Record<string, JsonSchema>).every(([key, property]) => {
-        const constants = isRecord(property) && Object.hasOwn(value, key) ? valuesOf(property) : undefined;
-        // A client can send an object that has a toString of its own.
-        const given = isRecord(value[key]) || Array.isArray(value[key]) ? undefined : String(value[key]);
-        return constants?.some((constant) => String(constant) === given) ?? true;
-      }),
-    );
-    if (fitting.length === 0 || fitting.length === objects.length) return this;
-    const members = fitting.map((option) => objects.indexOf(option));
-    return this.#child(`|${members}`, () => fitting.map(({ anyOf, oneOf, allOf, $ref, ...own }) => own));
+  narrow(record: Record<string, unknown>): Shape {
+    return this.#branches.length < 2 ? this : this.#only(this.#branches.filter((one) => hasConstants(one, record)));
+  }
+
+  /** Leaves out the members of a union of objects that fail a test, unless all do. */
+  narrowBy(test: (member: Shape) => boolean): Shape {
+    return this.#branches.length < 2 ? this : this.#only(this.#branches.filter((one) => test(this.#only([one]))));
+  }
+
+  #only(branches: readonly Branch[]): Shape {
+    const [first] = branches;
+    if (first === undefined || branches.length === this.#branches.length) return this;
+    if (branches.length > 1) return this.#catalogue.shapeOfFacets(branches.map(({ schema }) => schema));
+    first.shape ??= this.#catalogue.shapeOfFacets([first.schema]);
+    return first.shape;
   }
 
   property(key: string): Shape {
-    if (this.open) return Shape.ANY;
-    const declared = this.keys.has(key);
-    // Clients choose the other keys, so those share one entry.
-    return this.#child(declared ? `.${key}` : "*", () =>
-      this.#ofType("object").flatMap(({ properties = {}, additionalProperties, patternProperties }) =>
-        declared && Object.hasOwn(properties as JsonSchema, key)
-          ? [(properties as JsonSchema)[key]]
-          : [additionalProperties, ...Object.values(patternProperties ?? {})],
+    if (this.open) return ANYTHING;
+    const known = this.#properties.get(key);
+    if (known !== undefined) return known;
+    if (!this.keys.has(key)) {
+      // Clients choose the other keys, so those share one shape.
+      this.#otherProperty ??= this.#shapeOfProperty(key);
+      return this.#otherProperty;
+    }
+    const shape = this.#shapeOfProperty(key);
+    this.#properties.set(key, shape);
+    return shape;
+  }
+
+  #shapeOfProperty(key: string): Shape {
+    return this.#catalogue.shapeOf(
+      this.#branches.flatMap(({ schema: { properties = {}, additionalProperties, patternProperties } }) =>
+        Object.hasOwn(properties, key)
+          ? [properties[key]]
+          : [additionalProperties, ...Object.values<JsonSchema>({ ...(patternProperties as object) })],
       ),
     );
   }
 
   item(index: number): Shape {
-    if (this.open) return Shape.ANY;
-    const lists = this.#ofType("array");
-    const fixed = (list: JsonSchema): unknown => (list.prefixItems as unknown[] | undefined)?.[index];
-    return this.#child(lists.some(fixed) ? `[${index}]` : "[]", () =>
-      lists.map((list) => fixed(list) ?? list.items ?? true),
+    if (this.open) return ANYTHING;
+    const at = Math.min(index, this.#tupleLength);
+    this.#items[at] ??= this.#catalogue.shapeOf(
+      this.#lists.map((list) => list.prefixItems?.[at] ?? list.items ?? true),
     );
-  }
-
-  #child(key: string, nodes: () => unknown[]): Shape {
-    let child = this.#children.get(key);
-    if (child === undefined) {
-      child = new Shape(nodes(), this.#document);
-      if (this.#document.room-- > 0) this.#children.set(key, child);
-    }
-    return child;
+    return this.#items[at];
   }
 }
 

@@ -1,4 +1,5 @@
-import { HttpProblem, isInstance, reasonPhrase } from "../../http/problems.ts";
+import { isInstance } from "../../base/errors.ts";
+import { HttpProblem, reasonPhrase } from "../../http/problems.ts";
 import { type DecisionName, phaseOf, TABLE } from "../table.ts";
 import type { TraceStep, Walk } from "../walk/walk.ts";
 import type { Instrument } from "./specialise.ts";

@@ -1,9 +1,11 @@
+import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { discard, isSource, primed, sizeOf } from "../../content/response/sources.ts";
+import { applyDefaultCaching, DEFAULT_CACHING } from "../../http/caching.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { addVary } from "../../http/headers.ts";
 import { isRead } from "../../http/methods.ts";
-import { isInstance, problemOf } from "../../http/problems.ts";
+import { problemOf } from "../../http/problems.ts";
 import { Halt } from "../../resource/halt.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { dropBodyFields, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
@@ -44,7 +46,7 @@ function start(walk: Walk): Eventual<void> {
 function describe(walk: Walk): void {
   const { fields, payload, status } = walk;
   if (walk.vary !== "" && (payload !== undefined || isRead(walk.method))) addVary(fields, walk.vary);
-  if (status === 200 || status === 304 || status === 206 || status === 300) {
+  if (status < 400) {
     if (walk.cacheControl !== undefined) fields["cache-control"] ??= walk.cacheControl;
     if (walk.expires !== undefined) fields.expires ??= formatSeconds(walk.expires);
   }
@@ -85,6 +87,13 @@ function frame(walk: Walk): void {
   walk.body = walk.method === "HEAD" ? undefined : payload?.body;
 }
 
+/** The last step, once every callback has had its say. */
+function seal(walk: Walk): void {
+  const caching = walk.ctx.response[DEFAULT_CACHING];
+  if (caching !== undefined) walk.hasDefaultCaching = applyDefaultCaching(walk.fields, caching);
+  frame(walk);
+}
+
 /** Runs at most once, since a failure in here does not come back to it. */
 function finishRequest(walk: Walk): Eventual<unknown> {
   const { cors, entries } = walk.plan;
@@ -118,7 +127,7 @@ function complete(walk: Walk, settling: Eventual<void>): Eventual<void> {
       return finishRequest(walk);
     }, recover),
   );
-  return after(finished, () => frame(walk));
+  return after(finished, () => seal(walk));
 }
 
 /** Turns an ending into a response, on every outcome. It never throws or rejects. */
@@ -135,5 +144,5 @@ export function conclude(walk: Walk, ending: Ending): Eventual<void> {
     return complete(walk, settling);
   }
   describe(walk);
-  return frame(walk);
+  return seal(walk);
 }

@@ -1,8 +1,9 @@
+import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { discard } from "../../content/response/sources.ts";
 import { addVary, type Fields } from "../../http/headers.ts";
 import { type FormattedProblem, formatProblem } from "../../http/problem-formats.ts";
-import { HttpProblem, isInstance, type Problem, problemOf } from "../../http/problems.ts";
+import { HttpProblem, type Problem, problemOf } from "../../http/problems.ts";
 import { TypedProblem } from "../../resource/problem-type.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { ownPayload } from "./payloads.ts";

@@ -1,5 +1,6 @@
 // From what a callback returned to bytes that can be sent.
 
+import { isError } from "../../base/errors.ts";
 import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { SMALLEST_COMPRESSED } from "../../content/response/compress.ts";
@@ -29,6 +30,11 @@ export function ownPayload(
   given: MediaType | undefined,
   schema: Schema | undefined,
 ): Eventual<Payload> {
+  if (schema?.canStrip === false) {
+    walk.warn(
+      "Its output schema has no JSON Schema, so keys that it does not declare are sent unless it removes them.",
+    );
+  }
   const declared = walk.fields["content-type"];
   const type = declared === undefined ? given : strictMediaType(String(declared));
   const target = { type, charset: walk.charset, schema, codecs: walk.plan.codecs, cleanup: walk.cleanup };
@@ -40,7 +46,7 @@ function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
   if (value === undefined || value instanceof Reply) {
     throw new TypeError(`contentTypesProvided: The renderer of ${walk.ctx.mediaType} must return the body itself.`);
   }
-  if (value instanceof Error) throw value;
+  if (typeof value === "object" && value?.constructor !== Object && isError(value)) throw value;
   return ownPayload(walk, value, (walk.renderer as Renderer).type, walk.plan.schemas.output);
 }
 

@@ -1,9 +1,10 @@
-import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type Eventual, isThenable } from "../../base/eventual.ts";
 import { decoderFor } from "../../content/formats/charsets.ts";
-import { type Incoming, multipartCeiling } from "../../content/request/body.ts";
+import { multipartCeiling, type RequestBody } from "../../content/request/body.ts";
 import { decode, decoderOf, type Received, receive, sizeLimitOf } from "../../content/request/decode.ts";
 import { codingsOf } from "../../content/request/inflate.ts";
+import { firstReading } from "../../content/schema/coerce.ts";
+import type { Result } from "../../content/schema/flood.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { overSize } from "../../http/limits.ts";
 import { OCTET_STREAM } from "../../http/media-types.ts";
@@ -30,8 +31,8 @@ function mayHaveTable(facts: Facts): boolean {
   return takesContent(facts.method) && tableOf(facts, facts.method).value?.list.length !== 0;
 }
 
-function incomingOf(walk: Walk): Incoming {
-  return RequestView.content(walk.ctx.request);
+function bodyOf(walk: Walk): RequestBody {
+  return RequestView.body(walk.ctx.request);
 }
 
 function refuseType(walk: Walk, table: Acceptors): false {
@@ -43,7 +44,7 @@ function refuseType(walk: Walk, table: Acceptors): false {
 }
 
 function matchType(walk: Walk, table: Acceptors): boolean {
-  const { type } = incomingOf(walk);
+  const { type } = bodyOf(walk);
   walk.acceptor = type === null ? undefined : table.find(type);
   if (type === null || walk.acceptor === undefined) return refuseType(walk, table);
   // These two throw 415 now, rather than after the upload.
@@ -56,10 +57,14 @@ function matchType(walk: Walk, table: Acceptors): boolean {
   return true;
 }
 
+function isAccepted(walk: Walk, table: Acceptors): boolean {
+  const { type } = bodyOf(walk);
+  return Boolean(walk.headers["content-type"]) && type !== null && table.find(type) !== undefined;
+}
+
 /** A POST with no content has no type to refuse. */
 function matchPost(walk: Walk, table: Acceptors, isEmpty: boolean): boolean {
-  const { type } = incomingOf(walk);
-  if (!isEmpty || (walk.headers["content-type"] && type !== null && table.find(type))) return matchType(walk, table);
+  if (!isEmpty || isAccepted(walk, table)) return matchType(walk, table);
   walk.acceptor = table.list[0]?.accept;
   return true;
 }
@@ -68,16 +73,26 @@ function chooseAcceptor(walk: Walk, table: Acceptors): Eventual<boolean> {
   if (table.list.length === 0) return true;
   if (walk.method !== "POST") return matchType(walk, table);
   const { inbound } = walk;
-  if (inbound.length !== undefined || inbound.waiting || walk.headers["content-type"]) {
+  if (inbound.length !== undefined || inbound.waiting || isAccepted(walk, table)) {
     return matchPost(walk, table, inbound.length === 0);
   }
-  const incoming = incomingOf(walk);
-  return incoming.isEmpty().then((isEmpty) => matchPost(walk, table, isEmpty));
+  const requestBody = bodyOf(walk);
+  return requestBody.isEmpty().then((isEmpty) => matchPost(walk, table, isEmpty));
+}
+
+function keepTable(walk: Walk, table: Acceptors): Acceptors {
+  walk.accepted = table;
+  return table;
+}
+
+/** Asks only once, though two decisions need the answer. */
+export function acceptedBy(walk: Walk): Eventual<Acceptors> {
+  return walk.accepted ?? proceed(walk, tableOf(walk.plan, walk.method).ask(walk.ctx), keepTable);
 }
 
 function consultTable(walk: Walk, known: boolean): Eventual<boolean> {
   if (!known || !takesContent(walk.method)) return known;
-  return proceed(walk, tableOf(walk.plan, walk.method).ask(walk.ctx), chooseAcceptor);
+  return proceed(walk, acceptedBy(walk), chooseAcceptor);
 }
 
 export const contentIsKnown: Test = {
@@ -95,7 +110,7 @@ function consultLimits(walk: Walk, valid: boolean): boolean {
   if (!valid || !takesContent(method) || (length <= plan.limits.body && length <= plan.limits.upload)) return valid;
   // Content that is left for a callback may be read in any way, and is held to that way's limit then.
   const [limit, most] = walk.decodes
-    ? sizeLimitOf(incomingOf(walk).type ?? OCTET_STREAM, schemaOf(plan, method), plan)
+    ? sizeLimitOf(bodyOf(walk).type ?? OCTET_STREAM, schemaOf(plan, method), plan)
     : (["upload", multipartCeiling(plan.limits)] as const);
   if (length > most) walk.detail = overSize(plan.limits, limit);
   return length <= most;
@@ -128,18 +143,19 @@ export const receiveContent: Test = {
   uses: [],
   run(walk) {
     if (walk.decodes) {
-      const received = receive(incomingOf(walk), schemaOf(walk.plan, walk.method));
+      const received = receive(bodyOf(walk), schemaOf(walk.plan, walk.method));
       return received instanceof Promise ? awaitContent(walk, received) : keepReceived(walk, received);
     }
     // A callback that streams the content gets it as it arrives, unless others would be waiting meanwhile.
     const isUnread = walk.acceptor === undefined && walk.inbound.length !== 0;
-    return isUnread && holdsOthersUp(walk) ? awaitContent(walk, incomingOf(walk).hold()) : true;
+    return isUnread && holdsOthersUp(walk) ? awaitContent(walk, bodyOf(walk).hold()) : true;
   },
   acts: () => true,
 };
 
 function keepInput(walk: Walk, input: unknown): true {
-  walk.ctx.input = input;
+  walk.decoded = input;
+  walk.ctx.input = firstReading(input);
   return true;
 }
 
@@ -149,23 +165,48 @@ export const decodeContent: Test = {
     const { received } = walk;
     if (!walk.decodes || received === undefined) return true;
     if (received instanceof HttpProblem) throw received;
-    const input = decode(incomingOf(walk), received, schemaOf(walk.plan, walk.method));
+    const input = decode(bodyOf(walk), received, schemaOf(walk.plan, walk.method));
     return proceed(walk, isThenable(input) ? Promise.resolve(input) : input, keepInput);
   },
   acts: mayHaveTable,
 };
 
-function judge(walk: Walk, result: StandardSchemaV1.Result<unknown>): boolean {
+/** A smaller body has no room for a flood of faults. */
+const LARGE_BODY = 4096;
+
+function judge(walk: Walk, result: Result): boolean {
   if (!result.issues) return keepInput(walk, result.value);
   walk.ctx.input = undefined;
-  return noteFaults(walk, result.issues, "body");
+  return noteFaults(walk, result, "body");
 }
 
 export const inputFits: Test = {
   uses: ["input", "patchInput"],
   run(walk) {
     const schema = schemaOf(walk.plan, walk.method);
-    return schema === undefined || proceed(walk, schema.validate(walk.ctx.input), judge);
+    if (schema === undefined) return true;
+    const { received } = walk;
+    const isLarge = Array.isArray(received) || (Buffer.isBuffer(received) && received.length > LARGE_BODY);
+    return proceed(walk, schema.validate(walk.decoded, isLarge), judge);
   },
   known: (facts) => (schemaOf(facts, facts.method) === undefined ? true : undefined),
+};
+
+/** A resource that reads Content-Range itself, as for resumable uploads, says so by one of these two keys. */
+function readsRanges({ entries, schemas }: Plan): boolean {
+  const declared = [...(schemas.headers?.input.keys ?? [])];
+  return entries.validContentHeaders.given || declared.some((name) => name.toLowerCase() === "content-range");
+}
+
+function isWholeRange(header: string): boolean {
+  const [, last, size] = /^bytes 0-(\d+)\/(\d+)$/.exec(header) ?? [];
+  return Number(last) + 1 === Number(size);
+}
+
+export const isPartialPut: Test = {
+  uses: [],
+  run({ method, headers: { "content-range": range }, plan }) {
+    return method === "PUT" && range !== undefined && !isWholeRange(range) && !readsRanges(plan);
+  },
+  known: ({ method }) => (method === "PUT" ? undefined : false),
 };

@@ -4,11 +4,11 @@ import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak, opaque, parseTags, VARIANT_MARK } from "../../http/etags.ts";
 import { isFresh } from "../../http/freshness.ts";
 import { isRead } from "../../http/methods.ts";
-import { renderedPayload } from "../respond/payloads.ts";
+import { isWorthCompressing, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { askModified, tagOfPayload } from "./validators.ts";
-import { asVariant, variantNamed } from "./variants.ts";
+import { asVariant, isCodedTwin, variantNamed } from "./variants.ts";
 
 /** Renders each variant that a tag names, once, to learn whether the tag is still its own. */
 async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
@@ -37,11 +37,22 @@ async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
   return false;
 }
 
+/** A download that is being resumed may hold a coded variant's tag, for bytes that went out uncoded. */
+function namesUncodedTwin(walk: Walk, tags: string[]): Eventual<boolean> {
+  const twin = walk.headers.range === undefined ? undefined : tags.find((tag) => isCodedTwin(walk, tag));
+  if (twin === undefined || walk.renderer === undefined) return false;
+  return after(walk.payload ?? renderedPayload(walk), (payload) => {
+    walk.payload = payload;
+    if (!isWorthCompressing(payload)) walk.fields.etag = twin;
+    return !isWorthCompressing(payload);
+  });
+}
+
 /** A read compares with the chosen variant's tag, and a write with that of any variant. The tags are all strong. */
 function namesCurrent(walk: Walk, tags: string[]): Eventual<boolean> {
   if (typeof walk.tag !== "string") return walk.tag !== undefined && namesCurrentBody(walk, tags);
   const current = opaque(walk.tag);
-  if (isRead(walk.method)) return tags.includes(current);
+  if (isRead(walk.method)) return tags.includes(current) || namesUncodedTwin(walk, tags);
   const stem = current.slice(0, -1);
   return tags.some((tag) => tag.startsWith(stem) && variantNamed(walk, tag.slice(stem.length, -1)) !== undefined);
 }

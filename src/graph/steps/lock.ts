@@ -1,7 +1,8 @@
 // The span of a write: from resourceExists to the end of the walk, under a lock and in a transaction.
 import { inspect } from "node:util";
+import { isInstance } from "../../base/errors.ts";
 import { after, type Eventual, ignore } from "../../base/eventual.ts";
-import { HttpProblem, isInstance } from "../../http/problems.ts";
+import { HttpProblem } from "../../http/problems.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { endingOf, statusOf } from "../respond/failure.ts";
@@ -10,15 +11,18 @@ import type { Refusal } from "../walk/locks.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { hasNoValidator, isConditional } from "./validators.ts";
 
+/** Even with no validator, `If-None-Match: *` asks whether the resource exists, which another write can change. */
 function mayLock(plan: Plan): boolean {
   const { lockKey } = plan.definition;
-  return lockKey === undefined ? !hasNoValidator(plan) : lockKey !== false;
+  return lockKey === undefined ? !hasNoValidator(plan) || !plan.entries.resourceExists.constant : lockKey !== false;
 }
 
 /** A POST with no precondition has no update to lose, unless the author has given it a key. */
 function locks(walk: Walk): boolean {
+  const { plan } = walk;
+  if (!mayLock(plan)) return false;
   return (
-    mayLock(walk.plan) && (walk.method !== "POST" || walk.plan.definition.lockKey !== undefined || isConditional(walk))
+    plan.definition.lockKey !== undefined || (walk.method !== "POST" && !hasNoValidator(plan)) || isConditional(walk)
   );
 }
 

@@ -1,12 +1,13 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, type Eventual } from "../../base/eventual.ts";
 import { nestFields } from "../../content/formats/fields.ts";
+import { dialectOf } from "../../content/formats/json.ts";
 import { parseQuery } from "../../content/formats/urlencoded.ts";
-import { coerce } from "../../content/schema/coerce.ts";
-import { faultsOf, keysOf } from "../../content/schema/schema.ts";
+import { Coerced } from "../../content/schema/coerce.ts";
+import type { Result } from "../../content/schema/flood.ts";
+import { faultsOf, keysOf } from "../../content/schema/issues.ts";
 import type { Shape } from "../../content/schema/shape.ts";
 import type { Fault } from "../../http/problems.ts";
-import { splitList } from "../../http/syntax.ts";
 import { headerRecord } from "../../resource/live-context.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -24,15 +25,15 @@ export const uriIsTooLong: Test = {
   known: ({ entries: { uriTooLong } }) => (uriTooLong.given ? uriTooLong.value : undefined),
 };
 
-/** A megabyte of wrong values must not become a hundred megabytes of complaints. */
-const MOST_FAULTS = 1000;
-
 /** Adds a schema's complaints to the problem that will be sent. */
-export function noteFaults(walk: Walk, issues: readonly StandardSchemaV1.Issue[], place: Fault["in"]): false {
-  const faults = [...(walk.faults ?? []), ...faultsOf(Array.from(issues).slice(0, MOST_FAULTS), place)];
+export function noteFaults(walk: Walk, { issues = [], isPartial }: Result, place: Fault["in"]): false {
+  const listed = faultsOf(issues, place);
+  const faults = [...(walk.faults ?? []), ...listed];
   const [first] = faults;
   const example = first === undefined ? "" : `: ${first.in}${first.pointer}: ${first.detail}`;
-  const cut = issues.length > MOST_FAULTS ? ` (of ${issues.length} faults, errors lists the first ${MOST_FAULTS})` : "";
+  const count = `${isPartial ? "at least " : ""}${issues.length}`;
+  const cut =
+    isPartial || issues.length > listed.length ? ` (of ${count} faults, errors lists the first ${listed.length})` : "";
   walk.faults = faults;
   walk.detail = `The request does not fit its schema${cut}${faults.length === 1 ? example : ". See errors."}`;
   return false;
@@ -47,14 +48,14 @@ function withMisnamed({ site }: Walk, issues: readonly StandardSchemaV1.Issue[])
   });
 }
 
-/** The headers under the names that the schema writes, with lists split where it asks for them. */
+/** The headers under the names that the schema writes. */
 function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
   const record: Record<string, unknown> = headerRecord(walk.ctx.request.headers);
   for (const key of shape.keys) {
     const value = walk.ctx.request.headers.get(key);
     if (value === undefined) continue;
     delete record[key.toLowerCase()];
-    record[key] = shape.property(key).onlyLists ? splitList(value) : value;
+    record[key] = value;
   }
   return record;
 }
@@ -73,8 +74,10 @@ function checkFrom(walk: Walk, index: number): Eventual<boolean> {
   if (place === undefined) return walk.faults === undefined;
   const schema = walk.plan.schemas[place];
   if (schema === undefined) return checkFrom(walk, index + 1);
-  return after(schema.validate(coerce(textOf(walk, place, schema.input), schema.input, "plain")), (result) => {
-    if (result.issues) noteFaults(walk, place === "params" ? withMisnamed(walk, result.issues) : result.issues, place);
+  const text = new Coerced(textOf(walk, place, schema.input), schema.input, dialectOf(place, walk.plan.limits));
+  return after(schema.validate(text), (result) => {
+    if (result.issues)
+      noteFaults(walk, place === "params" ? { issues: withMisnamed(walk, result.issues) } : result, place);
     else walk.ctx[place] = result.value;
     return checkFrom(walk, index + 1);
   });

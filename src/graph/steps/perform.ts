@@ -1,5 +1,5 @@
 import { after, type Eventual, isThenable } from "../../base/eventual.ts";
-import { refuseResponse } from "../../content/response/payload.ts";
+import { isData, refuseResponse } from "../../content/response/payload.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { unperformed } from "../../resource/checks.ts";
 import { unlessProblem } from "../../resource/entries.ts";
@@ -81,6 +81,14 @@ function replySchema({ method, reply, plan }: Walk): Schema | undefined {
   return method === "DELETE" || reply?.kind === "accepted" ? undefined : plan.schemas.output;
 }
 
+/** The author has an `output`, and may well believe that it strips this body too. */
+function warnOfUnchecked(walk: Walk, body: unknown): void {
+  const { method } = walk;
+  if (typeof body !== "object" || body === null || !isData(body) || (method !== "POST" && method !== "DELETE")) return;
+  const fix = method === "POST" ? "Add postOutput" : "Strip the data yourself";
+  walk.warn(`output does not cover the reply to ${method}, so its data was sent unchecked. ${fix}.`);
+}
+
 /** This is still inside the span, so a body that cannot be sent rolls the write back. */
 export const encodeReply: Test = {
   uses: [],
@@ -88,7 +96,10 @@ export const encodeReply: Test = {
     const { reply } = walk;
     if (reply?.kind === "updated") return true;
     const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
-    return body === undefined || replyPayload(walk, body, replySchema(walk));
+    if (body === undefined) return true;
+    const schema = replySchema(walk);
+    if (schema === undefined && walk.plan.schemas.output !== undefined) warnOfUnchecked(walk, body);
+    return replyPayload(walk, body, schema);
   },
   acts: () => true,
 };

@@ -2,11 +2,12 @@ import type { Payload } from "../../content/response/payload.ts";
 import { partialPayload } from "../../content/response/ranges.ts";
 import { sizeOf } from "../../content/response/sources.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
-import { isWeak, withSuffix } from "../../http/etags.ts";
+import { isWeak } from "../../http/etags.ts";
 import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
 import { isWorthCompressing } from "../respond/payloads.ts";
 import type { Facts } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { isCodedTwin } from "./variants.ts";
 
 /** Whether the part that the client holds came from these very bytes (RFC 9110 §13.1.5). */
 function ifRangeHolds(walk: Walk, payload: Payload): boolean {
@@ -19,8 +20,7 @@ function ifRangeHolds(walk: Walk, payload: Payload): boolean {
   if (typeof tag !== "string" || isWeak(tag)) return false;
   if (condition === tag) return true;
   // A body that is not worth compressing goes out as it is, even under a coded variant's tag.
-  const isTwin = walk.codings?.list.some(({ suffix }) => withSuffix(tag, suffix) === condition);
-  if (!isTwin || isWorthCompressing(payload)) return false;
+  if (!isCodedTwin(walk, condition) || isWorthCompressing(payload)) return false;
   walk.fields.etag = condition;
   return true;
 }

@@ -1,12 +1,15 @@
 // `reuseBodies`: every decision has run by now, and only the rendering and compressing are saved.
 
+import { collect } from "../../base/bytes.ts";
 import { after, type Eventual, ignore } from "../../base/eventual.ts";
+import { startTimer } from "../../base/timers.ts";
 import { type KeptBody, LARGEST_KEPT } from "../../content/response/body-cache.ts";
 import type { Payload } from "../../content/response/payload.ts";
-import { collect, isSource, sizeOf } from "../../content/response/sources.ts";
+import { isSource, sizeOf } from "../../content/response/sources.ts";
+import { forbidsSharing } from "../../http/caching.ts";
 import { isWeak } from "../../http/etags.ts";
-import { startTimer } from "../../http/limits.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
+import { splitList } from "../../http/syntax.ts";
 import { compressed } from "../respond/payloads.ts";
 import { proceed } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -27,6 +30,19 @@ export function reuseKey(walk: Walk): string | undefined {
   if (walk.variances === undefined) return key;
   if (walk.variances.includes("*")) return undefined;
   return key + JSON.stringify(walk.variances.map((name) => [name, request.headers.get(name)]));
+}
+
+function valuesOf({ ctx }: Walk, names: readonly string[]): string {
+  return JSON.stringify(names.map((name) => ctx.request.headers.get(name)));
+}
+
+/** Only rendering shows what else a body varies by. The first that is kept tells under which keys the others are. */
+function lookUp(walk: Walk, key: string): KeptBody | undefined {
+  const { bodies } = walk.site.shared;
+  const first = bodies.get(key);
+  if (first === undefined || first.vary.length === 0) return first;
+  const values = valuesOf(walk, first.vary);
+  return first.values === values ? first : bodies.get(`${key}\n${first.vary}${values}`);
 }
 
 /** The renderer may have added to a field, so what it set holds only over the values that it found. */
@@ -51,12 +67,17 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
   return after(proceed(walk, proceed(walk, render(walk), atHand), compressed), (payload) => {
     const { body } = payload;
     const fields = Object.fromEntries(Object.entries(walk.fields).filter(([name, value]) => value !== before[name]));
-    const isPersonal = fields["set-cookie"] !== undefined || response.status !== status;
+    const vary = splitList(String(walk.fields.vary ?? ""));
+    const isPrivate = forbidsSharing(walk.fields["cache-control"]) || vary.includes("*");
+    const isPersonal = isPrivate || fields["set-cookie"] !== undefined || response.status !== status;
     if (isSource(body) || isPersonal || (sizeOf(body) as number) > LARGEST_KEPT) return payload;
     // A copy, since a Buffer may be a slice of something larger, or be changed later.
     const bytes = new Uint8Array(typeof body === "string" ? Buffer.from(body) : body);
     const found = Object.fromEntries(Object.keys(fields).map((name) => [name, before[name]]));
-    walk.site.shared.bodies.set(key, { payload: { ...payload, body: bytes }, fields, found });
+    const { bodies } = walk.site.shared;
+    const values = valuesOf(walk, vary);
+    const kept = { payload: { ...payload, body: bytes }, fields, found, vary, values };
+    bodies.set(bodies.get(key) === undefined ? key : `${key}\n${vary}${values}`, kept);
     return payload;
   });
 }
@@ -64,11 +85,11 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
 /** The kept body, or else a new one. Requests that miss at the same time wait for the first, though not for ever. */
 export function reusing(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
   const { bodies } = walk.site.shared;
-  const kept = replay(walk, bodies.get(key));
+  const kept = replay(walk, lookUp(walk, key));
   if (kept !== undefined) return kept;
   const pending = bodies.pending.get(key);
   if (pending !== undefined)
-    return pending.then(() => replay(walk, bodies.get(key)) ?? renderAndKeep(walk, key, render));
+    return pending.then(() => replay(walk, lookUp(walk, key)) ?? renderAndKeep(walk, key, render));
   const rendering = renderAndKeep(walk, key, render);
   if (rendering instanceof Promise) {
     const settled = new Promise<void>((resolve) => {

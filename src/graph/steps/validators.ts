@@ -1,7 +1,8 @@
+import { collect } from "../../base/bytes.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import type { Payload } from "../../content/response/payload.ts";
-import { collect, isSource } from "../../content/response/sources.ts";
+import { isSource } from "../../content/response/sources.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { etagFromBody, tagOfBody, withSuffix } from "../../http/etags.ts";
 import { prefersMinimal } from "../../http/headers.ts";
@@ -21,9 +22,9 @@ export function isConditional({ headers }: Walk): boolean {
   return (headers["if-match"] ?? headers["if-none-match"] ?? headers["if-unmodified-since"]) !== undefined;
 }
 
-/** The plain tag that `etagFromBody` stands for. A file has one of its own, so that it need not be read. */
+/** The plain tag that `etagFromBody` stands for. A file has one of its own, so that it is read only once. */
 export function tagOfPayload({ body, tag, ranged }: Payload): Eventual<string> {
-  if (tag !== undefined) return tag;
+  if (tag !== undefined) return tag();
   if (!isSource(body)) return tagOfBody(body);
   if (ranged) return collect(body.read()).then(tagOfBody);
   throw new TypeError("generateETag: etagFromBody needs a whole body, not a stream. Give a version instead.");

@@ -1,4 +1,4 @@
-import { VARIANT_MARK } from "../../http/etags.ts";
+import { VARIANT_MARK, withSuffix } from "../../http/etags.ts";
 import { isRead } from "../../http/methods.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
 import type { Offer, Offers } from "../../resource/offers.ts";
@@ -138,4 +138,9 @@ export async function asVariant<T>(walk: Walk, variant: Variant, work: () => T |
     Object.assign(walk, { renderer, charset });
     Object.assign(ctx, chosen);
   }
+}
+
+/** Whether an ETag is that of the chosen variant under some content coding. */
+export function isCodedTwin({ codings, tag }: Walk, other: string): boolean {
+  return codings?.list.some(({ suffix }) => withSuffix(tag as string, suffix) === other) ?? false;
 }

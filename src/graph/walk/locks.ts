@@ -1,5 +1,6 @@
+import { startTimer } from "../../base/timers.ts";
 import type { Inbound } from "../../http/inbound.ts";
-import { type Limits, startTimer } from "../../http/limits.ts";
+import type { Limits } from "../../http/limits.ts";
 
 /** Why a write did not get its turn. */
 export type Refusal = "lockQueue" | "lockWait" | "gone";

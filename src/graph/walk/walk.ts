@@ -1,4 +1,5 @@
 import { Cleanup } from "../../base/cleanup.ts";
+import { isError } from "../../base/errors.ts";
 import type { Charset } from "../../content/formats/charsets.ts";
 import type { Received } from "../../content/request/decode.ts";
 import type { BodyCache } from "../../content/response/body-cache.ts";
@@ -7,12 +8,12 @@ import type { Payload } from "../../content/response/payload.ts";
 import type { Body } from "../../content/response/sources.ts";
 import type { Fields } from "../../http/headers.ts";
 import type { Inbound } from "../../http/inbound.ts";
-import { type Fault, type HttpProblem, isInstance } from "../../http/problems.ts";
+import type { Fault, HttpProblem } from "../../http/problems.ts";
 import type { Trust } from "../../http/proxies.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Entries } from "../../resource/entries.ts";
 import { LiveContext } from "../../resource/live-context.ts";
-import type { Acceptor, Offers, Renderer } from "../../resource/offers.ts";
+import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/offers.ts";
 import type { Plan } from "../../resource/plan.ts";
 import type { PostPlan } from "../../resource/post-actions.ts";
 import type { Reply } from "../../resource/replies.ts";
@@ -25,6 +26,7 @@ export interface Shared {
   readonly locks: Locks;
   readonly bodies: BodyCache;
   readonly trust: Trust | undefined;
+  warn(message: string): void;
   /** Never throws. */
   report(error: unknown, ctx: FinalContext): void;
 }
@@ -35,6 +37,8 @@ export interface Site {
   readonly route: string | undefined;
   readonly plan: Plan;
   readonly shared: Shared;
+  /** The warnings that have been given about this route. */
+  readonly warned: Set<string>;
 }
 
 /** How a walk ended: at the end of an edge, or by something that was thrown. */
@@ -83,6 +87,7 @@ export class Walk implements Offered {
 
   allowed: readonly string[] | undefined;
   isPreflight = false;
+  accepted: Acceptors | undefined;
   acceptor: Acceptor | undefined;
   /** Whether there is content for the graph to decode. */
   decodes = false;
@@ -101,6 +106,8 @@ export class Walk implements Offered {
 
   /** A problem here is held back until the preconditions have had their say. */
   received: Received | HttpProblem | undefined;
+  /** What the schema is to check. */
+  decoded: unknown;
   lock: string | undefined;
   exists = true;
   isCreating = false;
@@ -126,6 +133,7 @@ export class Walk implements Offered {
   status = 500;
   body: Body | undefined;
   size: number | undefined;
+  hasDefaultCaching = false;
 
   constructor(site: Site, inbound: Inbound, match: Match) {
     const { plan } = site;
@@ -142,6 +150,13 @@ export class Walk implements Offered {
     if (!plan.entries.resourceExists.given) this.ctx.entity = true;
   }
 
+  /** Tells the developer of a likely mistake, once for each route. */
+  warn(message: string): void {
+    const { route, warned, shared } = this.site;
+    if (!warned.has(message)) shared.warn(`Route "${route}": ${message}`);
+    warned.add(message);
+  }
+
   /** Tells the app's `onError`. That a client left is no error. */
   report(error: unknown): void {
     if (this.inbound.gone && isAbort(error)) return;
@@ -150,5 +165,5 @@ export class Walk implements Offered {
 }
 
 function isAbort(error: unknown): boolean {
-  return isInstance(error, Error) && error.name === "AbortError";
+  return isError(error) && error.name === "AbortError";
 }

@@ -1,7 +1,9 @@
 // One operation as a method of the client.
+
+import { facetsOf, type JsonSchema } from "../../base/json-schema.ts";
 import { formatOf } from "../formats.ts";
-import { facetsOf, takesFile } from "../json-schema.ts";
-import type { JsonSchema, OpenApiDocument, Operation, Parameter } from "../model.ts";
+import { takesFile } from "../json-schema.ts";
+import type { OpenApiDocument, Operation, Parameter } from "../model.ts";
 import { Names, pascalCase } from "../names.ts";
 import { bracketed, docstring, identifier, indent, KEYWORDS, string, WIDTH, wrap } from "./syntax.ts";
 import { type Types, union } from "./types.ts";

@@ -1,6 +1,7 @@
 // JSON Schema as Python's types.
-import { facetsOf, type Member, membersOf, targetOf } from "../json-schema.ts";
-import type { JsonSchema, OpenApiDocument } from "../model.ts";
+import { facetsOf, type JsonSchema, targetOf } from "../../base/json-schema.ts";
+import { type Member, membersOf } from "../json-schema.ts";
+import type { OpenApiDocument } from "../model.ts";
 import { Names, pascalCase } from "../names.ts";
 import { RUNTIME_NAMES } from "./runtime.ts";
 import { bracketed, docstring, indent, KEYWORDS, literal, string, wrap } from "./syntax.ts";

@@ -12,7 +12,34 @@ const typed = {
 const cors = { ...full, cors: { origins: ["https://app.test"] }, isAuthorized: false };
 const preflight = OPTIONS({ origin: "https://app.test", "access-control-request-method": "PUT" });
 
+const FORM = "application/x-www-form-urlencoded";
+const submitted = (headers, body = "") => ({ method: "POST", headers: { "content-type": FORM, ...headers }, body });
+const foreign = { origin: "https://other.test", "sec-fetch-site": "cross-site", "sec-fetch-mode": "navigate" };
+const part = { "content-range": "bytes 5-9/10" };
+
 export default [
+  ["another site's empty form does not reach a JSON acceptor", full, submitted(foreign), detail(403, /cors/)],
+  ["nor does its filled one", full, submitted({ ...foreign, "content-type": "text/plain" }, "a=1"), 403],
+  ["nor that of a browser that sends only Origin", full, submitted({ origin: "https://other.test" }), 403],
+  ["nor where cors names no origin", { ...full, cors: { origins: "*" } }, submitted(foreign), 403],
+  ["an origin that cors names may send one", { ...full, cors: { origins: [foreign.origin] } }, submitted(foreign), 204],
+  [
+    "a script may call a public API with an empty POST of any type",
+    { ...full, cors: { origins: "*" } },
+    submitted({ ...foreign, "sec-fetch-mode": "cors" }),
+    204,
+  ],
+  ["so may a client that is no browser", full, submitted({}), 204],
+  ["and the resource's own page", full, submitted({ "sec-fetch-site": "same-origin" }), 204],
+  [
+    "a resource that takes forms takes them",
+    { ...full, contentTypesAccepted: { [FORM]() {} } },
+    submitted(foreign),
+    204,
+  ],
+  ["a partial PUT is 400", full, PUT(part), detail(400, /Content-Range/)],
+  ["a range that is the whole is not partial", full, PUT({ "content-range": "bytes 0-17/18" }), 204],
+  ["a resource may read Content-Range itself", { ...full, validContentHeaders: () => true }, PUT(part), 204],
   [
     "an unavailable service is 503, and nothing else is asked",
     { serviceAvailable: false, allowedMethods: never },

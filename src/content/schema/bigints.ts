@@ -1,0 +1,36 @@
+// JSON.parse rounds a long whole number. Where the schema asks for a bigint, the digits are taken from the text.
+import { isRecord } from "../../base/kinds.ts";
+import type { Shape } from "./shape.ts";
+import { parseBigint } from "./text.ts";
+
+/** Valid JSON, with each number written as a string. */
+function quoteNumbers(json: string): string {
+  let isInString = false;
+  return json.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || token === '"' ? token : `"${token}"`;
+  });
+}
+
+/** `written` is the same value with its numbers as they were written, where that can matter. */
+function restore(value: unknown, written: unknown, union: Shape): unknown {
+  if (union.open) return value;
+  if (typeof value === "string")
+    return (union.takes("bigint") && !union.takesText(value) ? parseBigint(value) : undefined) ?? value;
+  if (typeof value === "number") {
+    const isExact = Number.isSafeInteger(value);
+    if (!union.takes("bigint") || (union.takes("number") && (isExact || !Number.isInteger(value)))) return value;
+    // What is no plain whole number goes on as its text, so that `z.coerce` cannot round it.
+    return isExact ? BigInt(value) : (parseBigint(String(written)) ?? String(written));
+  }
+  if (Array.isArray(value)) return value.map((item, at) => restore(item, (written as unknown[])[at], union.item(at)));
+  if (!isRecord(value)) return value;
+  const shape = union.narrow(value);
+  for (const key in value) value[key] = restore(value[key], (written as typeof value)[key], shape.property(key));
+  return value;
+}
+
+export function withExactBigints(value: unknown, json: string, shape: Shape): unknown {
+  const mayBeRounded = /\d{16}|\d[eE]/.test(json);
+  return restore(value, mayBeRounded ? JSON.parse(quoteNumbers(json)) : value, shape);
+}

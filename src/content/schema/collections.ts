@@ -1,0 +1,35 @@
+// Sets, Maps and iterators, which JSON.stringify would write as `{}`.
+import { isRecord, tagOf } from "../../base/kinds.ts";
+
+function isCollection(value: object): value is Iterable<unknown> {
+  return Symbol.iterator in value && !Array.isArray(value) && !ArrayBuffer.isView(value) && !(value instanceof String);
+}
+
+/** A Map as an object, and any other collection as an array. Other values are left alone. */
+export function asPlain(value: unknown): unknown {
+  if (typeof value !== "object" || value === null || !isCollection(value) || "toJSON" in value) return value;
+  // JSON.stringify has always written such an object as its own members.
+  if (Object.keys(value).length > 0) return value;
+  if (tagOf(value) !== "Map") return Array.from(value);
+  const entries = Array.from(value as Map<unknown, unknown>);
+  return entries.some(([key]) => typeof key === "object") ? entries : Object.fromEntries(entries);
+}
+
+/** `asPlain` all through a value. It gives the same value if that holds no collection. */
+export function withPlainCollections(given: unknown, seen = new Map<unknown, unknown>()): unknown {
+  if (typeof given !== "object" || given === null) return given;
+  // A value may contain itself, outside of what its schema declares.
+  if (seen.has(given)) return seen.get(given);
+  const value = asPlain(given);
+  seen.set(given, value);
+  if (!Array.isArray(value) && !isRecord(value)) return value;
+  let copy: Record<string, unknown> | undefined;
+  for (const [key, member] of Object.entries(value)) {
+    const plain = withPlainCollections(member, seen);
+    if (Object.is(plain, member)) continue;
+    copy ??= (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
+    copy[key] = plain;
+  }
+  seen.set(given, copy ?? value);
+  return copy ?? value;
+}

@@ -1,0 +1,32 @@
+import type { Fields } from "./headers.ts";
+import { splitList } from "./syntax.ts";
+
+/** Where `ctx.response` keeps its default directives. Registered, since a guard may come from another copy of us. */
+export const DEFAULT_CACHING: unique symbol = Symbol.for("pointsman.defaultCaching");
+
+type Holder = { [DEFAULT_CACHING]?: string };
+
+/** Adds a directive to the Cache-Control that `ctx.response` gets if nothing else sets one. */
+export function cacheByDefault(response: object, directive: "private" | "no-cache" | "no-store"): void {
+  const earlier = (response as Holder)[DEFAULT_CACHING];
+  if (earlier?.includes(directive)) return;
+  (response as Holder)[DEFAULT_CACHING] = earlier === undefined ? directive : `${earlier}, ${directive}`;
+}
+
+/** Gives whether it set the header. A response with Expires has said for how long it is fresh. */
+export function applyDefaultCaching(fields: Fields, directives: string): boolean {
+  if (fields["cache-control"] !== undefined) return false;
+  const kept =
+    fields.expires === undefined
+      ? directives
+      : splitList(directives)
+          .filter((one) => one !== "no-cache")
+          .join(", ");
+  if (kept !== "") fields["cache-control"] = kept;
+  return kept !== "";
+}
+
+/** Whether a Cache-Control forbids giving the response to another client. */
+export function forbidsSharing(cacheControl: Fields[string]): boolean {
+  return cacheControl !== undefined && /(?:^|,)\s*(?:private|no-store)\b/i.test(String(cacheControl));
+}
