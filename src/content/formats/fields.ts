@@ -60,7 +60,11 @@ function isList(children: Map<string, Branch>, shape: Shape): boolean {
 
 function toValue({ values = [], listed, children }: Branch, shape: Shape): unknown {
   if (children === undefined) return listed || values.length > 1 ? values : values[0];
-  if (!isList(children, shape)) return toRecord(children, shape);
+  if (!isList(children, shape)) {
+    const index = shape.onlyLists ? [...children.keys()].find((key) => INDEX.test(key)) : undefined;
+    if (index === undefined || !shape.item(0).ignores(index)) return toRecord(children, shape);
+    throw new HttpProblem(400, `A list has both the index ${quote(index)} and names. Give every item an index.`);
+  }
   // Indexes give the order. Gaps close, so a huge one costs nothing.
   const keys = [...children.keys()].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   return keys.map((key, index) => toValue(children.get(key) as Branch, shape.item(index)));
