@@ -33,6 +33,29 @@ test("imports point down the layers, and optional parts use only the public API 
   expect(imports.filter(({ from, to }) => !isAllowed(from, to))).toEqual([]);
 });
 
+test("within graph/ and content/, too, imports point down", () => {
+  const rooms = {
+    graph: ["walk", "respond", "steps", "", "engine"],
+    content: ["schema", "formats", "response", "request"],
+  };
+  const rank = (path) => rooms[path.split("/")[0]]?.indexOf(path.split("/").slice(1, -1).join());
+  const inside = imports.filter(({ from, to }) => from.split("/")[0] === to.split("/")[0] && rank(from) !== undefined);
+  expect(inside.length).toBeGreaterThan(100);
+  expect(inside.filter(({ from, to }) => rank(to) > rank(from))).toEqual([]);
+});
+
+test("each field of a walk is written only by its owner", () => {
+  const groups = sources.get("graph/walk/walk.ts").split("  constructor(")[0].split("// Owner: ").slice(1);
+  const fields = groups.flatMap((group) =>
+    Array.from(group.matchAll(/^ {2}(\w+)(?::| =)/gm), ([, name]) => [name, group.split("\n")[0]]),
+  );
+  const trespasses = fields.flatMap(([name, owner]) =>
+    files.filter((file) => file !== owner && new RegExp(`walk\\.${name} [?|&+]*= `).test(sources.get(file))),
+  );
+  expect(fields.length).toBeGreaterThan(30);
+  expect(trespasses).toEqual([]);
+});
+
 test("no module imports itself by way of others", () => {
   const remaining = new Set(files);
   const isLeaf = (file) => !imports.some(({ from, to, isType }) => from === file && !isType && remaining.has(to));

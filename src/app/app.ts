@@ -36,7 +36,7 @@ export interface App {
 }
 
 /**
- * Builds an app. Any mistake in a route, a definition or an option throws now, with the key and the mend.
+ * Builds an app. Any mistake in a route, a definition or an option throws now, with the key and the fix.
  *
  * @example await createApp({ "/notes/:id": note, "/assets/*": staticFiles("public") }).listen({ port: 3000 });
  */
@@ -54,6 +54,6 @@ export function createApp(routes: Routes, options: AppOptions = {}): App {
       const trace = traceOf(walk);
       return { response, trace, text: formatTrace(trace) };
     },
-    describe: () => describeApp(service.sites),
+    describe: () => describeApp(service.resources),
   };
 }

@@ -2,7 +2,7 @@ import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTa
 import type { Limits } from "../http/limits.ts";
 import { METHODS } from "../http/methods.ts";
 import type { AnyDefinition } from "../resource/definition.ts";
-import type { RoutedSite } from "./service.ts";
+import type { RoutedResource } from "./service.ts";
 
 /** One method of a route. */
 export interface OperationDescription {
@@ -36,20 +36,20 @@ export interface AppDescription {
   routes: RouteDescription[];
 }
 
-function describeRoute({ route, plan }: RoutedSite): RouteDescription {
-  const { allowedMethods, contentTypesProvided, contentTypesAccepted, patchTypesAccepted } = plan.entries;
+function describeRoute({ route, plans }: RoutedResource): RouteDescription {
+  const { allowedMethods, contentTypesProvided, contentTypesAccepted, patchTypesAccepted } = plans.entries;
   return {
     route,
-    definition: plan.definition,
-    limits: { ...plan.limits },
+    definition: plans.definition,
+    limits: { ...plans.of("GET").limits },
     methods: allowedMethods.value?.slice(),
     provided: contentTypesProvided.value?.list.map(({ name }) => name),
     accepted: contentTypesAccepted.value?.list.map(({ type }) => type.text),
     patchAccepted: patchTypesAccepted.value?.list.map(({ type }) => type.text),
-    operations: (allowedMethods.value ?? METHODS).map((method) => ({ method, ...surveyGraph({ ...plan, method }) })),
+    operations: (allowedMethods.value ?? METHODS).map((method) => ({ method, ...surveyGraph(plans.of(method)) })),
   };
 }
 
-export function describeApp(sites: readonly RoutedSite[]): AppDescription {
-  return { decisions: surveyTable(), routes: sites.map(describeRoute) };
+export function describeApp(resources: readonly RoutedResource[]): AppDescription {
+  return { decisions: surveyTable(), routes: resources.map(describeRoute) };
 }

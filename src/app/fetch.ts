@@ -4,9 +4,9 @@ import type { ReadableStream as NodeReadableStream } from "node:stream/web";
 import { inThisContext } from "../base/async-context.ts";
 import { ignore } from "../base/eventual.ts";
 import { startTimer } from "../base/timers.ts";
-import { isSource, type Source } from "../content/response/sources.ts";
+import { isStreamed, type StreamedBody } from "../content/response/sources.ts";
 import type { Walk } from "../graph/walk/walk.ts";
-import { FieldReader } from "../http/headers.ts";
+import { HeaderReader } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";
 import { reasonPhrase } from "../http/problems.ts";
 import type { Service } from "./service.ts";
@@ -78,7 +78,12 @@ class FetchInbound implements Inbound {
 }
 
 /** Reads the source only as the Response's body is read. One that nobody reads is closed after `limits.stall`. */
-function streamOf(source: Source, walk: Walk, inbound: FetchInbound, end: (bytes: number) => void): ReadableStream {
+function streamOf(
+  source: StreamedBody,
+  walk: Walk,
+  inbound: FetchInbound,
+  end: (bytes: number) => void,
+): ReadableStream {
   const chunks = source.read()[Symbol.asyncIterator]();
   let bytes = 0;
   let isOver = false;
@@ -149,16 +154,16 @@ export async function serveFetch(
   const began = performance.now();
   const inbound = new FetchInbound(requestOf(input, init));
   const walk = service.begin(inbound, false) as Walk;
-  if (traced) walk.steps = [];
+  if (traced) service.trace(walk);
   await service.answer(walk);
   const end = (bytes: number): void => {
     inbound.release();
     service.end(walk, began, bytes);
   };
-  const { body, status, fields, size = 0 } = walk;
+  const { body, status, responseHeaders, size = 0 } = walk;
   const statusText = walk.ctx.response.statusText ?? reasonPhrase(status);
-  const head = { status, statusText, headers: [...new FieldReader(fields)] };
-  if (body !== undefined && isSource(body))
+  const head = { status, statusText, headers: [...new HeaderReader(responseHeaders)] };
+  if (body !== undefined && isStreamed(body))
     return { response: new Response(streamOf(body, walk, inbound, end), head), walk };
   const response = new Response(body, head);
   end(body === undefined ? 0 : size);

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { naming } from "../base/errors.ts";
 import { checkKeys } from "../base/keys.ts";
 import { type Codec, Codecs } from "../content/formats/codecs.ts";
-import type { ContentRules } from "../content/request/body.ts";
+import type { BodyRules } from "../content/request/body.ts";
 import type { Trace } from "../graph/engine/trace.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
 import type { TrustProxy } from "../http/proxies.ts";
@@ -45,7 +45,7 @@ const LISTENERS = ["onError", "onTrace", "onResponse", "renderProblem"] as const
 const KEYS = ["defaults", "limits", "codecs", "spoolDir", "trustProxy", ...LISTENERS];
 
 /** Checks the options, and gives what they lay under every resource. */
-export function readOptions(options: AppOptions): { defaults: AnyDefinition; rules: ContentRules } {
+export function readOptions(options: AppOptions): { defaults: AnyDefinition; rules: BodyRules } {
   naming("createApp's options", () => checkKeys(options, KEYS));
   for (const key of LISTENERS) {
     if (!["undefined", "function"].includes(typeof options[key])) throw new TypeError(`${key}: Give a function.`);

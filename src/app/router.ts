@@ -7,7 +7,7 @@ export interface Found<Value> extends Match {
   value: Value;
 }
 
-interface Entry<Value> {
+interface RouteNode<Value> {
   value: Value;
   pattern: string;
   depth: number;
@@ -43,12 +43,12 @@ function escaped(pattern: string): string {
 export class Router<Value> {
   readonly #tree = emptyTree();
   #strictTree: Tree | undefined;
-  readonly #shapes = new Map<string, { pattern: string; entry: Entry<Value> }>();
+  readonly #shapes = new Map<string, { pattern: string; entry: RouteNode<Value> }>();
   /** Routes with no parameter, which need no search. */
-  readonly #plain = new Map<string, Entry<Value>>();
+  readonly #plain = new Map<string, RouteNode<Value>>();
 
   constructor(routes: readonly { pattern: string; depth: number; value: Value }[]) {
-    const entries = routes.map((route): Entry<Value> => {
+    const entries = routes.map((route): RouteNode<Value> => {
       const segments = route.pattern.split("/").slice(1);
       const names = segments.filter((segment) => segment.startsWith(":")).map((segment) => segment.slice(1));
       return { ...route, names, fixed: segments.at(-1) === "*" ? segments.length - 1 : undefined };
@@ -68,7 +68,7 @@ export class Router<Value> {
     }
   }
 
-  #add(pattern: string, entry: Entry<Value>): void {
+  #add(pattern: string, entry: RouteNode<Value>): void {
     this.#shapes.set(shapeOf(pattern), { pattern, entry });
     if (entry.names.length === 0 && !pattern.endsWith("*")) this.#plain.set(pattern, entry);
     this.#tree.on("GET", escaped(pattern), ignore, entry);
@@ -93,7 +93,7 @@ export class Router<Value> {
     if (path.includes("#")) return "malformed";
     const found = tree.find("GET", path);
     if (found === null) return undefined;
-    const entry: Entry<Value> | null | undefined = found.store;
+    const entry: RouteNode<Value> | null | undefined = found.store;
     if (!entry) return "malformed";
     const params: Record<string, string> = {};
     for (const name of entry.names) {

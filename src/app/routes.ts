@@ -18,8 +18,8 @@ const PARAMETER = /^:[A-Za-z_]\w*$/;
 
 function checkPattern(pattern: string): void {
   const segments = pattern.split("/").slice(1);
-  const refuse = (mend: string): never => {
-    throw new TypeError(`Route "${pattern}": ${mend}`);
+  const refuse = (fix: string): never => {
+    throw new TypeError(`Route "${pattern}": ${fix}`);
   };
   segments.forEach((segment, index) => {
     const isLast = index === segments.length - 1;

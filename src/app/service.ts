@@ -7,21 +7,21 @@ import { formatTrace, traceOf, tracing } from "../graph/engine/trace.ts";
 import { run } from "../graph/engine/walker.ts";
 import { conclude } from "../graph/respond/conclude.ts";
 import { Locks } from "../graph/walk/locks.ts";
-import { type Ending, type Shared, type Site, Walk } from "../graph/walk/walk.ts";
+import { type Ending, type MountedResource, type Shared, Walk } from "../graph/walk/walk.ts";
 import { faultInHead } from "../http/head.ts";
 import type { Inbound } from "../http/inbound.ts";
 import { readTrust } from "../http/proxies.ts";
 import { pathOf } from "../http/uri.ts";
 import type { FinalContext } from "../resource/context.ts";
 import type { AnyDefinition } from "../resource/definition.ts";
-import { makePlan } from "../resource/plan.ts";
+import { Plans } from "../resource/plan.ts";
 import { type AppOptions, readOptions } from "./options.ts";
 import { Router } from "./router.ts";
 import { flattenRoutes, type Routes } from "./routes.ts";
 
 const debug = createDebug("pointsman");
 
-export interface RoutedSite extends Site {
+export interface RoutedResource extends MountedResource {
   readonly route: string;
   readonly folded: Graphs;
   readonly traced: Graphs;
@@ -46,11 +46,11 @@ function printError(error: unknown, ctx: FinalContext): void {
 
 /** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
 export class Service {
-  readonly sites: readonly RoutedSite[];
+  readonly resources: readonly RoutedResource[];
   readonly onResponse: AppOptions["onResponse"];
   readonly #onTrace: AppOptions["onTrace"];
-  readonly #router: Router<RoutedSite>;
-  readonly #nowhere: Site;
+  readonly #router: Router<RoutedResource>;
+  readonly #nowhere: MountedResource;
 
   constructor(routes: Routes, options: AppOptions) {
     const { defaults, rules } = readOptions(options);
@@ -70,24 +70,24 @@ export class Service {
         ),
     };
     const table = flattenRoutes(routes).map(({ pattern, resource, depth }) => {
-      const plan = naming(`Route "${pattern}"`, () => makePlan(resource as AnyDefinition, defaults, rules));
+      const plans = naming(`Route "${pattern}"`, () => new Plans(resource as AnyDefinition, defaults, rules));
       const value = {
         route: pattern,
-        plan,
+        plans,
         shared,
         warned: new Set<string>(),
-        folded: new Graphs(plan),
-        traced: new Graphs(plan, tracing),
+        folded: new Graphs(),
+        traced: new Graphs(tracing),
       };
       return { pattern, depth, value };
     });
     const { cors, finishRequest, renderProblem } = defaults;
-    const plan = naming("defaults", () => makePlan({}, { cors, finishRequest, renderProblem }, rules));
-    this.sites = table.map(({ value }) => value);
+    const plans = naming("defaults", () => new Plans({}, { cors, finishRequest, renderProblem }, rules));
+    this.resources = table.map(({ value }) => value);
     this.onResponse = options.onResponse;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
-    this.#nowhere = { route: undefined, plan, shared, warned: new Set() };
+    this.#nowhere = { route: undefined, plans, shared, warned: new Set() };
   }
 
   /** Starts a walk, or gives `undefined` for a path that has no route where the host has somewhere else to send it. */
@@ -108,14 +108,19 @@ export class Service {
     return walk;
   }
 
+  /** Has a walk keep its steps, even if nobody listens. */
+  trace(walk: Walk): void {
+    walk.steps = [];
+  }
+
   /** Leaves the response in the walk. It never throws or rejects. */
   answer(walk: Walk): Eventual<void> {
-    const site = walk.site as RoutedSite;
+    const mounted = walk.mounted as RoutedResource;
     if (this.#onTrace === undefined && walk.steps === undefined && !debug.enabled) {
-      return walk.refusal ? conclude(walk, walk.refusal) : run(walk, site.folded.start(walk.method));
+      return walk.refusal ? conclude(walk, walk.refusal) : run(walk, mounted.folded.start(walk.plan));
     }
     walk.steps = [];
-    const answered = walk.refusal ? conclude(walk, walk.refusal) : run(walk, site.traced.start(walk.method));
+    const answered = walk.refusal ? conclude(walk, walk.refusal) : run(walk, mounted.traced.start(walk.plan));
     return answered === undefined ? this.#tell(walk) : answered.then(() => this.#tell(walk));
   }
 

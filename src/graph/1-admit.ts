@@ -1,6 +1,6 @@
 // May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
-import { KNOWN_METHODS } from "../http/methods.ts";
-import { contentFits, contentIsKnown, isPartialPut } from "./steps/body.ts";
+import { describes, KNOWN_METHODS } from "../http/methods.ts";
+import { bodyFitsLimits, isPartialPut, typeIsAccepted } from "./steps/acceptors.ts";
 import { describeOptions, isPreflight, methodIsAllowed } from "./steps/methods.ts";
 import { isFromOwnOrigin } from "./steps/origins.ts";
 import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
@@ -33,7 +33,7 @@ export const admit = {
     grid: "b11",
     test: uriIsTooLong,
     yes: 414,
-    no: { OPTIONS: "corsPreflight", otherwise: "allowedMethods" },
+    no: { when: describes, to: "corsPreflight", else: "allowedMethods" },
     common: ({ entries }) => !entries.uriTooLong.given,
   },
   corsPreflight: {
@@ -73,10 +73,10 @@ export const admit = {
     grid: "b8",
     test: ask("isAuthorized", {
       isYes: (answer) => typeof answer !== "string",
-      keep({ ctx, fields }, answer) {
+      keep({ ctx, responseHeaders }, answer) {
         if (typeof answer !== "string") ctx.principal = answer;
         // Any 401 gets Bearer, unless it has a challenge already.
-        else if (answer !== "Bearer") fields["www-authenticate"] = answer;
+        else if (answer !== "Bearer") responseHeaders["www-authenticate"] = answer;
       },
     }),
     yes: "forbidden",
@@ -94,8 +94,8 @@ export const admit = {
     question: "Has the client asked too often?",
     spec: "RFC 6585 §4",
     test: ask("rateLimited", {
-      keep({ fields }, wait) {
-        if (typeof wait === "string") fields["retry-after"] = wait;
+      keep({ responseHeaders }, wait) {
+        if (typeof wait === "string") responseHeaders["retry-after"] = wait;
       },
     }),
     yes: 429,
@@ -131,7 +131,7 @@ export const admit = {
     question: "Is the content of a type that the resource accepts?",
     spec: "RFC 9110 §15.5.16",
     grid: "b5",
-    test: contentIsKnown,
+    test: typeIsAccepted,
     yes: "validEntityLength",
     no: 415,
   },
@@ -139,8 +139,8 @@ export const admit = {
     question: "Is the content small enough?",
     spec: "RFC 9110 §15.5.14",
     grid: "b4",
-    test: contentFits,
-    yes: { OPTIONS: "options", otherwise: "contentTypesProvided" },
+    test: bodyFitsLimits,
+    yes: { when: describes, to: "options", else: "contentTypesProvided" },
     no: 413,
   },
   options: {

@@ -1,6 +1,7 @@
 // Which variant would the client like? A write is never refused for its taste in replies: it gets the first offer.
 
-import { chooseCharset, chooseCoding, chooseLanguage, chooseType, varyBy } from "./steps/variants.ts";
+import { reads } from "../http/methods.ts";
+import { chooseCharset, chooseCoding, chooseLanguage, chooseType, keepVariances } from "./steps/variants.ts";
 import { ask, type Phase } from "./walk/decision.ts";
 
 export const negotiate = {
@@ -38,12 +39,7 @@ export const negotiate = {
   variances: {
     question: "Note what else the response depends on.",
     spec: "RFC 9110 §12.5.5",
-    test: ask("variances", {
-      keep(walk, names) {
-        walk.variances = names;
-        for (const name of names) varyBy(walk, name);
-      },
-    }),
-    next: { GET: "resourceExists", HEAD: "resourceExists", otherwise: "receiveContent" },
+    test: ask("variances", { keep: keepVariances }),
+    next: { when: reads, to: "resourceExists", else: "receiveContent" },
   },
 } as const satisfies Phase;

@@ -1,14 +1,12 @@
 // Is there an entity, and if not, what became of it? A write first takes its content, its lock and its transaction.
 
+import { mayCreate, processes, reads, takesBody } from "../http/methods.ts";
 import { receiveContent } from "./steps/body.ts";
-import { inTransaction, takeTurn } from "./steps/lock.ts";
+import { keepEntity, keepLocation, keepPast, mayCreateEntity } from "./steps/entity.ts";
+import { takeLock } from "./steps/lock.ts";
+import { inTransaction } from "./steps/transaction.ts";
 import { hasNoValidator } from "./steps/validators.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
-import type { Walk } from "./walk/walk.ts";
-
-function keepLocation({ fields }: Walk, uri: string | undefined): void {
-  if (uri !== undefined) fields.location = uri;
-}
 
 export const find = {
   receiveContent: {
@@ -17,15 +15,15 @@ export const find = {
     test: receiveContent,
     next: "lockKey",
     raises: [413],
-    common: ({ method }) => method === "DELETE",
+    common: ({ traits }) => !takesBody(traits),
   },
   lockKey: {
-    question: "Does the write get its turn?",
+    question: "Does the write get its lock, if it needs one?",
     spec: "RFC 9110 §13.1.1",
-    test: takeTurn,
+    test: takeLock,
     yes: "transaction",
     no: 503,
-    common: (facts) => hasNoValidator(facts) && facts.definition.lockKey === undefined,
+    common: (plan) => hasNoValidator(plan) && plan.definition.lockKey === undefined,
   },
   transaction: {
     question: "Run the rest of the write in its transaction.",
@@ -37,35 +35,22 @@ export const find = {
     question: "Does the resource exist?",
     spec: "RFC 9110 §15.5.5",
     grid: "g7",
-    test: ask("resourceExists", {
-      isYes: (entity) => entity !== undefined,
-      keep(walk, entity) {
-        walk.ctx.entity = entity;
-        walk.exists = entity !== undefined;
-      },
-    }),
+    test: ask("resourceExists", { isYes: (entity) => entity !== undefined, keep: keepEntity }),
     yes: "entityForbidden",
-    no: { PUT: "allowMissingPut", otherwise: "previouslyExisted" },
+    no: { when: mayCreate, to: "allowMissingPut", else: "previouslyExisted" },
   },
   entityForbidden: {
     question: "Is the client barred from this entity?",
     spec: "RFC 9110 §15.5.4",
     test: ask("entityForbidden"),
     yes: 403,
-    no: { GET: "generateETag", HEAD: "generateETag", POST: "isConditional", otherwise: "preconditionRequired" },
+    no: { when: reads, to: "generateETag", else: { when: processes, to: "isConditional", else: "hasPrecondition" } },
   },
   allowMissingPut: {
     question: "May PUT create the resource?",
     spec: "RFC 9110 §9.3.4",
     grid: "i7",
-    test: {
-      ...ask("allowMissingPut", {
-        keep(walk, allowed) {
-          walk.isCreating = allowed;
-        },
-      }),
-      acts: ({ entries }) => entries.allowMissingPut.value !== false,
-    },
+    test: mayCreateEntity,
     yes: "movedPermanently",
     no: "previouslyExisted",
   },
@@ -73,13 +58,9 @@ export const find = {
     question: "Did the missing resource once exist?",
     spec: "RFC 9110 §15.5.5",
     grid: "k7",
-    test: ask("previouslyExisted", {
-      keep(walk, existed) {
-        walk.onceExisted = existed;
-      },
-    }),
+    test: ask("previouslyExisted", { keep: keepPast }),
     yes: "movedPermanently",
-    no: { POST: "allowMissingPost", otherwise: 404 },
+    no: { when: processes, to: "allowMissingPost", else: 404 },
   },
   movedPermanently: {
     question: "Has it moved for good?",
@@ -87,8 +68,8 @@ export const find = {
     grid: "k5",
     test: ask("movedPermanently", { keep: keepLocation }),
     // After 301, clients turn a POST into a GET.
-    yes: { POST: 308, otherwise: 301 },
-    no: { PUT: "isCreating", otherwise: "movedTemporarily" },
+    yes: { when: processes, to: 308, else: 301 },
+    no: { when: mayCreate, to: "isCreating", else: "movedTemporarily" },
   },
   isCreating: {
     question: "Is this PUT to create it?",
@@ -97,7 +78,7 @@ export const find = {
       (walk) => walk.isCreating,
       ({ entries }) => (entries.previouslyExisted.value === false ? true : entries.allowMissingPut.value),
     ),
-    yes: "preconditionRequired",
+    yes: "hasPrecondition",
     no: "movedTemporarily",
   },
   movedTemporarily: {
@@ -106,7 +87,7 @@ export const find = {
     grid: "l5",
     test: ask("movedTemporarily", { keep: keepLocation }),
     yes: 307,
-    no: { POST: "allowMissingPost", otherwise: 410 },
+    no: { when: processes, to: "allowMissingPost", else: 410 },
   },
   allowMissingPost: {
     question: "May POST go on although it is missing?",

@@ -1,14 +1,22 @@
 // Is the entity in the state that the client expects? The order is that of RFC 9110 §13.2.2.
 
-import { ifMatchHolds, ifNoneMatchHolds, isUnmodifiedSince, lacksPrecondition } from "./steps/conditions.ts";
+import { reads } from "../http/methods.ts";
+import { hasPrecondition, ifMatchHolds, ifNoneMatchHolds, isUnmodifiedSince } from "./steps/conditions.ts";
 import { findModified, findTag, hasNoValidator, isConditional } from "./steps/validators.ts";
-import { check, type Phase } from "./walk/decision.ts";
+import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const preconditions = {
-  preconditionRequired: {
-    question: "Does the write lack a precondition that it needs?",
+  hasPrecondition: {
+    question: "Does the write say which version it expects?",
     spec: "RFC 6585 §3",
-    test: lacksPrecondition,
+    test: hasPrecondition,
+    yes: "isConditional",
+    no: "preconditionRequired",
+  },
+  preconditionRequired: {
+    question: "Does the resource require a precondition?",
+    spec: "RFC 6585 §3",
+    test: ask("preconditionRequired"),
     yes: 428,
     no: "isConditional",
     detail: "Send If-Match with the resource's ETag, or If-None-Match: * if it should not exist yet.",
@@ -19,7 +27,7 @@ export const preconditions = {
     grid: "g8",
     test: check(isConditional),
     yes: "generateETag",
-    no: { DELETE: "deleteResource", otherwise: "decodeContent" },
+    no: "decodeContent",
   },
   generateETag: {
     question: "Find the entity's tag.",
@@ -48,7 +56,7 @@ export const preconditions = {
     spec: "RFC 9110 §13.1.4",
     grid: "h12",
     test: check(isUnmodifiedSince, ({ entries }) => (entries.lastModified.given ? undefined : true)),
-    yes: { GET: "expires", HEAD: "expires", otherwise: "ifNoneMatch" },
+    yes: { when: reads, to: "expires", else: "ifNoneMatch" },
     no: 412,
     detail: "The resource has changed since the date in If-Unmodified-Since.",
   },
@@ -58,7 +66,7 @@ export const preconditions = {
     spec: "RFC 9110 §13.1.2",
     grid: "k13",
     test: check(ifNoneMatchHolds),
-    yes: { DELETE: "deleteResource", otherwise: "decodeContent" },
+    yes: "decodeContent",
     no: 412,
     detail: "The resource exists in a version that If-None-Match rules out.",
     common: hasNoValidator,

@@ -1,7 +1,8 @@
 // Decode the content, make the change, and say how it went.
 
+import { deletes, processes } from "../http/methods.ts";
 import { decodeContent, inputFits } from "./steps/body.ts";
-import { choosePostAction, encodeReply, runAcceptor, runDelete, runProcess } from "./steps/perform.ts";
+import { choosePostAction, encodeReply, hasProcess, runAcceptor, runDelete, runProcess } from "./steps/perform.ts";
 import { alwaysRedirects, isCreated, isRedirect, prefersNoBody } from "./steps/replies.ts";
 import { adoptEntity } from "./steps/validators.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
@@ -27,13 +28,26 @@ export const write = {
     grid: "o14",
     test: ask("isConflict"),
     yes: 409,
-    no: { POST: "postAction", PATCH: "patchTypesAccepted", otherwise: "contentTypesAccepted" },
+    no: {
+      byPerformer: {
+        postAction: "postAction",
+        patchTypesAccepted: "patchTypesAccepted",
+        deleteResource: "deleteResource",
+        contentTypesAccepted: "contentTypesAccepted",
+      },
+    },
   },
   postAction: {
-    question: "Does a function take the acceptor's place?",
+    question: "Find what the POST is to do.",
     spec: "RFC 9110 §9.3.3",
     grid: "n11",
     test: choosePostAction,
+    next: "hasProcess",
+  },
+  hasProcess: {
+    question: "Does a function take the acceptor's place?",
+    spec: "RFC 9110 §9.3.3",
+    test: hasProcess,
     yes: "postProcess",
     no: "contentTypesAccepted",
   },
@@ -71,7 +85,7 @@ export const write = {
     question: "Encode the reply's body, if it has one.",
     spec: "RFC 9110 §6.4.2",
     test: encodeReply,
-    next: { DELETE: "deleteCompleted", otherwise: "isRedirect" },
+    next: { when: deletes, to: "deleteCompleted", else: "isRedirect" },
   },
   deleteCompleted: {
     question: "Is the deletion finished?",
@@ -119,8 +133,8 @@ export const write = {
     question: "Did the write create a resource?",
     spec: "RFC 9110 §15.3.2",
     grid: "p11",
-    test: check(isCreated, ({ method, entries }) =>
-      method === "POST" && entries.postAction.value?.create !== undefined ? true : undefined,
+    test: check(isCreated, ({ traits, entries }) =>
+      processes(traits) && entries.postAction.value?.create !== undefined ? true : undefined,
     ),
     yes: 201,
     no: "hasBody",

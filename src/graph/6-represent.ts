@@ -1,4 +1,6 @@
 // Send the entity, or as little of it as the client needs.
+
+import { reads, servesRanges } from "../http/methods.ts";
 import { acceptsAnything } from "../http/negotiation.ts";
 import { isNotModified } from "./steps/conditions.ts";
 import { cutRanges, isRangeRequest, providesOnlyText } from "./steps/ranges.ts";
@@ -25,7 +27,7 @@ export const represent = {
         walk.cacheControl = directives;
       },
     }),
-    next: { GET: "multipleChoices", HEAD: "multipleChoices", otherwise: "render" },
+    next: { when: reads, to: "multipleChoices", else: "render" },
   },
   multipleChoices: {
     question: "Is the body a list of choices?",
@@ -54,13 +56,13 @@ export const represent = {
     question: "Is there a body to render?",
     spec: "RFC 9110 §3.2",
     test: render,
-    yes: { GET: "isPartial", HEAD: 200, otherwise: "isCreated" },
-    no: { GET: "acceptsNoBody", HEAD: "acceptsNoBody", otherwise: "isCreated" },
+    yes: { when: servesRanges, to: "isPartial", else: { when: reads, to: 200, else: "isCreated" } },
+    no: { when: reads, to: "acceptsNoBody", else: "isCreated" },
   },
   acceptsNoBody: {
     question: "Will the client do without a media type?",
     spec: "RFC 9110 §12.5.1",
-    test: check(({ headers }) => acceptsAnything(headers.accept ?? "")),
+    test: check(({ requestHeaders }) => acceptsAnything(requestHeaders.accept ?? "")),
     yes: 204,
     no: 406,
     detail: "The resource provides no media type.",

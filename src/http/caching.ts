@@ -1,4 +1,4 @@
-import type { Fields } from "./headers.ts";
+import type { HeaderRecord } from "./headers.ts";
 import { splitList } from "./syntax.ts";
 
 /** Where `ctx.response` keeps its default directives. Registered, since a guard may come from another copy of us. */
@@ -14,19 +14,19 @@ export function cacheByDefault(response: object, directive: "private" | "no-cach
 }
 
 /** Gives whether it set the header. A response with Expires has said for how long it is fresh. */
-export function applyDefaultCaching(fields: Fields, directives: string): boolean {
-  if (fields["cache-control"] !== undefined) return false;
+export function applyDefaultCaching(headers: HeaderRecord, directives: string): boolean {
+  if (headers["cache-control"] !== undefined) return false;
   const kept =
-    fields.expires === undefined
+    headers.expires === undefined
       ? directives
       : splitList(directives)
           .filter((one) => one !== "no-cache")
           .join(", ");
-  if (kept !== "") fields["cache-control"] = kept;
+  if (kept !== "") headers["cache-control"] = kept;
   return kept !== "";
 }
 
 /** Whether a Cache-Control forbids giving the response to another client. */
-export function forbidsSharing(cacheControl: Fields[string]): boolean {
+export function forbidsSharing(cacheControl: HeaderRecord[string]): boolean {
   return cacheControl !== undefined && /(?:^|,)\s*(?:private|no-store)\b/i.test(String(cacheControl));
 }

@@ -1,5 +1,5 @@
 import { type Awaitable, after, type Eventual } from "../base/eventual.ts";
-import { addVary, type Fields } from "./headers.ts";
+import { addVary, type HeaderRecord } from "./headers.ts";
 import { isToken } from "./syntax.ts";
 
 /** Which pages on other origins may call a resource. The methods come from `allowedMethods`. */
@@ -48,8 +48,8 @@ function checkOrigins({ origins, credentials }: Cors<never>): void {
   if (!Array.isArray(origins)) throw new TypeError('origins must be a list of origins, "*" or a function.');
   for (const origin of origins) {
     if (origin === "null" || /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(origin)) continue;
-    const mend = 'Write scheme://host in lower case with no path, or use origins: "*" or a function.';
-    throw new TypeError(`${JSON.stringify(origin)} is not an origin. ${mend}`);
+    const fix = 'Write scheme://host in lower case with no path, or use origins: "*" or a function.';
+    throw new TypeError(`${JSON.stringify(origin)} is not an origin. ${fix}`);
   }
 }
 
@@ -79,29 +79,29 @@ export class CorsPolicy<Ctx> {
   }
 
   /** Adds what lets the origin read the response. `methods` is given when the response answers a preflight. */
-  grant(fields: Fields, origin: string | undefined, ctx: Ctx, methods: string | undefined): Eventual<void> {
+  grant(headers: HeaderRecord, origin: string | undefined, ctx: Ctx, methods: string | undefined): Eventual<void> {
     const { origins } = this.#settings;
-    if (origins === "*") return this.#admit(fields, "*", methods);
+    if (origins === "*") return this.#admit(headers, "*", methods);
     // Even with no Origin, or a cache would give this answer to a page that sends one.
-    addVary(fields, "Origin");
+    addVary(headers, "Origin");
     if (origin === undefined) return undefined;
     return after(this.names(origin, ctx), (admitted) => {
-      if (admitted) this.#admit(fields, origin, methods);
+      if (admitted) this.#admit(headers, origin, methods);
     });
   }
 
-  #admit(fields: Fields, origin: string, methods: string | undefined): void {
+  #admit(headers: HeaderRecord, origin: string, methods: string | undefined): void {
     const { credentials, maxAge } = this.#settings;
-    fields["access-control-allow-origin"] = origin;
-    if (credentials) fields["access-control-allow-credentials"] = "true";
+    headers["access-control-allow-origin"] = origin;
+    if (credentials) headers["access-control-allow-credentials"] = "true";
     if (methods === undefined) {
       let exposed = this.#exposed;
-      for (const [name, key] of OURS) if (fields[key] !== undefined) exposed += `, ${name}`;
-      fields["access-control-expose-headers"] ??= exposed;
+      for (const [name, key] of OURS) if (headers[key] !== undefined) exposed += `, ${name}`;
+      headers["access-control-expose-headers"] ??= exposed;
       return;
     }
-    fields["access-control-allow-methods"] = methods;
-    fields["access-control-allow-headers"] = this.#allowed;
-    if (maxAge !== undefined) fields["access-control-max-age"] = String(maxAge);
+    headers["access-control-allow-methods"] = methods;
+    headers["access-control-allow-headers"] = this.#allowed;
+    if (maxAge !== undefined) headers["access-control-max-age"] = String(maxAge);
   }
 }

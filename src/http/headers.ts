@@ -1,7 +1,7 @@
 import { isToken, splitList } from "./syntax.ts";
 
 /** Header fields by lower-case name, as Node's `http` reads and writes them. */
-export type Fields = Record<string, string | string[] | undefined>;
+export type HeaderRecord = Record<string, string | string[] | undefined>;
 
 /** Header fields, found by name in any letter case. Iterating gives `[name, value]` with the name in lower case. */
 export interface ReadonlyHeaders extends Iterable<[name: string, value: string]> {
@@ -12,7 +12,7 @@ export interface ReadonlyHeaders extends Iterable<[name: string, value: string]>
   has(name: string): boolean;
 }
 
-/** The response's header fields. A name or value that HTTP cannot carry, such as a line break, throws. */
+/** The response's header headers. A name or value that HTTP cannot carry, such as a line break, throws. */
 export interface ResponseHeaders extends ReadonlyHeaders {
   /** Replaces the field. A list gives one line for each value. */
   set(name: string, value: string | number | readonly string[]): void;
@@ -25,7 +25,7 @@ export interface ResponseHeaders extends ReadonlyHeaders {
 const NOT_FIELD_VALUE = /[^\t\x20-\x7E\x80-\xFF]/;
 
 /** The value is left out of the message, since it may be a secret. */
-export function checkFieldValue(name: string, value: unknown): string {
+export function checkHeaderValue(name: string, value: unknown): string {
   const text = typeof value === "number" ? String(value) : value;
   if (typeof text !== "string") throw new TypeError(`The value of ${name} must be a string, not ${typeof value}.`);
   if (NOT_FIELD_VALUE.test(text)) {
@@ -36,19 +36,19 @@ export function checkFieldValue(name: string, value: unknown): string {
   return text;
 }
 
-export class FieldReader implements ReadonlyHeaders {
-  protected readonly fields: Fields;
+export class HeaderReader implements ReadonlyHeaders {
+  protected readonly headers: HeaderRecord;
   readonly #lines: readonly string[] | undefined;
 
   /** `lines` alternates names and values as they arrived, where the host knows them. */
-  constructor(fields: Fields, lines?: readonly string[]) {
-    this.fields = fields;
+  constructor(headers: HeaderRecord, lines?: readonly string[]) {
+    this.headers = headers;
     this.#lines = lines;
   }
 
   #find(name: string): string | string[] | undefined {
     const key = name.toLowerCase();
-    return Object.hasOwn(this.fields, key) ? this.fields[key] : undefined;
+    return Object.hasOwn(this.headers, key) ? this.headers[key] : undefined;
   }
 
   get(name: string): string | undefined {
@@ -67,25 +67,25 @@ export class FieldReader implements ReadonlyHeaders {
   }
 
   *[Symbol.iterator](): Iterator<[string, string]> {
-    for (const [name, value] of Object.entries(this.fields)) {
-      // HTTP/2 lists its pseudo-headers among the fields.
+    for (const [name, value] of Object.entries(this.headers)) {
+      // HTTP/2 lists its pseudo-headers among the headers.
       if (value === undefined || name.startsWith(":")) continue;
       for (const line of [value].flat()) yield [name, line];
     }
   }
 }
 
-export class FieldWriter extends FieldReader implements ResponseHeaders {
+export class HeaderWriter extends HeaderReader implements ResponseHeaders {
   set(name: string, value: string | number | readonly string[]): void {
     const key = name.toLowerCase();
     if (!isToken(name) || key === "__proto__") throw new TypeError(`${JSON.stringify(name)} is not a header name.`);
     if (!Array.isArray(value)) {
-      this.fields[key] = checkFieldValue(name, value);
+      this.headers[key] = checkHeaderValue(name, value);
       return;
     }
-    const lines = value.map((line) => checkFieldValue(name, line));
+    const lines = value.map((line) => checkHeaderValue(name, line));
     if (lines.length === 0) this.delete(key);
-    else this.fields[key] = lines.length === 1 ? lines[0] : lines;
+    else this.headers[key] = lines.length === 1 ? lines[0] : lines;
   }
 
   append(name: string, value: string | number | readonly string[]): void {
@@ -97,21 +97,21 @@ export class FieldWriter extends FieldReader implements ResponseHeaders {
   }
 
   delete(name: string): void {
-    delete this.fields[name.toLowerCase()];
+    delete this.headers[name.toLowerCase()];
   }
 }
 
 /** Adds names to Vary, once each. */
-export function addVary(fields: Fields, names: string): void {
-  if (fields.vary === undefined) {
-    fields.vary = names;
+export function addVary(headers: HeaderRecord, names: string): void {
+  if (headers.vary === undefined) {
+    headers.vary = names;
     return;
   }
   const merged = new Map<string, string>();
-  for (const name of splitList(`${fields.vary},${names}`)) {
+  for (const name of splitList(`${headers.vary},${names}`)) {
     if (!merged.has(name.toLowerCase())) merged.set(name.toLowerCase(), name);
   }
-  fields.vary = merged.has("*") ? "*" : [...merged.values()].join(", ");
+  headers.vary = merged.has("*") ? "*" : [...merged.values()].join(", ");
 }
 
 /** Whether a Prefer field asks for `return=minimal` (RFC 7240 §4.2). Only the first `return` counts. */

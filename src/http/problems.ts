@@ -22,7 +22,7 @@ export interface Problem {
 export class HttpProblem extends Error {
   readonly status: number;
   readonly detail: string | undefined;
-  /** Header fields that tell the client how to mend the request. */
+  /** Header fields that tell the client how to fix the request. */
   readonly headers: Readonly<Record<string, string>> | undefined;
 
   constructor(status: number, detail?: string, headers?: Record<string, string>) {

@@ -78,6 +78,7 @@ export class Narrator {
     const steps = trace.steps.map((step) => this.#step(step, trace));
     const last = steps.at(-1);
     const reason = last ? reasonOf(status, last, this.#decision(last.decision).spec) : unwalked(status);
+    if (trace.cors === "refused") reason.why += " CORS refused its origin, so the page cannot read the response.";
     return { method, path, route, status, ...reason, steps };
   }
 }

@@ -1,10 +1,12 @@
+import { naming } from "../base/errors.ts";
+import { checkKeys } from "../base/keys.ts";
+import { IGNORES_DEFAULTS } from "../base/marks.ts";
 import { type CheckedContext, createApp, type Definition, type Routes, resource, type Trace } from "../index.ts";
 import { Narrator } from "./account.ts";
 import { feed } from "./feed.ts";
 import { OwnRequests } from "./own-requests.ts";
 import { makePage } from "./page/page.ts";
 import { Ring } from "./ring.ts";
-import { SEALED } from "./sealed.ts";
 import { Token } from "./token.ts";
 
 /** What `inspector` takes. */
@@ -29,16 +31,13 @@ export interface Inspector {
 }
 
 function checkOptions(options: InspectorOptions): void {
-  const refuse = (mend: string): never => {
-    throw new TypeError(`inspector: ${mend}`);
-  };
-  if (typeof options !== "object" || options === null) refuse("Give a record of options, or nothing.");
-  const { isAuthorized = false, capacity = 1, ...others } = options;
-  for (const key of Object.keys(others)) refuse(`Unknown option "${key}". Use isAuthorized, capacity.`);
+  checkKeys(options, ["isAuthorized", "capacity"]);
+  const { isAuthorized = false, capacity = 1 } = options;
   if (typeof isAuthorized !== "function" && typeof isAuthorized !== "boolean") {
-    refuse("isAuthorized must be a function of ctx, or a boolean. Leave it out to have a token.");
+    throw new TypeError("isAuthorized must be a function of ctx, or a boolean. Leave it out to have a token.");
   }
-  if (!Number.isSafeInteger(capacity) || capacity < 1) refuse("capacity must be a whole number from 1 up.");
+  if (!Number.isSafeInteger(capacity) || capacity < 1)
+    throw new TypeError("capacity must be a whole number from 1 up.");
 }
 
 /**
@@ -52,7 +51,7 @@ function checkOptions(options: InspectorOptions): void {
  * console.log(viewer.link(`${url}/inspect`));
  */
 export function inspector(options: InspectorOptions = {}): Inspector {
-  checkOptions(options);
+  naming("inspector", checkOptions, options);
   const { capacity = 200 } = options;
   const guard = options.isAuthorized as Definition["isAuthorized"];
   const token = guard === undefined ? new Token() : undefined;
@@ -62,7 +61,9 @@ export function inspector(options: InspectorOptions = {}): Inspector {
   const own = new OwnRequests();
 
   const shared = {
-    ...SEALED,
+    // The app's defaults could open the viewer to other origins, have it cached, or break it.
+    ...{ [IGNORES_DEFAULTS]: true },
+    docs: { hidden: true },
     finishRequest({ request, response: { headers } }) {
       own.note(request);
       // With no-transform, compressing middleware does not hold the feed back.

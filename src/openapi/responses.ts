@@ -54,6 +54,12 @@ export function reachedBy(subject: Subject): Set<number> {
   ]);
 }
 
+/** A status that has no usual meaning here gets the words of the decisions that end in it. */
+function meaningOf({ endings }: Subject, status: number): string {
+  const causes = endings.filter((ending) => ending.status === status).map(({ description }) => description);
+  return MEANINGS[status] ?? (causes.join(" ") || "Success.");
+}
+
 function headersOf({ method, definition }: Subject, status: number): Outcome["headers"] {
   const on = (...statuses: number[]): boolean => statuses.includes(status);
   const has = (key: keyof typeof definition): boolean => definition[key] !== undefined;
@@ -93,7 +99,7 @@ export function responsesOf(subject: Subject): Record<string, Outcome> {
   for (const status of new Set([...reached, ...errors.map(({ status }) => status), ...Object.keys(told).map(Number)])) {
     const types = errors.filter((error) => error.status === status);
     const isPlain = reached.has(status) || status in told;
-    const meaning = told[status] ?? (reached.has(status) ? (MEANINGS[status] ?? "Success.") : []);
+    const meaning = told[status] ?? (reached.has(status) ? meaningOf(subject, status) : []);
     responses[status] = {
       description: [meaning, types.map(({ title }) => title.replace(/(?<![.!?])$/, "."))].flat().join(" "),
       headers: headersOf(subject, status),

@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { JsonSchema, Side } from "../base/json-schema.ts";
+import { reads, traitsOf } from "../http/methods.ts";
 import type { OperationDescription, RouteDescription } from "../index.ts";
 import type { Components } from "./components.ts";
 import type { MethodDocs } from "./docs.ts";
@@ -38,7 +39,7 @@ export function declared(subject: Subject, schema: StandardSchemaV1, side: Side,
 }
 
 export function isRead({ method }: OperationDescription): boolean {
-  return method === "GET" || method === "HEAD";
+  return reads(traitsOf(method));
 }
 
 /** The ways that this resource's graph can end, less those that any resource's can. */

@@ -3,13 +3,13 @@ import { isDate, isRecord } from "../base/kinds.ts";
 import { isChallenge } from "../http/challenges.ts";
 import { formatHttpDate, secondsOf } from "../http/dates.ts";
 import { etagFromBody, formatTag, WeakETag } from "../http/etags.ts";
-import { checkFieldValue, type Fields, FieldWriter } from "../http/headers.ts";
+import { checkHeaderValue, type HeaderRecord, HeaderWriter } from "../http/headers.ts";
 import { METHODS } from "../http/methods.ts";
 import { isToken } from "../http/syntax.ts";
 import { type PostPlan, planOf } from "./post-actions.ts";
 import { readLocation } from "./replies.ts";
 
-// Each reader turns what an entry answered into what the graph needs, or throws with the mend. No message holds the
+// Each reader turns what an entry answered into what the graph needs, or throws with the fix. No message holds the
 // answer itself, which may be a secret.
 
 function isNone(answer: unknown): answer is false | null | undefined {
@@ -55,12 +55,12 @@ export function readWait(answer: unknown): boolean | string {
   return answer > 0 && (answer > Number.MAX_SAFE_INTEGER || String(Math.ceil(answer)));
 }
 
-export function readFields(answer: unknown): Fields {
+export function readHeaders(answer: unknown): HeaderRecord {
   if (!isNone(answer) && !isRecord(answer)) throw new TypeError("Give a record of header names and values.");
-  const fields: Fields = {};
-  const writer = new FieldWriter(fields);
+  const headers: HeaderRecord = {};
+  const writer = new HeaderWriter(headers);
   for (const [name, value] of Object.entries(answer || {})) writer.set(name, value as string);
-  return fields;
+  return headers;
 }
 
 export function readVariances(answer: unknown): readonly string[] {
@@ -100,7 +100,7 @@ export function readDate(answer: unknown): number | undefined {
 
 export function readCacheControl(answer: unknown): string | undefined {
   if (answer && typeof answer !== "string") throw new TypeError('Answer with a string, as in "max-age=60".');
-  return answer ? checkFieldValue("Cache-Control", answer) : undefined;
+  return answer ? checkHeaderValue("Cache-Control", answer) : undefined;
 }
 
 export function readPostAction(answer: unknown): PostPlan | undefined {

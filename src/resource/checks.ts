@@ -29,10 +29,10 @@ export function checkDefinition(definition: AnyDefinition): void {
   const method = Object.keys(definition ?? {}).find((key) => /^(get|put|post|patch|delete)$/i.test(key));
   if (method !== undefined) {
     const performer = PERFORMERS[method.toUpperCase() as keyof typeof PERFORMERS];
-    const mend = performer
+    const fix = performer
       ? `List it in allowedMethods, and add ${performer}`
       : "Add a renderer to contentTypesProvided";
-    throw new TypeError(`Unknown key "${method}". A method has no handler of its own. ${mend}.`);
+    throw new TypeError(`Unknown key "${method}". A method has no handler of its own. ${fix}.`);
   }
   checkKeys(definition, KEYS);
   const { limits, cors, errors = [], lockKey = false, reuseBodies = false } = definition;

@@ -23,7 +23,7 @@ import type {
   PrincipalOf,
   Question,
   RendererTable,
-  Source,
+  TypedEntry,
   Written,
 } from "./inference.ts";
 import type { PostAction, PostPlan } from "./post-actions.ts";
@@ -70,7 +70,7 @@ export interface Definition<
    * with `Bearer`. A challenge such as `'Basic realm="x"'`: 401 with it. Anything else, such as a bare token: 500.
    * @defaultValue `true`
    */
-  isAuthorized?: Source<CheckedContext<Params, Query, Headers>, Auth>;
+  isAuthorized?: TypedEntry<CheckedContext<Params, Query, Headers>, Auth>;
   /**
    * Whether the client is barred. True: 403. It fails closed: anything but a boolean is 500.
    * @defaultValue `false`
@@ -147,7 +147,7 @@ export interface Definition<
    * `""`, becomes `ctx.entity`.
    * @defaultValue `true`
    */
-  resourceExists?: Source<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, Found>;
+  resourceExists?: TypedEntry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, Found>;
   /**
    * Whether the client is barred from this entity. True: 403. It fails closed: anything but a boolean is 500.
    * @defaultValue `false`

@@ -22,7 +22,7 @@ const ENTRIES = {
   validContentHeaders: [true, Boolean],
   knownContentType: [true, Boolean],
   validEntityLength: [true, Boolean],
-  options: [{}, answers.readFields],
+  options: [{}, answers.readHeaders],
   contentTypesProvided: [{}, readProvided],
   languagesProvided: [[], readLanguages],
   charsetsProvided: [[], readCharsets],
@@ -98,10 +98,12 @@ function prepare(name: EntryName, written: unknown, given: boolean): Prepared<un
   return { given, constant: false, value: undefined, ask };
 }
 
-const DEFAULTS = Object.fromEntries(ENTRY_NAMES.map((name) => [name, prepare(name, ENTRIES[name][0], false)]));
+export const DEFAULT_ENTRIES = Object.fromEntries(
+  ENTRY_NAMES.map((name) => [name, prepare(name, ENTRIES[name][0], false)]),
+) as Entries;
 
 export function prepareEntries(definition: AnyDefinition): Entries {
-  const entries = { ...DEFAULTS };
+  const entries: Record<EntryName, Prepared<unknown>> = { ...DEFAULT_ENTRIES };
   // An entity's guard cannot be asked about one that is missing, so PUT would be a way around it.
   if (definition.entityForbidden !== undefined) entries.allowMissingPut = prepare("allowMissingPut", false, false);
   for (const name of ENTRY_NAMES) {

@@ -13,7 +13,7 @@ export type None = false | null | undefined;
 export type Question<Ctx> = ((ctx: Ctx) => unknown) | boolean;
 
 /** An entry whose answer gives a later stage its type. */
-export type Source<Ctx, Result> = ((ctx: Ctx) => Result) | (Result & Anything);
+export type TypedEntry<Ctx, Result> = ((ctx: Ctx) => Result) | (Result & Anything);
 
 /** `ctx.principal`, given what `isAuthorized` returns. */
 export type PrincipalOf<Answer> = Exclude<Awaited<Answer>, None | string | void>;

@@ -83,13 +83,13 @@ function namedTable<Value, Custom>(
   builtIn: ReadonlyMap<string, Value>,
   custom: (name: string, given: Custom) => Value,
 ): [string, Value][] {
-  const mend = `List some of ${[...builtIn.keys()].join(", ")}, or give a record of names and functions.`;
-  if (!Array.isArray(table) && !isRecord(table)) throw new TypeError(mend);
+  const fix = `List some of ${[...builtIn.keys()].join(", ")}, or give a record of names and functions.`;
+  if (!Array.isArray(table) && !isRecord(table)) throw new TypeError(fix);
   const pairs: [unknown, unknown?][] = Array.isArray(table) ? table.map((name) => [name]) : Object.entries(table);
   return pairs.map(([written, given]) => {
     const name = String(written).toLowerCase();
     const value = typeof given === "function" ? custom(name, given as Custom) : builtIn.get(name);
-    if (value === undefined || !isToken(name)) throw new TypeError(`${JSON.stringify(written)} is not known. ${mend}`);
+    if (value === undefined || !isToken(name)) throw new TypeError(`${JSON.stringify(written)} is not known. ${fix}`);
     return [name, value];
   });
 }

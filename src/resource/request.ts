@@ -1,9 +1,9 @@
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../base/cleanup.ts";
-import { type ContentRules, RequestBody } from "../content/request/body.ts";
+import { type BodyRules, RequestBody } from "../content/request/body.ts";
 import { readForm, readJson, readText } from "../content/request/decode.ts";
 import { parseCookies } from "../http/cookies.ts";
-import { FieldReader, type ReadonlyHeaders } from "../http/headers.ts";
+import { HeaderReader, type ReadonlyHeaders } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";
 import { behindProxies, type Trust } from "../http/proxies.ts";
 import { pathOf } from "../http/uri.ts";
@@ -22,7 +22,7 @@ export class RequestView implements HttpRequest {
   dispatchPath: readonly string[];
   readonly #inbound: Inbound;
   readonly #depth: number;
-  readonly #rules: ContentRules;
+  readonly #rules: BodyRules;
   readonly #trust: Trust | undefined;
   readonly #cleanup: Cleanup;
   #headers: ReadonlyHeaders | undefined;
@@ -30,7 +30,7 @@ export class RequestView implements HttpRequest {
   #connection: Connection | undefined;
   #body: RequestBody | undefined;
 
-  constructor(inbound: Inbound, match: Match, rules: ContentRules, trust: Trust | undefined, cleanup: Cleanup) {
+  constructor(inbound: Inbound, match: Match, rules: BodyRules, trust: Trust | undefined, cleanup: Cleanup) {
     this.dispatchPath = match.dispatchPath;
     this.#inbound = inbound;
     this.#depth = match.depth;
@@ -104,7 +104,7 @@ export class RequestView implements HttpRequest {
   }
 
   get headers(): ReadonlyHeaders {
-    this.#headers ??= new FieldReader(this.#inbound.headers, this.#inbound.headerLines);
+    this.#headers ??= new HeaderReader(this.#inbound.headers, this.#inbound.headerLines);
     return this.#headers;
   }
 

@@ -1,6 +1,6 @@
 import { DEFAULT_CACHING } from "../http/caching.ts";
 import { CookieJar, type ResponseCookies } from "../http/cookies.ts";
-import { checkFieldValue, type Fields, FieldWriter, type ResponseHeaders } from "../http/headers.ts";
+import { checkHeaderValue, type HeaderRecord, HeaderWriter, type ResponseHeaders } from "../http/headers.ts";
 import type { HttpResponse } from "./context.ts";
 import { checkStatus } from "./halt.ts";
 
@@ -8,14 +8,14 @@ import { checkStatus } from "./halt.ts";
 export class ResponseView implements HttpResponse {
   body: unknown = undefined;
   [DEFAULT_CACHING]: string | undefined = undefined;
-  readonly #fields: Fields;
+  readonly #record: HeaderRecord;
   #status: number | undefined;
   #statusText: string | undefined;
   #headers: ResponseHeaders | undefined;
   #cookies: ResponseCookies | undefined;
 
-  constructor(fields: Fields) {
-    this.#fields = fields;
+  constructor(headers: HeaderRecord) {
+    this.#record = headers;
   }
 
   get status(): number | undefined {
@@ -31,11 +31,11 @@ export class ResponseView implements HttpResponse {
   }
 
   set statusText(text: string | undefined) {
-    this.#statusText = text === undefined ? undefined : checkFieldValue("statusText", text);
+    this.#statusText = text === undefined ? undefined : checkHeaderValue("statusText", text);
   }
 
   get headers(): ResponseHeaders {
-    this.#headers ??= new FieldWriter(this.#fields);
+    this.#headers ??= new HeaderWriter(this.#record);
     return this.#headers;
   }
 

@@ -94,7 +94,7 @@ test("a rendering that fails is not shared", async () => {
 
 test("the cache is bounded in bytes, and keeps what is used", () => {
   const cache = new BodyCache();
-  const body = { payload: { body: new Uint8Array(LARGEST_KEPT) }, fields: {}, values: "" };
+  const body = { payload: { body: new Uint8Array(LARGEST_KEPT) }, headers: {}, values: "" };
   const keys = Array.from({ length: 40 }, (_, index) => `${index}`);
   for (const key of keys) {
     cache.set(key, body);

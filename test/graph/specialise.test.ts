@@ -6,6 +6,7 @@ import { serveFetch } from "../../src/app/fetch.ts";
 import { Service } from "../../src/app/service.ts";
 import { Graphs } from "../../src/graph/engine/specialise.ts";
 import { TABLE } from "../../src/graph/table.ts";
+import { ENTRY_NAMES } from "../../src/resource/entries.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { EARLIER, MODIFIED } from "../support/rules.ts";
 
@@ -25,7 +26,9 @@ const table = any(
   updated({ v: 2 }),
 ).map((reply) => ({ "application/json": () => reply }));
 
+/** Every entry is drawn: a new one as true or false, until it is given other answers here. */
 const ENTRIES = {
+  ...Object.fromEntries(ENTRY_NAMES.map((name) => [name, mostly(undefined, true, false)])),
   serviceAvailable: mostly(true, true, false),
   uriTooLong: mostly(false, false, true),
   malformedRequest: mostly(false, false, true),
@@ -88,7 +91,9 @@ const entries = fc
   .chain((all) =>
     fc
       .subarray(Object.keys(all))
-      .map((kept) => Object.entries(all).filter(([key]) => key in REQUIRED || kept.includes(key))),
+      .map((kept) =>
+        Object.entries(all).filter(([key]) => key in REQUIRED || (all[key] !== undefined && kept.includes(key))),
+      ),
   );
 
 const settings = fc.record(
@@ -134,8 +139,7 @@ function serviceFor(pairs, rest, form, mode) {
     { "/": resource(definition) },
     { onError() {}, ...(mode === "traced" && { onTrace() {} }) },
   );
-  const [site] = service.sites;
-  if (mode === "unspecialised") site.folded = new Graphs(site.plan, (name) => TABLE[name].test.run);
+  if (mode === "unspecialised") service.resources[0].folded = new Graphs((name) => TABLE[name].test.run);
   return service;
 }
 

@@ -11,33 +11,37 @@ import represent from "./rules/represent.ts";
 import write from "./rules/write.ts";
 
 const { decisions } = createApp({}).describe();
-const taken = new Set();
+const PHASES = { admit, negotiate, find, preconditions, write, represent };
 
-function noteEdges({ steps, status }) {
-  steps.forEach(({ decision, outcome }, index) => {
-    if (typeof outcome === "boolean") taken.add(`${decision} ${outcome} ${steps[index + 1]?.decision ?? status}`);
-  });
+async function followRule([, definition, message, expected], options) {
+  const { send } = await serve(definition, options);
+  expectAnswer(await send(message), expected);
 }
 
-describe.each(Object.entries({ admit, negotiate, find, preconditions, write, represent }))("%s", (_, rules) => {
-  test.each(rules)("%s", async (_, definition, message, expected) => {
-    for (const options of [{}, { onTrace: noteEdges }]) {
-      const { send } = await serve(definition, options);
-      expectAnswer(await send(message), expected);
-    }
-  });
-});
-
-test("a write that cannot get its turn is 503", async () => {
+async function refuseLock(options) {
   const { promise: holding, resolve: hold } = withResolvers();
   const definition = performing(() => hold() ?? new Promise(() => {}), { limits: { lockQueue: 0 } });
-  const { send } = await serve(definition, { onTrace: noteEdges });
+  const { send } = await serve(definition, options);
   send(PUT()).catch(() => {});
   await holding;
   expectAnswer(await send(PUT()), { status: 503, headers: { "retry-after": "1" } });
+}
+
+describe.each(Object.entries(PHASES))("%s", (_, rules) => {
+  test.each(rules)("%s", (...rule) => followRule(rule));
 });
 
-test("the rules above take every edge of the graph", () => {
+test("a write that cannot get its lock is 503", () => refuseLock());
+
+test("the rules hold when they are traced, and take every edge of the graph", async () => {
+  const taken = new Set();
+  function onTrace({ steps, status }) {
+    steps.forEach(({ decision, outcome }, index) => {
+      if (typeof outcome === "boolean") taken.add(`${decision} ${outcome} ${steps[index + 1]?.decision ?? status}`);
+    });
+  }
+  for (const rule of Object.values(PHASES).flat()) await followRule(rule, { onTrace });
+  await refuseLock({ onTrace });
   const edges = decisions.flatMap(({ name, edges }) =>
     edges.map(({ outcome, to }) => `${name} ${outcome !== "no"} ${to}`),
   );

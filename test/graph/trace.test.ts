@@ -1,7 +1,7 @@
-import { createApp, halt, resource } from "pointsman";
+import { createApp, halt, postCreate, resource } from "pointsman";
 import { expect, test } from "vitest";
 import { serve } from "../support/http.ts";
-import { full, never, PUT } from "../support/rules.ts";
+import { full, never, POST, PUT } from "../support/rules.ts";
 
 async function traceOf(definition, message) {
   const traces = [];
@@ -55,4 +55,26 @@ test("the text of a trace stars the resource's answers, and says why the walk en
     "                 malformedRequest isAuthorized *forbidden:yes",
     "  403 at forbidden: Is the client barred from this resource? → yes (RFC 9110 §15.5.4)",
   ]);
+});
+
+test.each([
+  [{ preconditionRequired: true }, PUT({ "if-match": '"7"' }), /preconditionRequired:no/],
+  [{ knownContentType: true }, PUT({ "content-type": "a/b" }), /\*knownContentType:no/],
+  [{ validEntityLength: true, limits: { body: 1 } }, PUT({ "content-length": "18" }), /\*validEntityLength:no/],
+  [{ lockKey: false }, PUT(), /\*lockKey:yes/],
+  [{ postAction: postCreate("1") }, POST(), /postAction:no/],
+])("a trace does not contradict %j", async (more, { method, headers, json }, contradiction) => {
+  const init = { method, headers: { "content-type": "application/json", ...headers }, body: JSON.stringify(json) };
+  const { text } = await createApp({ "/": resource({ ...full, ...more }) }).explain("/", init);
+  expect(text).toContain(" at ");
+  expect(text).not.toMatch(contradiction);
+});
+
+test.each([
+  ["https://app.test", "allowed"],
+  ["https://other.test", "refused"],
+])("a trace says that the origin %s is %s", async (origin, cors) => {
+  const app = createApp({ "/": resource({ cors: { origins: ["https://app.test"] } }) });
+  const { trace, text } = await app.explain("/", { headers: { origin } });
+  expect([trace.cors, text]).toEqual([cors, expect.stringContaining(`the origin is ${cors}`)]);
 });

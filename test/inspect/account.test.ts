@@ -43,7 +43,7 @@ test.each([
   [{ path: "/renumbered" }, /with 200, .* but then a callback made it 203/, "15.3.4"],
   [{ path: "/unfinished" }, /with 200, .* but then a failure while making the response made it 500/, "15.6.1"],
   [{ path: "/nowhere" }, /never entered the graph, because no route matches/, "15.5.5"],
-  [{ path: "/items/%zz" }, /never entered the graph, because its path is malformed/, "15.5.1"],
+  [{ path: "/items/%zz" }, /never entered the graph, because its path or its headers are malformed/, "15.5.1"],
   [{ method: "OPTIONS", path: "*" }, /never entered the graph, because OPTIONS \*/, "15.3.1"],
   [{ path: "/items/1", headers: { expect: "tea" } }, /never entered the graph, because its Expect/, "15.5.18"],
 ])("the sentence for %j says why, with its section", async (message, why, section) => {

@@ -204,12 +204,12 @@ describe("the feed", () => {
 
 describe("mistakes", () => {
   test.each([
-    [{ isAuthorised: true }, 'Unknown option "isAuthorised"'],
+    [{ isAuthorised: true }, 'Unknown key "isAuthorised"'],
     [{ isAuthorized: "secret" }, "isAuthorized must be a function"],
     [{ isAuthorized: null }, "isAuthorized must be a function"],
     [{ capacity: 0 }, "capacity must be a whole number"],
     [{ capacity: Number.POSITIVE_INFINITY }, "capacity must be a whole number"],
-    [null, "Give a record"],
+    [null, "Give a plain object"],
   ])("%j throws at once", (options, message) => {
     expect(() => inspector(options)).toThrow(message);
   });

@@ -5,12 +5,10 @@ import { LARGEST_IN_MEMORY } from "../../content/request/spool.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import type { Service } from "../service.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
-import { mergeEarlierFields, send } from "./send.ts";
+import { mergeEarlierHeaders, send } from "./send.ts";
 
 /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
 export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
-
-const UNMET_EXPECTATION = { status: 417, detail: "Expect may only be 100-continue.", thrown: undefined };
 
 const LONGEST_CLEANUP_MS = 2000;
 
@@ -40,10 +38,9 @@ export class NodeHost {
     else this.#serve(inbound, walk, isMiddleware);
   };
 
-  readonly #expecting = (req: NodeRequest, res: NodeResponse, isMet = true): void => {
+  readonly #expecting = (req: NodeRequest, res: NodeResponse): void => {
     const inbound = new NodeInbound(req, res, true, false);
     const walk = this.#service.begin(inbound, false) as Walk;
-    if (!isMet) walk.refusal ??= UNMET_EXPECTATION;
     this.#serve(inbound, walk, false);
   };
 
@@ -51,7 +48,7 @@ export class NodeHost {
     if (!server.listeners("request").includes(this.handler)) server.on("request", this.handler);
     if (server.listeners("checkContinue").includes(this.#expecting)) return;
     server.on("checkContinue", this.#expecting);
-    server.on("checkExpectation", (req, res) => this.#expecting(req, res, false));
+    server.on("checkExpectation", this.#expecting);
   }
 
   /** Removes the uploads of requests whose connections have closed, even if their callbacks are still running. */
@@ -93,7 +90,7 @@ export class NodeHost {
       return;
     }
     try {
-      if (isMiddleware) mergeEarlierFields(inbound, walk);
+      if (isMiddleware) mergeEarlierHeaders(inbound, walk);
       if (this.closing.size > 0 && this.closing.has((inbound.socket as { server?: unknown }).server)) {
         inbound.res.shouldKeepAlive = false;
       }

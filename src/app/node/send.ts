@@ -3,9 +3,9 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { inThisContext } from "../../base/async-context.ts";
 import { ignore } from "../../base/eventual.ts";
 import { startTimer } from "../../base/timers.ts";
-import { type Body, isSource } from "../../content/response/sources.ts";
+import { type Body, isStreamed } from "../../content/response/sources.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
-import { addVary, type Fields } from "../../http/headers.ts";
+import { addVary, type HeaderRecord } from "../../http/headers.ts";
 import { reasonPhrase } from "../../http/problems.ts";
 import type { NodeInbound } from "./inbound.ts";
 import { endAmidContent, hasUnreadContent, isWorthClosing } from "./linger.ts";
@@ -18,32 +18,33 @@ const CHUNKS_A_TURN = 64;
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "upgrade", "http2-settings"];
 
 /** `writeHead` would replace what earlier middleware has set, and these two must add up. */
-export function mergeEarlierFields({ res }: NodeInbound, { fields, hasDefaultCaching }: Walk): void {
-  if (hasDefaultCaching && res.hasHeader("cache-control")) delete fields["cache-control"];
+export function mergeEarlierHeaders({ res }: NodeInbound, { responseHeaders, hasDefaultCaching }: Walk): void {
+  if (hasDefaultCaching && res.hasHeader("cache-control")) delete responseHeaders["cache-control"];
   const [vary, cookies] = [res.getHeader("vary"), res.getHeader("set-cookie")];
-  if (vary !== undefined && fields.vary !== undefined) addVary(fields, String(vary));
-  if (cookies !== undefined && fields["set-cookie"] !== undefined) {
-    fields["set-cookie"] = [cookies as string | string[], fields["set-cookie"]].flat();
+  if (vary !== undefined && responseHeaders.vary !== undefined) addVary(responseHeaders, String(vary));
+  if (cookies !== undefined && responseHeaders["set-cookie"] !== undefined) {
+    responseHeaders["set-cookie"] = [cookies as string | string[], responseHeaders["set-cookie"]].flat();
   }
 }
 
 /** Node garbles, and then refuses, a Latin-1 Content-Disposition that follows Content-Length. */
-function moveLengthLast(fields: Fields): void {
-  const length = fields["content-length"];
-  delete fields["content-length"];
-  if (length !== undefined) fields["content-length"] = length;
+function moveLengthLast(responseHeaders: HeaderRecord): void {
+  const length = responseHeaders["content-length"];
+  delete responseHeaders["content-length"];
+  if (length !== undefined) responseHeaders["content-length"] = length;
 }
 
-function writeHead({ res, stream }: NodeInbound, { status, fields, ctx }: Walk): void {
+function writeHead({ res, stream }: NodeInbound, { status, responseHeaders, ctx }: Walk): void {
   if (stream === undefined) {
-    if (fields["content-disposition"] !== undefined) moveLengthLast(fields);
-    res.writeHead(status, ctx.response.statusText ?? reasonPhrase(status), fields as OutgoingHttpHeaders);
+    if (responseHeaders["content-disposition"] !== undefined) moveLengthLast(responseHeaders);
+    res.writeHead(status, ctx.response.statusText ?? reasonPhrase(status), responseHeaders as OutgoingHttpHeaders);
     return;
   }
-  for (const name of HOP_BY_HOP) delete fields[name];
+  for (const name of HOP_BY_HOP) delete responseHeaders[name];
   // HTTP/2 throws for several lines of a field that is no list.
-  for (const name in fields) if (name !== "set-cookie") fields[name] = [fields[name]].flat().join(", ");
-  res.writeHead(status, fields as OutgoingHttpHeaders);
+  for (const name in responseHeaders)
+    if (name !== "set-cookie") responseHeaders[name] = [responseHeaders[name]].flat().join(", ");
+  res.writeHead(status, responseHeaders as OutgoingHttpHeaders);
 }
 
 function* slices(bytes: Uint8Array): Generator<Uint8Array> {
@@ -51,7 +52,7 @@ function* slices(bytes: Uint8Array): Generator<Uint8Array> {
 }
 
 function chunksOf(body: Body): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
-  return isSource(body) ? body.read() : [typeof body === "string" ? Buffer.from(body) : body];
+  return isStreamed(body) ? body.read() : [typeof body === "string" ? Buffer.from(body) : body];
 }
 
 /** Writes a body as fast as the client takes it. `end` is called once, and at once if the client leaves. */
@@ -130,10 +131,10 @@ export function send(inbound: NodeInbound, walk: Walk, end: (bytes: number) => v
   const isUnread = hasUnreadContent(inbound);
   if (isUnread && inbound.stream === undefined && isWorthClosing(inbound, walk.status)) {
     res.shouldKeepAlive = false;
-    walk.fields.connection = "close";
+    walk.responseHeaders.connection = "close";
   }
   writeHead(inbound, walk);
-  if (body !== undefined && (isSource(body) || size > LARGEST_WRITE)) {
+  if (body !== undefined && (isStreamed(body) || size > LARGEST_WRITE)) {
     pump(inbound, walk, body, end);
     return;
   }

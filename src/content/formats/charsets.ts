@@ -20,8 +20,8 @@ export class Unrepresentable extends HttpProblem {
 
 function singleByte(name: string, beyond: RegExp): CharsetEncoder {
   return (text) => {
-    const stranger = beyond.exec(text);
-    if (stranger !== null) throw new Unrepresentable(stranger[0], name);
+    const unknown = beyond.exec(text);
+    if (unknown !== null) throw new Unrepresentable(unknown[0], name);
     return Buffer.from(text, "latin1");
   };
 }
@@ -91,7 +91,7 @@ export function decodeText(bytes: Buffer, declared: string | undefined): string 
     // Node 20 gets windows-1252 right only when it streams.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
-    const mend = "Send UTF-8, or name the charset that it is in.";
-    throw new HttpProblem(400, `The text has bytes that are not valid in the charset ${quote(charset)}. ${mend}`);
+    const fix = "Send UTF-8, or name the charset that it is in.";
+    throw new HttpProblem(400, `The text has bytes that are not valid in the charset ${quote(charset)}. ${fix}`);
   }
 }

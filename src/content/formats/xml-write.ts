@@ -72,7 +72,7 @@ class XmlWriter {
 /** Writes what JSON would hold of a value: a Date becomes its ISO text, and `undefined` members are left out. */
 export function writeXml(value: unknown, shape: Shape, hasSchema: boolean, charset: string): string {
   const xml = new XmlWriter(hasSchema).document(JSON.parse(writeJson(value)), shape);
-  const stranger = xml.match(NOT_XML)?.[0];
-  if (stranger !== undefined) throw new Unrepresentable(stranger, "XML");
+  const unknown = xml.match(NOT_XML)?.[0];
+  if (unknown !== undefined) throw new Unrepresentable(unknown, "XML");
   return `<?xml version="1.0" encoding="${charset.toUpperCase()}"?>\n${xml}`;
 }

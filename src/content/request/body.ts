@@ -12,7 +12,7 @@ import { PART_OVERHEAD, type RawPart, readParts } from "./multipart.ts";
 import { Spool } from "./spool.ts";
 import { readChunks, takeArrived, turnsOutEmpty } from "./stream.ts";
 
-export interface ContentRules {
+export interface BodyRules {
   limits: Limits;
   codecs: Codecs;
   spoolDir: string;
@@ -31,7 +31,7 @@ interface Taken {
 
 /** A request's content, inflated. The connection can be read once, so whatever is read from it is kept for the next reader. */
 export class RequestBody {
-  readonly rules: ContentRules;
+  readonly rules: BodyRules;
   /** `application/octet-stream` where none is declared (RFC 9110 §8.3), and `null` where it is malformed. */
   readonly type: MediaType | null;
   readonly #inbound: Inbound;
@@ -41,7 +41,7 @@ export class RequestBody {
   #parts: Promise<RawPart[]> | undefined;
   #taken: Taken | undefined;
 
-  constructor(inbound: Inbound, rules: ContentRules, cleanup: Cleanup) {
+  constructor(inbound: Inbound, rules: BodyRules, cleanup: Cleanup) {
     const declared = inbound.headers["content-type"];
     this.type = declared ? parseMediaType(declared) : OCTET_STREAM;
     this.rules = rules;

@@ -9,7 +9,7 @@ import { xmlText } from "../formats/xml-read.ts";
 import { firstReading } from "../schema/coerce.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
-import { type ContentRules, multipartCeiling, type RequestBody } from "./body.ts";
+import { type BodyRules, multipartCeiling, type RequestBody } from "./body.ts";
 import { fileFor } from "./files.ts";
 import { decodeFormData, decodeMixed } from "./form-data.ts";
 import type { RawPart } from "./multipart.ts";
@@ -20,7 +20,7 @@ export type Received = Buffer | RawPart[] | File;
 const FORM_DATA = "multipart/form-data";
 
 /** The codec that reads a type in memory. With none, the content is multipart or a File, and may spool. */
-export function decoderOf(type: MediaType, schema: Schema | undefined, rules: ContentRules): Decoder | undefined {
+export function decoderOf(type: MediaType, schema: Schema | undefined, rules: BodyRules): Decoder | undefined {
   // A schema that asks for a file gets one, even if it holds text or JSON.
   return schema?.input.takesFile ? undefined : rules.codecs.decoder(type);
 }
@@ -30,7 +30,7 @@ function isMultipart(type: MediaType): boolean {
 }
 
 /** The limit that bounds content of a type, and the most bytes that it lets through. */
-export function sizeLimitOf(type: MediaType, schema: Schema | undefined, rules: ContentRules): [SizeLimit, number] {
+export function sizeLimitOf(type: MediaType, schema: Schema | undefined, rules: BodyRules): [SizeLimit, number] {
   const { limits } = rules;
   if (decoderOf(type, schema, rules) !== undefined) return ["body", limits.body];
   return ["upload", isMultipart(type) ? multipartCeiling(limits) : limits.upload];

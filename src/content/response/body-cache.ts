@@ -1,18 +1,16 @@
-import type { Fields } from "../../http/headers.ts";
+import type { HeaderChanges } from "../../http/header-changes.ts";
 import type { Payload } from "./payload.ts";
 
 /** A rendered and compressed body, with the headers that its renderer set. */
 export interface KeptBody {
   payload: Payload & { body: Uint8Array };
-  fields: Fields;
-  /** What those headers held before it ran. */
-  found: Fields;
+  headers: HeaderChanges;
   /** The request headers that callbacks named in Vary, and their values in the request that it was rendered for. */
   vary: readonly string[];
   values: string;
 }
 
-interface Entry {
+interface Slot {
   body: KeptBody;
   cost: number;
   used: boolean;
@@ -23,16 +21,16 @@ const CAPACITY = 16 * 2 ** 20;
 /** No one body may push out most of the others. */
 export const LARGEST_KEPT = CAPACITY / 8;
 
-/** Roughly what an entry's own objects take. */
+/** Roughly what an slot's own objects take. */
 const OVERHEAD = 1024;
 
-function costOf(key: string, { payload, fields, found, values }: KeptBody): number {
-  return payload.body.byteLength + 2 * (key.length + values.length + JSON.stringify([fields, found]).length) + OVERHEAD;
+function costOf(key: string, { payload, headers, values }: KeptBody): number {
+  return payload.body.byteLength + 2 * (key.length + values.length + JSON.stringify(headers).length) + OVERHEAD;
 }
 
 /** An app's reused bodies, bounded in bytes. Those that have gone longest without use make room. */
 export class BodyCache {
-  readonly #kept = new Map<string, Entry>();
+  readonly #kept = new Map<string, Slot>();
   /** Kept between calls, since a new one would first pass over every slot that has been emptied. */
   readonly #oldest = this.#kept.entries();
   #size = 0;
@@ -40,9 +38,9 @@ export class BodyCache {
   readonly pending = new Map<string, Promise<unknown>>();
 
   get(key: string): KeptBody | undefined {
-    const entry = this.#kept.get(key);
-    if (entry !== undefined) entry.used = true;
-    return entry?.body;
+    const slot = this.#kept.get(key);
+    if (slot !== undefined) slot.used = true;
+    return slot?.body;
   }
 
   set(key: string, body: KeptBody): void {
@@ -52,10 +50,10 @@ export class BodyCache {
     this.#size += cost;
     // Oldest first, but one that was used goes to the back instead. That keeps a hit down to one lookup.
     while (this.#size > CAPACITY) {
-      const [oldKey, entry] = this.#oldest.next().value as [string, Entry];
+      const [oldKey, slot] = this.#oldest.next().value as [string, Slot];
       this.#kept.delete(oldKey);
-      if (entry.used) this.#kept.set(oldKey, { ...entry, used: false });
-      else this.#size -= entry.cost;
+      if (slot.used) this.#kept.set(oldKey, { ...slot, used: false });
+      else this.#size -= slot.cost;
     }
   }
 }

@@ -7,7 +7,7 @@ import { lazily } from "../../base/memo.ts";
 import { formatDisposition } from "../../http/disposition.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { HttpProblem } from "../../http/problems.ts";
-import type { Source } from "./sources.ts";
+import type { StreamedBody } from "./sources.ts";
 
 export interface FileOptions {
   /** The name to save it under. Default: the path's last part. */
@@ -61,7 +61,7 @@ export function isAbsent(error: unknown): boolean {
   return ["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG", "ELOOP"].includes((error as NodeJS.ErrnoException).code ?? "");
 }
 
-function handleSource(handle: FileHandle, size: number): Source {
+function handleSource(handle: FileHandle, size: number): StreamedBody {
   return {
     size,
     async *read({ start, end } = { start: 0, end: size - 1 }) {
@@ -77,7 +77,7 @@ function handleSource(handle: FileHandle, size: number): Source {
 }
 
 /** The size comes from the open handle, so the bytes still match it if the file is replaced or removed meanwhile. */
-export async function openFile(path: string, cleanup: Cleanup): Promise<{ source: Source; stats: Stats }> {
+export async function openFile(path: string, cleanup: Cleanup): Promise<{ source: StreamedBody; stats: Stats }> {
   const missing = (): HttpProblem => new HttpProblem(404, "The file does not exist.");
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   const handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)).catch((error) => {

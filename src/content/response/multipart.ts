@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { type Body, concatenate, type Source } from "./sources.ts";
+import { type Body, concatenate, type StreamedBody } from "./sources.ts";
 
 /** One part of a multipart message, in or out. */
 export interface Part {
@@ -36,7 +36,7 @@ export interface EncodedPart {
 }
 
 /** RFC 2046 §5.1.1. The boundary is random, so that no part can have been written to hold it. */
-export function joinParts(parts: readonly EncodedPart[]): { boundary: string; body: Source } {
+export function joinParts(parts: readonly EncodedPart[]): { boundary: string; body: StreamedBody } {
   const boundary = randomBytes(16).toString("hex");
   const pieces = parts.flatMap(({ headers, body }) => {
     const lines = Array.from(headers, ([name, value]) => `${name}: ${value}\r\n`);

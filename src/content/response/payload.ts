@@ -2,7 +2,7 @@ import type { Cleanup } from "../../base/cleanup.ts";
 import { after, type Eventual } from "../../base/eventual.ts";
 import { tagOf } from "../../base/kinds.ts";
 import { formatDisposition } from "../../http/disposition.ts";
-import { FieldWriter } from "../../http/headers.ts";
+import { HeaderWriter } from "../../http/headers.ts";
 import { Html } from "../../http/html.ts";
 import {
   type MediaType,
@@ -19,7 +19,7 @@ import { tagOfFile } from "./file-tags.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import { adopt, type Body, blobSource, isStream, streamSource } from "./sources.ts";
 
-/** A body that is ready to send, with the facts that its headers need. */
+/** A body that is ready to send, with the plan that its headers need. */
 export interface Payload {
   type: string;
   body: Body;
@@ -32,7 +32,7 @@ export interface Payload {
 }
 
 /** What a value is to be sent as. */
-export interface Target {
+export interface PayloadFormat {
   /** With none, the value implies its own. */
   type: MediaType | undefined;
   /** With none, UTF-8. */
@@ -88,8 +88,8 @@ export function refuseResponse(value: unknown): void {
   throw new TypeError("A Response cannot be sent. Return the body itself, or from a write a reply such as ok(body).");
 }
 
-function encodedPayload(value: unknown, encode: Encoder, type: MediaType, target: Target): Eventual<Payload> {
-  const { schema, charset } = target;
+function encodedPayload(value: unknown, encode: Encoder, type: MediaType, format: PayloadFormat): Eventual<Payload> {
+  const { schema, charset } = format;
   const encoded = encode(value, schema, charsetFor(type, charset)?.name ?? "utf-8");
   if (typeof encoded === "string") return textPayload(encoded, type, charset);
   return after(encoded, (body) =>
@@ -97,24 +97,24 @@ function encodedPayload(value: unknown, encode: Encoder, type: MediaType, target
   );
 }
 
-function dataPayload(value: unknown, type: MediaType, target: Target): Eventual<Payload> {
+function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Eventual<Payload> {
   refuseResponse(value);
-  const encode = target.codecs.encoder(type);
+  const encode = format.codecs.encoder(type);
   if (encode === undefined) {
     const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
-    if (isScalar || typeof value === "bigint") return textPayload(String(value), type, target.charset);
+    if (isScalar || typeof value === "bigint") return textPayload(String(value), type, format.charset);
     throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
   }
-  if (target.schema === undefined) return encodedPayload(value, encode, type, target);
-  return after(target.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, target));
+  if (format.schema === undefined) return encodedPayload(value, encode, type, format);
+  return after(format.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, format));
 }
 
-async function filePayload(file: FileBody, target: Target): Promise<Payload> {
+async function filePayload(file: FileBody, format: PayloadFormat): Promise<Payload> {
   const { content, disposition } = file;
   const own = content instanceof Blob ? parseMediaType(content.type) : null;
-  const type = (file.type ?? target.type ?? own ?? (await typeByName(...file.names))).utf8;
+  const type = (file.type ?? format.type ?? own ?? (await typeByName(...file.names))).utf8;
   if (content instanceof Blob) return { type, body: blobSource(content), ranged: true, disposition };
-  const { source, stats } = await openFile(content, target.cleanup);
+  const { source, stats } = await openFile(content, format.cleanup);
   return { type, body: source, ranged: true, disposition, tag: () => tagOfFile(content, stats) };
 }
 
@@ -126,15 +126,15 @@ function adoptStreams(parts: MultipartBody["parts"], cleanup: Cleanup): void {
   }
 }
 
-async function multipartPayload({ parts }: MultipartBody, target: Target): Promise<Payload> {
-  adoptStreams(parts, target.cleanup);
+async function multipartPayload({ parts }: MultipartBody, format: PayloadFormat): Promise<Payload> {
+  adoptStreams(parts, format.cleanup);
   const encoded: EncodedPart[] = [];
   for (const part of parts) {
-    const headers = new FieldWriter({});
+    const headers = new HeaderWriter({});
     for (const [name, value] of Object.entries(part.headers ?? {})) headers.set(name, value);
     const declared = headers.get("content-type");
     const type = declared === undefined ? undefined : strictMediaType(declared);
-    const payload = await toPayload(part.body, { ...target, type, charset: undefined, schema: undefined });
+    const payload = await toPayload(part.body, { ...format, type, charset: undefined, schema: undefined });
     headers.set("content-type", payload.type);
     const disposition =
       part.body instanceof File ? formatDisposition("attachment", part.body.name) : payload.disposition;
@@ -142,29 +142,29 @@ async function multipartPayload({ parts }: MultipartBody, target: Target): Promi
     encoded.push({ headers, body: payload.body });
   }
   const { boundary, body } = joinParts(encoded);
-  const type = target.type?.essence.startsWith("multipart/") ? target.type : MIXED_TYPE;
+  const type = format.type?.essence.startsWith("multipart/") ? format.type : MIXED_TYPE;
   return { type: withParameter(type, "boundary", boundary), body, ranged: false };
 }
 
-function streamPayload(stream: AsyncIterable<unknown>, target: Target): Payload {
-  const type = target.type ?? OCTET_STREAM;
-  const charset = charsetFor(type, target.charset);
-  const body = streamSource(stream, charset?.encode ?? Buffer.from, target.cleanup);
+function streamPayload(stream: AsyncIterable<unknown>, format: PayloadFormat): Payload {
+  const type = format.type ?? OCTET_STREAM;
+  const charset = charsetFor(type, format.charset);
+  const body = streamSource(stream, charset?.encode ?? Buffer.from, format.cleanup);
   return { type: labelled(type, charset), body, ranged: false };
 }
 
 /** Turns whatever a renderer may return into a payload. */
-export function toPayload(value: unknown, target: Target): Eventual<Payload> {
-  const { type, charset } = target;
-  if (isData(value)) return dataPayload(value, type ?? JSON_TYPE, target);
+export function toPayload(value: unknown, format: PayloadFormat): Eventual<Payload> {
+  const { type, charset } = format;
+  if (isData(value)) return dataPayload(value, type ?? JSON_TYPE, format);
   if (typeof value === "string") {
-    if (target.schema !== undefined) return dataPayload(value, type ?? JSON_TYPE, target);
+    if (format.schema !== undefined) return dataPayload(value, type ?? JSON_TYPE, format);
     return textPayload(value, type ?? TEXT_TYPE, charset);
   }
   if (value instanceof Html) return textPayload(value.toString(), type ?? HTML_TYPE, charset);
-  if (value instanceof FileBody) return filePayload(value, target);
-  if (value instanceof MultipartBody) return multipartPayload(value, target);
-  if (isStream(value)) return streamPayload(value, target);
+  if (value instanceof FileBody) return filePayload(value, format);
+  if (value instanceof MultipartBody) return multipartPayload(value, format);
+  if (isStream(value)) return streamPayload(value, format);
   if (value instanceof Blob) {
     return { type: (type ?? parseMediaType(value.type) ?? OCTET_STREAM).utf8, body: blobSource(value), ranged: true };
   }

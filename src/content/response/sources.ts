@@ -6,15 +6,15 @@ import { Html } from "../../http/html.ts";
 import type { ByteRange } from "../../http/ranges.ts";
 
 /** A body that is read as it is sent. Whoever makes one sees to its closing, through the request's `Cleanup`. */
-export interface Source {
+export interface StreamedBody {
   readonly size: number | undefined;
   /** Only a source that was made from bytes at rest takes a range. */
   read(range?: ByteRange): AsyncIterable<Uint8Array>;
 }
 
-export type Body = string | Uint8Array | Source;
+export type Body = string | Uint8Array | StreamedBody;
 
-export function isSource(body: Body): body is Source {
+export function isStreamed(body: Body): body is StreamedBody {
   return typeof body !== "string" && !isBytes(body);
 }
 
@@ -23,13 +23,13 @@ export function sizeOf(body: Body): number | undefined {
   return isBytes(body) ? body.byteLength : body.size;
 }
 
-export function concatenate(bodies: readonly Body[]): Source {
+export function concatenate(bodies: readonly Body[]): StreamedBody {
   const size = bodies.reduce((sum, body) => sum + (sizeOf(body) ?? Number.NaN), 0);
   return {
     size: Number.isNaN(size) ? undefined : size,
     async *read() {
       for (const body of bodies) {
-        if (isSource(body)) yield* body.read();
+        if (isStreamed(body)) yield* body.read();
         else yield typeof body === "string" ? Buffer.from(body) : body;
       }
     },
@@ -39,12 +39,12 @@ export function concatenate(bodies: readonly Body[]): Source {
 const BLOB_CHUNK = 256 * 1024;
 
 function unreadable(cause: unknown): never {
-  const mend = "An upload over 1 MiB is removed when its own response ends, so copy one that you keep.";
-  throw new Error(`The file behind a Blob has changed or gone. ${mend}`, { cause });
+  const fix = "An upload over 1 MiB is removed when its own response ends, so copy one that you keep.";
+  throw new Error(`The file behind a Blob has changed or gone. ${fix}`, { cause });
 }
 
 /** Reads a slice at a time: `Blob.stream()` runs ahead of its reader, and a file's stays open when it is abandoned. */
-export function blobSource(blob: Blob): Source {
+export function blobSource(blob: Blob): StreamedBody {
   return {
     size: blob.size,
     async *read({ start, end } = { start: 0, end: blob.size - 1 }) {
@@ -95,7 +95,7 @@ export function streamSource(
   stream: AsyncIterable<unknown>,
   encode: (text: string) => Uint8Array,
   cleanup: Cleanup,
-): Source {
+): StreamedBody {
   const iterator = closable(stream, cleanup);
   return {
     size: undefined,
@@ -120,7 +120,7 @@ export function streamSource(
 const FIRST_CHUNK_MS = 50;
 
 /** The same source, once it has given its first chunk or has had a moment to. It rejects if that chunk fails. */
-export function primed(source: Source): Promise<Source> {
+export function primed(source: StreamedBody): Promise<StreamedBody> {
   const chunks = source.read()[Symbol.asyncIterator]();
   const first = chunks.next();
   let upcoming: typeof first | undefined = first;
@@ -132,7 +132,7 @@ export function primed(source: Source): Promise<Source> {
     },
     return: async () => (await chunks.return?.()) ?? { done: true, value: undefined },
   };
-  const started: Source = { size: source.size, read: () => ({ [Symbol.asyncIterator]: () => iterator }) };
+  const started: StreamedBody = { size: source.size, read: () => ({ [Symbol.asyncIterator]: () => iterator }) };
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, FIRST_CHUNK_MS, started);
     first.then(() => resolve(started), reject).finally(() => clearTimeout(timer));
@@ -140,7 +140,7 @@ export function primed(source: Source): Promise<Source> {
 }
 
 /** Holds a source to a declared size. The last bytes wait for its end, so that a wrong one never looks whole. */
-export function exactly(source: Source, size: number): Source {
+export function exactly(source: StreamedBody, size: number): StreamedBody {
   return {
     size,
     async *read() {

@@ -1,6 +1,10 @@
 // The graph as plain data, for diagrams, documents and viewers.
-import { type DecisionName, phaseOf, TABLE } from "../table.ts";
-import type { Decision, Edge, Facts } from "../walk/decision.ts";
+
+import { METHODS, traitsOf } from "../../http/methods.ts";
+import { reasonPhrase } from "../../http/problems.ts";
+import type { Plan } from "../../resource/plan.ts";
+import { type DecisionName, phaseOf, START, TABLE } from "../table.ts";
+import type { Decision, Edge } from "../walk/decision.ts";
 import { edgeOf, follow, type Place, specialise } from "./specialise.ts";
 
 export interface EdgeDescription {
@@ -34,6 +38,8 @@ export interface EndingDescription {
   decision: string;
   /** Whether any resource could end so, as with 414, or with 412 where there is no validator. */
   common: boolean;
+  /** Why a request ends so, in a sentence or two. */
+  description?: string;
 }
 
 function outcomesOf({ next }: Decision): [EdgeDescription["outcome"], boolean][] {
@@ -44,13 +50,34 @@ function outcomesOf({ next }: Decision): [EdgeDescription["outcome"], boolean][]
   ];
 }
 
-function forks(outcome: EdgeDescription["outcome"], edge: Edge<DecisionName>): EdgeDescription[] {
-  if (typeof edge !== "object") return [{ outcome, to: edge }];
-  const { otherwise, ...byMethod } = edge;
-  const named = [...new Set(Object.values(byMethod))].map((to) => {
-    return { outcome, to, methods: Object.keys(byMethod).filter((method) => follow(edge, method) === to) };
-  });
-  return [...named, { outcome, to: otherwise }];
+/** The methods that can come to each decision. */
+function arrivals(): Map<DecisionName, Set<string>> {
+  const methods = new Map(NAMES.map((name) => [name, new Set<string>()]));
+  function visit(name: DecisionName, method: string): void {
+    if (methods.get(name)?.has(method)) return;
+    methods.get(name)?.add(method);
+    for (const [, answer] of outcomesOf(TABLE[name])) {
+      const to = follow(edgeOf(TABLE[name], answer), traitsOf(method));
+      if (typeof to === "string") visit(to, method);
+    }
+  }
+  for (const method of METHODS) visit(START, method);
+  return methods;
+}
+
+/** The last fork, which is the one for all other methods, names none. */
+function forks(outcome: EdgeDescription["outcome"], edge: Edge<DecisionName>, methods: string[]): EdgeDescription[] {
+  const leadsTo = (method: string): string | number => follow(edge, traitsOf(method));
+  const destinations = (each: Edge<DecisionName>): (string | number)[] => {
+    if (typeof each !== "object") return [each];
+    return "when" in each ? [...destinations(each.to), ...destinations(each.else)] : Object.values(each.byPerformer);
+  };
+  const taken = [...new Set(destinations(edge))].filter((to) => methods.some((method) => leadsTo(method) === to));
+  return taken.map((to, index) =>
+    index === taken.length - 1
+      ? { outcome, to }
+      : { outcome, to, methods: methods.filter((one) => leadsTo(one) === to) },
+  );
 }
 
 function described(name: DecisionName, edges: EdgeDescription[]): DecisionDescription {
@@ -62,20 +89,26 @@ const NAMES = Object.keys(TABLE) as DecisionName[];
 
 /** The whole table, in order. The first decision is the start. */
 export function surveyTable(): DecisionDescription[] {
-  return NAMES.map((name) => {
+  return [...arrivals()].map(([name, methods]) => {
     const decision = TABLE[name];
-    const edges = outcomesOf(decision).flatMap(([outcome, answer]) => forks(outcome, edgeOf(decision, answer)));
+    const edges = outcomesOf(decision).flatMap(([outcome, answer]) =>
+      forks(outcome, edgeOf(decision, answer), [...methods]),
+    );
     return described(name, edges);
   });
 }
 
 /** What is left of the table for one resource and method, the start first, and every way that it can end. */
-export function surveyGraph(facts: Facts): { decisions: DecisionDescription[]; endings: EndingDescription[] } {
+export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; endings: EndingDescription[] } {
   const decisions = new Map<DecisionName, DecisionDescription>();
   const endings = new Map<string, EndingDescription>();
 
   function end(name: DecisionName, status: number): number {
-    endings.set(`${status} ${name}`, { status, decision: name, common: TABLE[name].common?.(facts) ?? false });
+    const { common, detail, question, yes, next } = TABLE[name];
+    const answer =
+      next !== undefined ? "" : yes !== undefined && follow(yes, plan.traits) === status ? " Yes." : " No.";
+    const description = detail ?? `${reasonPhrase(status)}. ${question}${answer}`;
+    endings.set(`${status} ${name}`, { status, decision: name, common: common?.(plan) ?? false, description });
     return status;
   }
 
@@ -91,7 +124,7 @@ export function surveyGraph(facts: Facts): { decisions: DecisionDescription[]; e
     return name;
   }
 
-  visit(specialise(facts));
+  visit(specialise(plan));
   return {
     decisions: NAMES.flatMap((name) => decisions.get(name) ?? []),
     endings: [...endings.values()].sort((a, b) => a.status - b.status),

@@ -1,4 +1,5 @@
 import { isInstance } from "../../base/errors.ts";
+import { isCrossOrigin } from "../../http/origins.ts";
 import { HttpProblem, reasonPhrase } from "../../http/problems.ts";
 import { type DecisionName, phaseOf, TABLE } from "../table.ts";
 import type { TraceStep, Walk } from "../walk/walk.ts";
@@ -14,6 +15,8 @@ export interface Trace {
   status: number;
   /** Every decision, in order. The last one ended the walk. */
   steps: TraceStep[];
+  /** For a request with an Origin, to a resource with `cors`: whether that page may read the response. */
+  cors?: "allowed" | "refused";
 }
 
 /** Has each test add a step to the walk's trace. */
@@ -27,6 +30,7 @@ export const tracing: Instrument = (name, { definition }) => {
     function answered(outcome: unknown): unknown {
       step.ms = performance.now() - began;
       step.outcome = next !== undefined || Boolean(outcome);
+      step.overridden &&= test.isOwn?.(walk) ?? true;
       return outcome;
     }
     function threw(error: unknown): never {
@@ -43,8 +47,12 @@ export const tracing: Instrument = (name, { definition }) => {
   };
 };
 
-export function traceOf({ method, ctx, site, status, steps = [] }: Walk): Trace {
-  return { method, path: ctx.request.path, route: site.route, status, steps };
+export function traceOf(walk: Walk): Trace {
+  const { method, ctx, mounted, status, steps = [] } = walk;
+  const trace: Trace = { method, path: ctx.request.path, route: mounted.route, status, steps };
+  if (walk.plan.cors === undefined || walk.requestHeaders.origin === undefined) return trace;
+  const isAllowed = walk.responseHeaders["access-control-allow-origin"] !== undefined;
+  return isAllowed || isCrossOrigin(ctx.request) ? { ...trace, cors: isAllowed ? "allowed" : "refused" } : trace;
 }
 
 const WIDTH = 100;
@@ -56,7 +64,7 @@ function answerOf({ decision, outcome }: TraceStep): string {
 }
 
 /** A trace for a person: a phase a line, the resource's own answers starred, and then the decision that ended it. */
-export function formatTrace({ method, path, route, status, steps }: Trace): string {
+export function formatTrace({ method, path, route, status, steps, cors }: Trace): string {
   const printable = path.replace(/[^\x21-\x7E]/g, (character) => encodeURIComponent(character.toWellFormed()));
   const lines = [`${method} ${printable} → ${status} ${reasonPhrase(status)} (${route ?? "no route"})`];
   let phase: string | undefined;
@@ -68,6 +76,7 @@ export function formatTrace({ method, path, route, status, steps }: Trace): stri
     lines[lines.length - 1] += ` ${word}`;
     phase = stepPhase;
   }
+  if (cors !== undefined) lines.push(`${"  cors".padEnd(INDENT.length)} the origin is ${cors}`);
   const last = steps.at(-1);
   if (last !== undefined) {
     const { question, spec } = TABLE[last.decision as DecisionName];

@@ -1,6 +1,7 @@
 import type { Eventual } from "../../base/eventual.ts";
 import { conclude } from "../respond/conclude.ts";
 import { endingOf } from "../respond/failure.ts";
+import { releaseLock } from "../steps/lock.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import type { Place, Step } from "./specialise.ts";
 
@@ -30,7 +31,7 @@ function walkFrom(walk: Walk, start: Place): Eventual<Ending> {
 }
 
 function finish(walk: Walk, ending: Ending): Eventual<void> {
-  if (walk.lock !== undefined) walk.site.shared.locks.release(walk.lock);
+  releaseLock(walk);
   return conclude(walk, ending);
 }
 

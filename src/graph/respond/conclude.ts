@@ -1,15 +1,16 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
-import { discard, isSource, primed, sizeOf } from "../../content/response/sources.ts";
+import { discard, isStreamed, primed, sizeOf } from "../../content/response/sources.ts";
 import { applyDefaultCaching, DEFAULT_CACHING } from "../../http/caching.ts";
 import { formatSeconds } from "../../http/dates.ts";
+import { HeaderChanges } from "../../http/header-changes.ts";
 import { addVary } from "../../http/headers.ts";
-import { isRead } from "../../http/methods.ts";
+import { reads } from "../../http/methods.ts";
 import { problemOf } from "../../http/problems.ts";
 import { Halt } from "../../resource/halt.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
-import { dropBodyFields, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
-import { replyPayload } from "./payloads.ts";
+import { dropBodyHeaders, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
+import { dropPayload, keepPayload, replyPayload } from "./payloads.ts";
 
 function hasNoContent(status: number): boolean {
   return status === 204 || status === 304 || status === 205;
@@ -22,7 +23,7 @@ function settle(walk: Walk, ending: Ending): Eventual<void> {
   const status = statusOf(walk, ending);
   walk.status = status;
   response.status = status;
-  if (thrown !== undefined || ending.status >= 400 || hasNoContent(status)) walk.payload = undefined;
+  if (thrown !== undefined || ending.status >= 400 || hasNoContent(status)) dropPayload(walk);
   if (status >= 400) {
     noteFailure(walk, { ...ending, status });
     const hasOwnBody = ending.status < 400 || isInstance(thrown?.error, Halt);
@@ -36,53 +37,40 @@ function settle(walk: Walk, ending: Ending): Eventual<void> {
 /** Starts a body that is read as it is sent, so that one that fails at once can still be an error status. */
 function start(walk: Walk): Eventual<void> {
   const { payload } = walk;
-  if (payload === undefined || !isSource(payload.body) || walk.method === "HEAD") return undefined;
+  if (payload === undefined || !isStreamed(payload.body) || walk.method === "HEAD") return undefined;
   return primed(payload.body).then((body) => {
-    walk.payload = { ...payload, body };
+    keepPayload(walk, { ...payload, body });
   });
 }
 
 /** Makes the headers describe the bytes that are sent. */
 function describe(walk: Walk): void {
-  const { fields, payload, status } = walk;
-  if (walk.vary !== "" && (payload !== undefined || isRead(walk.method))) addVary(fields, walk.vary);
+  const { responseHeaders, payload, status } = walk;
+  if (walk.vary !== "" && (payload !== undefined || reads(walk.plan.traits))) addVary(responseHeaders, walk.vary);
   if (status < 400) {
-    if (walk.cacheControl !== undefined) fields["cache-control"] ??= walk.cacheControl;
-    if (walk.expires !== undefined) fields.expires ??= formatSeconds(walk.expires);
+    if (walk.cacheControl !== undefined) responseHeaders["cache-control"] ??= walk.cacheControl;
+    if (walk.expires !== undefined) responseHeaders.expires ??= formatSeconds(walk.expires);
   }
   if (payload === undefined) {
-    dropBodyFields(fields);
+    dropBodyHeaders(responseHeaders);
     return;
   }
-  fields["content-type"] = payload.type;
-  if (payload.coding !== undefined) fields["content-encoding"] = payload.coding;
-  if (payload.disposition !== undefined) fields["content-disposition"] ??= payload.disposition;
+  responseHeaders["content-type"] = payload.type;
+  if (payload.coding !== undefined) responseHeaders["content-encoding"] = payload.coding;
+  if (payload.disposition !== undefined) responseHeaders["content-disposition"] ??= payload.disposition;
   if (status >= 400) return;
-  if (walk.ctx.language !== undefined) fields["content-language"] ??= walk.ctx.language;
-  if (payload.ranged && isRead(walk.method) && status < 300) fields["accept-ranges"] ??= "bytes";
-}
-
-/** Takes back what `describe` and `frame` said of a response that will not be sent. */
-function retract({ fields, payload, cacheControl, expires }: Walk): void {
-  const said = {
-    "cache-control": cacheControl,
-    expires: expires === undefined ? undefined : formatSeconds(expires),
-    "content-type": payload?.type,
-    "content-encoding": payload?.coding,
-    "content-disposition": payload?.disposition,
-    "content-length": fields["content-length"],
-  };
-  for (const [name, value] of Object.entries(said)) if (fields[name] === value) delete fields[name];
+  if (walk.ctx.language !== undefined) responseHeaders["content-language"] ??= walk.ctx.language;
+  if (payload.ranged && reads(walk.plan.traits) && status < 300) responseHeaders["accept-ranges"] ??= "bytes";
 }
 
 /** The framing is ours alone, whatever callbacks have set. */
 function frame(walk: Walk): void {
-  const { fields, payload, status } = walk;
+  const { responseHeaders, payload, status } = walk;
   const size = payload === undefined ? (status === 204 || status === 304 ? undefined : 0) : sizeOf(payload.body);
-  if (size !== undefined) fields["content-length"] = `${size}`;
-  else if (fields["content-length"] !== undefined) delete fields["content-length"];
-  if (fields["transfer-encoding"] !== undefined) delete fields["transfer-encoding"];
-  if (fields.trailer !== undefined) delete fields.trailer;
+  if (size !== undefined) responseHeaders["content-length"] = `${size}`;
+  else if (responseHeaders["content-length"] !== undefined) delete responseHeaders["content-length"];
+  if (responseHeaders["transfer-encoding"] !== undefined) delete responseHeaders["transfer-encoding"];
+  if (responseHeaders.trailer !== undefined) delete responseHeaders.trailer;
   walk.size = size;
   walk.body = walk.method === "HEAD" ? undefined : payload?.body;
 }
@@ -90,17 +78,17 @@ function frame(walk: Walk): void {
 /** The last step, once every callback has had its say. */
 function seal(walk: Walk): void {
   const caching = walk.ctx.response[DEFAULT_CACHING];
-  if (caching !== undefined) walk.hasDefaultCaching = applyDefaultCaching(walk.fields, caching);
+  if (caching !== undefined) walk.hasDefaultCaching = applyDefaultCaching(walk.responseHeaders, caching);
   frame(walk);
 }
 
 /** Runs at most once, since a failure in here does not come back to it. */
-function finishRequest(walk: Walk): Eventual<unknown> {
+function finishRequest(walk: Walk, recover: (error: unknown) => Eventual<void>): Eventual<unknown> {
   const { cors, entries } = walk.plan;
   const methods = walk.isPreflight ? walk.allowed?.join(", ") : undefined;
   const granted = attempt(
-    () => cors?.grant(walk.fields, walk.headers.origin, walk.ctx, methods),
-    (error) => fail(walk, error),
+    () => cors?.grant(walk.responseHeaders, walk.requestHeaders.origin, walk.ctx, methods),
+    recover,
   );
   return after(granted, () => entries.finishRequest.ask(walk.ctx));
 }
@@ -113,20 +101,29 @@ function fail(walk: Walk, error: unknown): Eventual<void> {
     noteFailure(walk, { ...endingOf(next), status: 500 });
     sendPlainProblem(walk, problemOf(500));
   };
-  retract(walk);
   const replaced = attempt(() => after(settle(walk, endingOf(error)), () => start(walk)), lastResort);
-  return after(replaced, () => describe(walk));
+  return after(replaced, () => {
+    describe(walk);
+    frame(walk);
+  });
 }
 
 function complete(walk: Walk, settling: Eventual<void>): Eventual<void> {
-  const recover = (error: unknown): Eventual<void> => fail(walk, error);
-  const described = attempt(() => after(settling, () => after(start(walk), () => describe(walk))), recover);
-  const finished = after(described, () =>
-    attempt(() => {
-      frame(walk);
-      return finishRequest(walk);
-    }, recover),
-  );
+  // What was said of a response that will not be sent is taken back.
+  let said: HeaderChanges | undefined;
+  function recover(error: unknown): Eventual<void> {
+    said?.undo(walk.responseHeaders);
+    said = undefined;
+    return fail(walk, error);
+  }
+  function describeAndFrame(): void {
+    const changes = HeaderChanges.since(walk.responseHeaders);
+    describe(walk);
+    frame(walk);
+    said = changes();
+  }
+  const described = attempt(() => after(settling, () => after(start(walk), describeAndFrame)), recover);
+  const finished = after(described, () => attempt(() => finishRequest(walk, recover), recover));
   return after(finished, () => seal(walk));
 }
 
@@ -139,8 +136,8 @@ export function conclude(walk: Walk, ending: Ending): Eventual<void> {
     settling = Promise.reject(error);
   }
   const { payload, plan } = walk;
-  const isStreamed = payload !== undefined && isSource(payload.body);
-  if (settling !== undefined || isStreamed || plan.cors !== undefined || plan.entries.finishRequest.given) {
+  const isStream = payload !== undefined && isStreamed(payload.body);
+  if (settling !== undefined || isStream || plan.cors !== undefined || plan.entries.finishRequest.given) {
     return complete(walk, settling);
   }
   describe(walk);

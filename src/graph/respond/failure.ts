@@ -1,23 +1,23 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { discard } from "../../content/response/sources.ts";
-import { addVary, type Fields } from "../../http/headers.ts";
+import { addVary, type HeaderRecord } from "../../http/headers.ts";
 import { type FormattedProblem, formatProblem } from "../../http/problem-formats.ts";
 import { HttpProblem, type Problem, problemOf } from "../../http/problems.ts";
 import { TypedProblem } from "../../resource/problem-type.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
-import { ownPayload } from "./payloads.ts";
+import { keepPayload, ownPayload } from "./payloads.ts";
 
 const VALIDATORS = ["etag", "last-modified", "accept-ranges", "content-location"];
 const OF_THE_BODY = ["content-type", "content-length", "content-encoding", "content-language", "content-disposition"];
 
-function drop(fields: Fields, names: readonly string[]): void {
-  for (const name of names) if (fields[name] !== undefined) delete fields[name];
+function drop(responseHeaders: HeaderRecord, names: readonly string[]): void {
+  for (const name of names) if (responseHeaders[name] !== undefined) delete responseHeaders[name];
 }
 
-/** Every 204 and 304 comes here, and has far fewer fields than there are names to look up. */
-export function dropBodyFields(fields: Fields): void {
-  for (const name in fields) if (OF_THE_BODY.includes(name)) delete fields[name];
+/** Every 204 and 304 comes here, and has far fewer headers than there are names to look up. */
+export function dropBodyHeaders(responseHeaders: HeaderRecord): void {
+  for (const name in responseHeaders) if (OF_THE_BODY.includes(name)) delete responseHeaders[name];
 }
 
 export function endingOf(error: unknown): Ending {
@@ -34,29 +34,30 @@ export function statusOf(walk: Walk, { status, thrown }: Ending): number {
 
 /** Reports an exception, and takes back what was meant for a response that will not be sent. */
 export function noteFailure(walk: Walk, { status, thrown }: Ending): void {
-  const { fields } = walk;
+  const { responseHeaders } = walk;
   const error = thrown?.error;
   if (isInstance(error, HttpProblem)) {
-    Object.assign(fields, error.headers);
+    Object.assign(responseHeaders, error.headers);
     if (error.cause !== undefined) walk.report(error.cause);
   } else if (thrown !== undefined) {
     walk.report(error);
-    if (!/\bno-store\b/.test(String(fields["cache-control"]))) drop(fields, ["cache-control", "expires"]);
+    if (!/\bno-store\b/.test(String(responseHeaders["cache-control"])))
+      drop(responseHeaders, ["cache-control", "expires"]);
   }
-  drop(fields, VALIDATORS);
-  drop(fields, status === 416 ? ["location"] : ["location", "content-range"]);
-  if (status === 401) fields["www-authenticate"] ??= "Bearer";
-  if (status === 405 && walk.allowed !== undefined) fields.allow ??= walk.allowed.join(", ");
+  drop(responseHeaders, VALIDATORS);
+  drop(responseHeaders, status === 416 ? ["location"] : ["location", "content-range"]);
+  if (status === 401) responseHeaders["www-authenticate"] ??= "Bearer";
+  if (status === 405 && walk.allowed !== undefined) responseHeaders.allow ??= walk.allowed.join(", ");
 }
 
 function send(walk: Walk, { type, body }: FormattedProblem): void {
-  walk.payload = { type, body, ranged: false };
+  keepPayload(walk, { type, body, ranged: false });
 }
 
 /** The problem in a built-in format. Only a problem with a user's data in it can fail to be written. */
 export function sendPlainProblem(walk: Walk, problem: Problem): void {
-  dropBodyFields(walk.fields);
-  send(walk, formatProblem(problem, walk.headers.accept));
+  dropBodyHeaders(walk.responseHeaders);
+  send(walk, formatProblem(problem, walk.requestHeaders.accept));
 }
 
 function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
@@ -66,8 +67,8 @@ function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
     if (body === undefined) return sendPlainProblem(walk, problem);
     return after(ownPayload(walk, body, undefined, undefined), (payload) => {
       const isProblem = body === problem || (body as Problem | null)?.status === problem.status;
-      const retyped = isProblem && walk.fields["content-type"] === undefined;
-      walk.payload = retyped ? { ...payload, type: "application/problem+json" } : payload;
+      const retyped = isProblem && walk.responseHeaders["content-type"] === undefined;
+      keepPayload(walk, retyped ? { ...payload, type: "application/problem+json" } : payload);
     });
   };
   // A renderer that fails does not change what went wrong with the request.
@@ -86,8 +87,8 @@ export function sendProblem(walk: Walk, { status, detail, thrown }: Ending): Eve
   discard(response.body);
   response.body = undefined;
   if (thrown !== undefined) response.statusText = undefined;
-  dropBodyFields(walk.fields);
-  addVary(walk.fields, "Accept");
+  dropBodyHeaders(walk.responseHeaders);
+  addVary(walk.responseHeaders, "Accept");
   const error = thrown?.error;
   if (isInstance(error, TypedProblem)) return after(error.toProblem(), (problem) => renderProblem(walk, problem));
   return renderProblem(

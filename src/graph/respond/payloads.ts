@@ -5,7 +5,7 @@ import { after, attempt, type Eventual, isThenable } from "../../base/eventual.t
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { SMALLEST_COMPRESSED } from "../../content/response/compress.ts";
 import { isData, JSON_TYPE, type Payload, statesType, toPayload } from "../../content/response/payload.ts";
-import { type Body, exactly, isSource, sizeOf } from "../../content/response/sources.ts";
+import { type Body, exactly, isStreamed, sizeOf } from "../../content/response/sources.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
@@ -14,11 +14,21 @@ import { Reply } from "../../resource/replies.ts";
 import { proceed } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 
+export function keepPayload(walk: Walk, payload: Payload): true {
+  walk.payload = payload;
+  return true;
+}
+
+export function dropPayload(walk: Walk): void {
+  walk.payload = undefined;
+}
+
 /** Holds a stream to the Content-Length that a callback has set. */
 function measure(walk: Walk, payload: Payload): Payload {
   const { body } = payload;
-  if (!isSource(body) || body.size !== undefined || walk.fields["content-length"] === undefined) return payload;
-  const declared = String(walk.fields["content-length"]);
+  if (!isStreamed(body) || body.size !== undefined || walk.responseHeaders["content-length"] === undefined)
+    return payload;
+  const declared = String(walk.responseHeaders["content-length"]);
   if (!/^\d{1,15}$/.test(declared)) throw new TypeError("Content-Length must be a whole number of bytes.");
   return { ...payload, body: exactly(body, Number(declared)) };
 }
@@ -29,16 +39,18 @@ export function ownPayload(
   value: unknown,
   given: MediaType | undefined,
   schema: Schema | undefined,
+  isUtf8 = false,
 ): Eventual<Payload> {
   if (schema?.canStrip === false) {
     walk.warn(
       "Its output schema has no JSON Schema, so keys that it does not declare are sent unless it removes them.",
     );
   }
-  const declared = walk.fields["content-type"];
+  const declared = walk.responseHeaders["content-type"];
   const type = declared === undefined ? given : strictMediaType(String(declared));
-  const target = { type, charset: walk.charset, schema, codecs: walk.plan.codecs, cleanup: walk.cleanup };
-  return proceed(walk, toPayload(value, target), measure);
+  const charset = isUtf8 ? undefined : walk.charset;
+  const format = { type, charset, schema, codecs: walk.plan.codecs, cleanup: walk.cleanup };
+  return proceed(walk, toPayload(value, format), measure);
 }
 
 function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
@@ -65,11 +77,11 @@ export function isWorthCompressing({ type, body }: Payload): boolean {
 /** Applies the negotiated coding, unless a callback has coded the body itself. */
 export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
   const { coding } = walk;
-  if (coding === undefined || walk.fields["content-encoding"] !== undefined) return payload;
-  if (!isWorthCompressing(payload) && acceptsIdentity(walk.headers["accept-encoding"] as string)) return payload;
+  if (coding === undefined || walk.responseHeaders["content-encoding"] !== undefined) return payload;
+  if (!isWorthCompressing(payload) && acceptsIdentity(walk.requestHeaders["accept-encoding"] as string)) return payload;
   const { body, ranged } = payload;
   const coded = (bytes: Body): Payload => ({ ...payload, body: bytes, ranged: false, coding: coding.name });
-  if (isSource(body)) return coded({ size: undefined, read: () => coding.stream(body.read(), !ranged) });
+  if (isStreamed(body)) return coded({ size: undefined, read: () => coding.stream(body.read(), !ranged) });
   // Only compressing would tell the length, and HEAD is not worth that.
   if (walk.method === "HEAD") return coded({ size: undefined, async *read() {} });
   return after(coding.whole(typeof body === "string" ? Buffer.from(body) : body), coded);
@@ -83,13 +95,10 @@ export function replyPayload(walk: Walk, value: unknown, schema: Schema | undefi
     () => ownPayload(walk, value, fits ? negotiated : undefined, schema),
     (error) => {
       if (!(error instanceof Unrepresentable)) throw error;
-      delete walk.fields["content-type"];
-      walk.charset = undefined;
-      return ownPayload(walk, value, isData(value) ? JSON_TYPE : fits ? negotiated : undefined, schema);
+      delete walk.responseHeaders["content-type"];
+      return ownPayload(walk, value, isData(value) ? JSON_TYPE : fits ? negotiated : undefined, schema, true);
     },
   );
   const isError = (walk.ctx.response.status ?? 200) >= 400;
-  return after(isError ? encoded : proceed(walk, encoded, compressed), (payload) => {
-    walk.payload = payload;
-  });
+  return after(isError ? encoded : proceed(walk, encoded, compressed), (payload) => void keepPayload(walk, payload));
 }

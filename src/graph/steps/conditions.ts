@@ -3,8 +3,9 @@ import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak, opaque, parseTags, VARIANT_MARK } from "../../http/etags.ts";
 import { isFresh } from "../../http/freshness.ts";
-import { isRead } from "../../http/methods.ts";
-import { isWorthCompressing, renderedPayload } from "../respond/payloads.ts";
+import { HeaderChanges } from "../../http/header-changes.ts";
+import { reads } from "../../http/methods.ts";
+import { isWorthCompressing, keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { askModified, tagOfPayload } from "./validators.ts";
@@ -13,7 +14,6 @@ import { asVariant, isCodedTwin, variantNamed } from "./variants.ts";
 /** Renders each variant that a tag names, once, to learn whether the tag is still its own. */
 async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
   const current = new Map<string, string | undefined>();
-  const fields = { ...walk.fields };
   const { response } = walk.ctx;
   const { body, status, statusText } = response;
   for (const tag of tags) {
@@ -22,14 +22,14 @@ async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
     if (variant?.type === undefined) continue;
     const key = `${variant.type.name} ${variant.language?.name} ${variant.charset?.name}`;
     if (!current.has(key)) {
+      const changes = HeaderChanges.since(walk.responseHeaders);
       const hashing = asVariant(walk, variant, () => after(renderedPayload(walk), tagOfPayload));
       current.set(
         key,
         await hashing.catch((error) => (error instanceof Unrepresentable ? undefined : Promise.reject(error))),
       );
       // What the renderer set was meant for a body that is not sent.
-      for (const name in walk.fields) delete walk.fields[name];
-      Object.assign(walk.fields, fields);
+      changes().undo(walk.responseHeaders);
       Object.assign(response, { body, status, statusText });
     }
     if (current.get(key) === `${tag.slice(0, mark)}"`) return true;
@@ -39,11 +39,11 @@ async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
 
 /** A download that is being resumed may hold a coded variant's tag, for bytes that went out uncoded. */
 function namesUncodedTwin(walk: Walk, tags: string[]): Eventual<boolean> {
-  const twin = walk.headers.range === undefined ? undefined : tags.find((tag) => isCodedTwin(walk, tag));
+  const twin = walk.requestHeaders.range === undefined ? undefined : tags.find((tag) => isCodedTwin(walk, tag));
   if (twin === undefined || walk.renderer === undefined) return false;
   return after(walk.payload ?? renderedPayload(walk), (payload) => {
-    walk.payload = payload;
-    if (!isWorthCompressing(payload)) walk.fields.etag = twin;
+    keepPayload(walk, payload);
+    if (!isWorthCompressing(payload)) walk.responseHeaders.etag = twin;
     return !isWorthCompressing(payload);
   });
 }
@@ -52,51 +52,61 @@ function namesUncodedTwin(walk: Walk, tags: string[]): Eventual<boolean> {
 function namesCurrent(walk: Walk, tags: string[]): Eventual<boolean> {
   if (typeof walk.tag !== "string") return walk.tag !== undefined && namesCurrentBody(walk, tags);
   const current = opaque(walk.tag);
-  if (isRead(walk.method)) return tags.includes(current) || namesUncodedTwin(walk, tags);
+  if (reads(walk.plan.traits)) return tags.includes(current) || namesUncodedTwin(walk, tags);
   const stem = current.slice(0, -1);
   return tags.some((tag) => tag.startsWith(stem) && variantNamed(walk, tag.slice(stem.length, -1)) !== undefined);
 }
 
 export function ifMatchHolds(walk: Walk): Eventual<boolean> {
-  const list = walk.headers["if-match"];
+  const list = walk.requestHeaders["if-match"];
   if (list === undefined) return true;
   if (list === "*") return walk.exists;
   if (list === walk.tag && !isWeak(list)) return true;
   const tags = parseTags(list);
   const strong = tags.filter((tag) => !isWeak(tag));
-  if (tags.length === 0) walk.detail = 'If-Match is malformed. Send the ETag as it came, in its quotes, as in "7".';
-  else if (strong.length === 0) walk.detail = "If-Match has only weak tags, and those never match in it.";
+  if (tags.length === 0)
+    return walk.refuse('If-Match is malformed. Send the ETag as it came, in its quotes, as in "7".');
+  if (strong.length === 0)
+    return walk.refuse(
+      "If-Match has only weak ETags, which never match. A proxy that compresses responses may have weakened it.",
+    );
   return !(typeof walk.tag === "string" && isWeak(walk.tag)) && namesCurrent(walk, strong);
 }
 
 export function ifNoneMatchHolds(walk: Walk): Eventual<boolean> {
-  const list = walk.headers["if-none-match"];
+  const list = walk.requestHeaders["if-none-match"];
   if (list === undefined) return true;
   if (list === "*") return !walk.exists;
   return after(namesCurrent(walk, parseTags(list).map(opaque)), (named) => !named);
 }
 
-export function isUnmodifiedSince({ headers, modified }: Walk): boolean {
-  const header = headers["if-unmodified-since"];
-  if (header === undefined || headers["if-match"] !== undefined || typeof modified !== "number") return true;
+export function isUnmodifiedSince({ requestHeaders, modified }: Walk): boolean {
+  const header = requestHeaders["if-unmodified-since"];
+  if (header === undefined || requestHeaders["if-match"] !== undefined || typeof modified !== "number") return true;
   const since = parseHttpDate(header);
   return since === undefined || modified <= secondsOf(since);
 }
 
-export function isNotModified({ headers, tag, modified }: Walk): boolean {
-  if (headers["if-none-match"] === undefined && headers["if-modified-since"] === undefined) return false;
-  return isFresh(headers, tag as string | undefined, modified ?? undefined);
+export function isNotModified({ requestHeaders, tag, modified }: Walk): boolean {
+  if (requestHeaders["if-none-match"] === undefined && requestHeaders["if-modified-since"] === undefined) return false;
+  return isFresh(requestHeaders, tag as string | undefined, modified ?? undefined);
 }
 
-function isUnguarded(walk: Walk, required: boolean): Eventual<boolean> {
-  const { headers } = walk;
-  if (!required || headers["if-match"] !== undefined || headers["if-none-match"] === "*") return false;
-  if (parseHttpDate(headers["if-unmodified-since"]) === undefined) return true;
-  return after(askModified(walk), () => typeof walk.modified !== "number");
+function sendsPrecondition(walk: Walk): Eventual<boolean> {
+  const { requestHeaders: sent } = walk;
+  if (sent["if-match"] !== undefined || sent["if-none-match"] === "*") return true;
+  if (parseHttpDate(sent["if-unmodified-since"]) === undefined) return false;
+  return after(askModified(walk), () => typeof walk.modified === "number");
 }
 
-export const lacksPrecondition: Test = {
-  uses: ["preconditionRequired"],
-  run: (walk) => proceed(walk, walk.entries.preconditionRequired.ask(walk.ctx), isUnguarded),
-  known: ({ entries }) => (entries.preconditionRequired.value === false ? false : undefined),
+/** `preconditionRequired` is asked about every write, even where its answer is not needed, since it may halt. */
+function askAnyway(walk: Walk, isSent: boolean): Eventual<boolean> {
+  return isSent && proceed(walk, walk.entries.preconditionRequired.ask(walk.ctx), () => true);
+}
+
+export const hasPrecondition: Test = {
+  uses: [],
+  run: (walk) => proceed(walk, sendsPrecondition(walk), askAnyway),
+  // Both edges then lead to the same place.
+  known: ({ entries }) => (entries.preconditionRequired.value === false ? true : undefined),
 };

@@ -1,14 +1,12 @@
-// The span of a write: from resourceExists to the end of the walk, under a lock and in a transaction.
+// A write holds its lock from resourceExists to the end of the walk.
 import { inspect } from "node:util";
-import { isInstance } from "../../base/errors.ts";
-import { after, type Eventual, ignore } from "../../base/eventual.ts";
-import { HttpProblem } from "../../http/problems.ts";
+import { after, type Eventual } from "../../base/eventual.ts";
+import { processes } from "../../http/methods.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Plan } from "../../resource/plan.ts";
-import { endingOf, statusOf } from "../respond/failure.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Refusal } from "../walk/locks.ts";
-import type { Ending, Walk } from "../walk/walk.ts";
+import type { Walk } from "../walk/walk.ts";
 import { hasNoValidator, isConditional } from "./validators.ts";
 
 /** Even with no validator, `If-None-Match: *` asks whether the resource exists, which another write can change. */
@@ -22,7 +20,7 @@ function locks(walk: Walk): boolean {
   const { plan } = walk;
   if (!mayLock(plan)) return false;
   return (
-    plan.definition.lockKey !== undefined || (walk.method !== "POST" && !hasNoValidator(plan)) || isConditional(walk)
+    plan.definition.lockKey !== undefined || (!processes(plan.traits) && !hasNoValidator(plan)) || isConditional(walk)
   );
 }
 
@@ -36,9 +34,9 @@ function keyPart(value: unknown): string {
 }
 
 /** It starts with the route's slash, and a given key with a space, so the two never meet. */
-function defaultKey({ site, ctx }: Walk): string {
+function defaultKey({ mounted, ctx }: Walk): string {
   const { params, request } = ctx;
-  let key = site.route as string;
+  let key = mounted.route as string;
   if (typeof params !== "object" || params === null) key += keyPart(params);
   else for (const name in params) key += keyPart((params as Record<string, unknown>)[name]);
   for (const segment of request.dispatchPath) key += keyPart(segment);
@@ -53,12 +51,12 @@ function givenKey(answer: unknown): string | undefined {
 
 function refuse(walk: Walk, refusal: Refusal): false {
   const { lockQueue, lockWait } = walk.plan.limits;
-  walk.fields["retry-after"] = "1";
-  walk.detail =
+  walk.responseHeaders["retry-after"] = "1";
+  return walk.refuse(
     refusal === "lockQueue"
       ? `More writes are waiting for this resource than the ${lockQueue} that limits.lockQueue allows.`
-      : `Another write held this resource for longer than the ${lockWait} ms that limits.lockWait allows.`;
-  return false;
+      : `Another write held this resource for longer than the ${lockWait} ms that limits.lockWait allows.`,
+  );
 }
 
 function hold(walk: Walk, key: string, refusal: Refusal | undefined): boolean {
@@ -69,12 +67,16 @@ function hold(walk: Walk, key: string, refusal: Refusal | undefined): boolean {
 
 function acquire(walk: Walk, key: string | undefined): Eventual<boolean> {
   if (key === undefined) return true;
-  const turn = walk.site.shared.locks.acquire(key, walk.plan.limits, walk.inbound);
-  return turn instanceof Promise ? turn.then((refusal) => hold(walk, key, refusal)) : hold(walk, key, turn);
+  const taken = walk.mounted.shared.locks.acquire(key, walk.plan.limits, walk.inbound);
+  return taken instanceof Promise ? taken.then((refusal) => hold(walk, key, refusal)) : hold(walk, key, taken);
 }
 
-/** The walker releases the lock when the walk has ended, and nothing else does. */
-export const takeTurn: Test = {
+/** The walker calls this when the walk has ended, and nothing else does. */
+export function releaseLock({ lock, mounted }: Walk): void {
+  if (lock !== undefined) mounted.shared.locks.release(lock);
+}
+
+export const takeLock: Test = {
   uses: ["lockKey"],
   run(walk) {
     if (!locks(walk)) return true;
@@ -82,68 +84,6 @@ export const takeTurn: Test = {
     if (lockKey === undefined) return acquire(walk, defaultKey(walk));
     return after(lockKey(walk.ctx), (answer) => acquire(walk, givenKey(answer)));
   },
-  known: (facts) => (mayLock(facts) ? undefined : true),
-};
-
-type Transaction = (ctx: FinalContext, run: () => Promise<void>) => unknown;
-
-/** The transaction had the last word, so it is the last step of the trace. */
-function endedByTransaction(walk: Walk, error: unknown): Ending {
-  const outcome = isInstance(error, HttpProblem) ? "halted" : "failed";
-  const last = walk.steps?.at(-1);
-  if (last?.decision === "transaction") last.outcome = outcome;
-  else walk.steps?.push({ decision: "transaction", outcome, overridden: true, ms: 0 });
-  return endingOf(error);
-}
-
-async function transact(walk: Walk, transaction: Transaction, rest: () => Eventual<Ending>): Promise<Ending> {
-  let span: Promise<Ending> | undefined;
-  let rejection: { error: unknown } | undefined;
-  let isOpen = true;
-
-  async function runOnce(): Promise<void> {
-    if (!isOpen) throw new Error("transaction: run() can be called only once, and only before the transaction ends.");
-    isOpen = false;
-    span = Promise.resolve(rest());
-    const ending = await span;
-    const status = statusOf(walk, ending);
-    if (status < 400) return;
-    rejection = ending.thrown ?? { error: new HttpProblem(status, walk.detail ?? ending.detail) };
-    throw rejection.error;
-  }
-
-  let failure: { error: unknown } | undefined;
-  try {
-    await transaction(walk.ctx, () => {
-      const running = runOnce();
-      running.catch(ignore);
-      return running;
-    });
-  } catch (error) {
-    failure = { error };
-  }
-  isOpen = false;
-  // Even if the transaction has given up: a running write never loses its lock.
-  const ending = await span;
-  if (ending === undefined) {
-    return endedByTransaction(
-      walk,
-      failure ? failure.error : new Error("transaction: It must call run(), and await it."),
-    );
-  }
-  if (failure === undefined || (rejection !== undefined && failure.error === rejection.error)) return ending;
-  if (rejection === undefined || isInstance(failure.error, HttpProblem)) return endedByTransaction(walk, failure.error);
-  // A rollback that fails, or a driver that wraps errors, does not change why the write was refused.
-  walk.report(failure.error);
-  return ending;
-}
-
-export const inTransaction: Test = {
-  uses: ["transaction"],
-  run: () => true,
-  around(walk, rest) {
-    const transaction = walk.plan.definition.transaction as Transaction | undefined;
-    return transaction === undefined ? rest() : transact(walk, transaction, rest);
-  },
-  acts: ({ definition }) => definition.transaction !== undefined,
+  isOwn: (walk) => walk.lock !== undefined,
+  known: (plan) => (mayLock(plan) ? undefined : true),
 };

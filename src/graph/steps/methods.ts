@@ -20,7 +20,7 @@ export const methodIsAllowed: Test = {
 export const isPreflight: Test = {
   uses: ["cors"],
   run(walk) {
-    const { origin, "access-control-request-method": wanted } = walk.headers;
+    const { origin, "access-control-request-method": wanted } = walk.requestHeaders;
     if (walk.plan.cors === undefined || origin === undefined || wanted === undefined) return false;
     return after(askMethods(walk), () => {
       walk.isPreflight = true;
@@ -32,12 +32,12 @@ export const isPreflight: Test = {
 
 export const describeOptions: Test = {
   uses: ["options"],
-  run({ entries, ctx, fields, allowed = [] }) {
-    fields.allow = allowed.join(", ");
+  run({ entries, ctx, responseHeaders, allowed = [] }) {
+    responseHeaders.allow = allowed.join(", ");
     return after(entries.options.ask(ctx), (own) =>
       after(allowed.includes("PATCH") ? entries.patchTypesAccepted.ask(ctx) : undefined, (patches) => {
-        if (patches?.list.length) fields["accept-patch"] = patches.header;
-        Object.assign(fields, own);
+        if (patches?.list.length) responseHeaders["accept-patch"] = patches.header;
+        Object.assign(responseHeaders, own);
       }),
     );
   },

@@ -2,11 +2,12 @@
 
 import { after, type Eventual } from "../../base/eventual.ts";
 import { type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
+import { processes } from "../../http/methods.ts";
 import { isCrossOrigin } from "../../http/origins.ts";
 import type { Acceptors } from "../../resource/offers.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
-import { acceptedBy } from "./body.ts";
+import { acceptedBy } from "./acceptors.ts";
 
 const FORM_TYPES = ["application/x-www-form-urlencoded", "multipart/form-data"].map(strictMediaType);
 
@@ -20,7 +21,7 @@ function takesForms(table: Acceptors): boolean {
 }
 
 function isUninvited(walk: Walk): Eventual<boolean> {
-  const { origin } = walk.headers;
+  const { origin } = walk.requestHeaders;
   const { cors } = walk.plan;
   if (!isCrossOrigin(walk.ctx.request)) return false;
   return cors === undefined || origin === undefined || after(cors.names(origin, walk.ctx), (isNamed) => !isNamed);
@@ -28,11 +29,12 @@ function isUninvited(walk: Walk): Eventual<boolean> {
 
 /** A form with no fields has no body whose type could be refused, and would run the first acceptor. */
 function isUninvitedForm(walk: Walk): Eventual<boolean> {
-  const { headers, plan } = walk;
-  if (walk.method !== "POST" || (headers["sec-fetch-site"] ?? headers.origin) === undefined) return false;
-  const type = parseMediaType(headers["content-type"] ?? "");
+  const { requestHeaders, plan } = walk;
+  if (!processes(plan.traits) || (requestHeaders["sec-fetch-site"] ?? requestHeaders.origin) === undefined)
+    return false;
+  const type = parseMediaType(requestHeaders["content-type"] ?? "");
   // Some libraries call every empty POST a form, and a public API welcomes their calls.
-  if (!isSubmittedForm(type) || (plan.cors?.isPublic && headers["sec-fetch-mode"] === "cors")) return false;
+  if (!isSubmittedForm(type) || (plan.cors?.isPublic && requestHeaders["sec-fetch-mode"] === "cors")) return false;
   return after(
     acceptedBy(walk),
     (table) => table.list.length > 0 && !table.find(type) && !takesForms(table) && isUninvited(walk),
@@ -42,8 +44,7 @@ function isUninvitedForm(walk: Walk): Eventual<boolean> {
 export const isFromOwnOrigin: Test = {
   uses: ["cors"],
   run: (walk) => after(isUninvitedForm(walk), (isRefused) => !isRefused),
-  known({ method, entries }) {
-    const table = entries.contentTypesAccepted.value;
-    return method !== "POST" || (table !== undefined && (table.list.length === 0 || takesForms(table))) || undefined;
+  known({ traits, accepted: { value: table } }) {
+    return !processes(traits) || (table !== undefined && (table.list.length === 0 || takesForms(table))) || undefined;
   },
 };

@@ -4,13 +4,12 @@ import { nestFields } from "../../content/formats/fields.ts";
 import { dialectOf } from "../../content/formats/json.ts";
 import { parseQuery } from "../../content/formats/urlencoded.ts";
 import { Coerced } from "../../content/schema/coerce.ts";
-import type { Result } from "../../content/schema/flood.ts";
-import { faultsOf, keysOf } from "../../content/schema/issues.ts";
+import { keysOf } from "../../content/schema/issues.ts";
 import type { Shape } from "../../content/schema/shape.ts";
-import type { Fault } from "../../http/problems.ts";
 import { headerRecord } from "../../resource/live-context.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { noteFaults } from "./faults.ts";
 
 export const uriIsTooLong: Test = {
   uses: ["uriTooLong"],
@@ -19,31 +18,17 @@ export const uriIsTooLong: Test = {
     if (uriTooLong.given) return uriTooLong.ask(walk.ctx);
     const { uri } = walk.plan.limits;
     if (walk.inbound.url.length <= uri) return false;
-    walk.detail = `The URI is longer than the ${uri} bytes that limits.uri allows.`;
+    walk.refuse(`The URI is longer than the ${uri} bytes that limits.uri allows.`);
     return true;
   },
   known: ({ entries: { uriTooLong } }) => (uriTooLong.given ? uriTooLong.value : undefined),
 };
 
-/** Adds a schema's complaints to the problem that will be sent. */
-export function noteFaults(walk: Walk, { issues = [], isPartial }: Result, place: Fault["in"]): false {
-  const listed = faultsOf(issues, place);
-  const faults = [...(walk.faults ?? []), ...listed];
-  const [first] = faults;
-  const example = first === undefined ? "" : `: ${first.in}${first.pointer}: ${first.detail}`;
-  const count = `${isPartial ? "at least " : ""}${issues.length}`;
-  const cut =
-    isPartial || issues.length > listed.length ? ` (of ${count} faults, errors lists the first ${listed.length})` : "";
-  walk.faults = faults;
-  walk.detail = `The request does not fit its schema${cut}${faults.length === 1 ? example : ". See errors."}`;
-  return false;
-}
-
 /** A schema that asks for a parameter which the route lacks would otherwise seem to blame the client. */
-function withMisnamed({ site }: Walk, issues: readonly StandardSchemaV1.Issue[]): StandardSchemaV1.Issue[] {
+function withMisnamed({ mounted }: Walk, issues: readonly StandardSchemaV1.Issue[]): StandardSchemaV1.Issue[] {
   return Array.from(issues, (issue) => {
     const [name] = keysOf(issue);
-    if (name === undefined || site.route?.split("/").includes(`:${name}`)) return issue;
+    if (name === undefined || mounted.route?.split("/").includes(`:${name}`)) return issue;
     return { path: issue.path, message: `${issue.message} (the route has no :${name})` };
   });
 }

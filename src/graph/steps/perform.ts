@@ -1,6 +1,7 @@
 import { after, type Eventual, isThenable } from "../../base/eventual.ts";
 import { isData, refuseResponse } from "../../content/response/payload.ts";
 import type { Schema } from "../../content/schema/schema.ts";
+import { deletes, processes } from "../../http/methods.ts";
 import { unperformed } from "../../resource/checks.ts";
 import { unlessProblem } from "../../resource/entries.ts";
 import { type PostPlan, resolveCreatePath } from "../../resource/post-actions.ts";
@@ -8,37 +9,44 @@ import { Reply, readLocation } from "../../resource/replies.ts";
 import { replyPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { mayDecode } from "./acceptors.ts";
 
 /** Any result but a reply or `false` is ignored, so that a stray row is never sent. */
 function keepReply(walk: Walk, result: unknown): boolean {
   refuseResponse(unlessProblem(result));
   if (result instanceof Reply) {
     walk.reply = result;
-    if (result.location !== undefined) walk.fields.location = result.location;
+    if (result.location !== undefined) walk.responseHeaders.location = result.location;
   }
   return result !== false;
 }
 
-function keepPostPlan(walk: Walk, post: PostPlan | undefined): boolean {
+function keepPostPlan(walk: Walk, post: PostPlan | undefined): true {
   walk.post = post;
   if (post?.create !== undefined) {
     const { request } = walk.ctx;
     const { location, segments } = resolveCreatePath(request.path, post.create);
-    walk.fields.location = location;
+    walk.responseHeaders.location = location;
     request.dispatchPath = segments;
   }
-  return post?.process !== undefined;
+  return true;
 }
 
 export const choosePostAction: Test = {
   uses: ["postAction"],
   run: (walk) => proceed(walk, walk.entries.postAction.ask(walk.ctx), keepPostPlan),
-  known({ entries: { postAction, contentTypesAccepted } }) {
+  acts: ({ entries }) => entries.postAction.given,
+};
+
+export const hasProcess: Test = {
+  uses: [],
+  run: ({ post }) => post?.process !== undefined,
+  known(plan) {
+    const { postAction } = plan.entries;
     if (postAction.constant) return postAction.value?.process !== undefined;
     // With no acceptor, any other answer is a mistake.
-    return contentTypesAccepted.value?.list.length === 0 ? true : undefined;
+    return mayDecode(plan) ? undefined : true;
   },
-  acts: ({ entries }) => entries.postAction.given,
 };
 
 export const runProcess: Test = {
@@ -48,7 +56,7 @@ export const runProcess: Test = {
     if (process === undefined) throw unperformed("POST");
     return after(process(walk.ctx as never), (result) => {
       keepReply(walk, result);
-      if (redirect && walk.reply?.location === undefined) walk.fields.location = readLocation(result);
+      if (redirect && walk.reply?.location === undefined) walk.responseHeaders.location = readLocation(result);
     });
   },
   acts: () => true,
@@ -75,21 +83,20 @@ export const runDelete: Test = {
   },
 };
 
-/** The body of a 202 tells of the work, and that of a DELETE of no entity, so neither is the resource's `output`. */
-function replySchema({ method, reply, plan }: Walk): Schema | undefined {
-  if (method === "POST") return plan.schemas.postOutput;
-  return method === "DELETE" || reply?.kind === "accepted" ? undefined : plan.schemas.output;
+/** The body of a 202 tells of the work, so it is not the resource's `output`. */
+function replySchema({ reply, plan }: Walk): Schema | undefined {
+  return reply?.kind === "accepted" && !processes(plan.traits) ? undefined : plan.schemas.reply;
 }
 
 /** The author has an `output`, and may well believe that it strips this body too. */
 function warnOfUnchecked(walk: Walk, body: unknown): void {
-  const { method } = walk;
-  if (typeof body !== "object" || body === null || !isData(body) || (method !== "POST" && method !== "DELETE")) return;
-  const fix = method === "POST" ? "Add postOutput" : "Strip the data yourself";
+  const { method, traits } = walk.plan;
+  if (typeof body !== "object" || body === null || !isData(body) || !(processes(traits) || deletes(traits))) return;
+  const fix = processes(traits) ? "Add postOutput" : "Strip the data yourself";
   walk.warn(`output does not cover the reply to ${method}, so its data was sent unchecked. ${fix}.`);
 }
 
-/** This is still inside the span, so a body that cannot be sent rolls the write back. */
+/** This is still inside the transaction, so a body that cannot be sent rolls the write back. */
 export const encodeReply: Test = {
   uses: [],
   run(walk): Eventual<unknown> {

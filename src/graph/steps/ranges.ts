@@ -4,15 +4,15 @@ import { sizeOf } from "../../content/response/sources.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak } from "../../http/etags.ts";
 import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
-import { isWorthCompressing } from "../respond/payloads.ts";
-import type { Facts } from "../walk/decision.ts";
+import type { Plan } from "../../resource/plan.ts";
+import { isWorthCompressing, keepPayload } from "../respond/payloads.ts";
 import type { Walk } from "../walk/walk.ts";
 import { isCodedTwin } from "./variants.ts";
 
 /** Whether the part that the client holds came from these very bytes (RFC 9110 §13.1.5). */
 function ifRangeHolds(walk: Walk, payload: Payload): boolean {
   const { tag, modified } = walk;
-  const condition = walk.headers["if-range"] as string | undefined;
+  const condition = walk.requestHeaders["if-range"] as string | undefined;
   if (condition === undefined) return true;
   const date = parseHttpDate(condition);
   // A date is strong only once its second is over.
@@ -21,17 +21,18 @@ function ifRangeHolds(walk: Walk, payload: Payload): boolean {
   if (condition === tag) return true;
   // A body that is not worth compressing goes out as it is, even under a coded variant's tag.
   if (!isCodedTwin(walk, condition) || isWorthCompressing(payload)) return false;
-  walk.fields.etag = condition;
+  walk.responseHeaders.etag = condition;
   return true;
 }
 
-function rangesOf({ headers, payload }: Walk): ByteRange[] | undefined {
-  return parseRange(headers.range as string, sizeOf((payload as Payload).body) as number);
+function rangesOf({ requestHeaders, payload }: Walk): ByteRange[] | undefined {
+  return parseRange(requestHeaders.range as string, sizeOf((payload as Payload).body) as number);
 }
 
 export function isRangeRequest(walk: Walk): boolean {
   const { payload } = walk;
-  if (walk.headers.range === undefined || !payload?.ranged || (walk.ctx.response.status ?? 200) !== 200) return false;
+  if (walk.requestHeaders.range === undefined || !payload?.ranged || (walk.ctx.response.status ?? 200) !== 200)
+    return false;
   return rangesOf(walk) !== undefined && ifRangeHolds(walk, payload);
 }
 
@@ -41,17 +42,15 @@ export function cutRanges(walk: Walk): boolean {
   const ranges = rangesOf(walk) as ByteRange[];
   const [first] = ranges;
   if (first === undefined) {
-    walk.fields["content-range"] = `bytes */${size}`;
-    walk.detail = `The body has ${size} bytes, and the Range asks for none of them.`;
-    return false;
+    walk.responseHeaders["content-range"] = `bytes */${size}`;
+    return walk.refuse(`The body has ${size} bytes, and the Range asks for none of them.`);
   }
-  if (ranges.length === 1) walk.fields["content-range"] = contentRange(first, size);
-  walk.payload = partialPayload(whole, size, ranges);
-  return true;
+  if (ranges.length === 1) walk.responseHeaders["content-range"] = contentRange(first, size);
+  return keepPayload(walk, partialPayload(whole, size, ranges));
 }
 
 /** Only bytes serve ranges, and a renderer of JSON, XML or text seldom returns those. */
-export function providesOnlyText({ entries }: Facts): boolean {
+export function providesOnlyText({ entries }: Plan): boolean {
   return (
     entries.contentTypesProvided.value?.list.every(({ value }) => (value.type?.syntax ?? "other") !== "other") ?? false
   );

@@ -1,16 +1,12 @@
 import type { Eventual } from "../../base/eventual.ts";
 import type { Payload } from "../../content/response/payload.ts";
-import { isRead } from "../../http/methods.ts";
-import { compressed, renderedPayload } from "../respond/payloads.ts";
-import { type Facts, proceed, type Test } from "../walk/decision.ts";
+import { reads } from "../../http/methods.ts";
+import type { Plan } from "../../resource/plan.ts";
+import { compressed, keepPayload, renderedPayload } from "../respond/payloads.ts";
+import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { reuseKey, reusing } from "./reuse.ts";
 import { unlessUnrepresentable } from "./validators.ts";
-
-function keep(walk: Walk, payload: Payload): true {
-  walk.payload = payload;
-  return true;
-}
 
 /** `etagFromBody` has rendered it already. */
 function plain(walk: Walk): Eventual<Payload> {
@@ -19,10 +15,14 @@ function plain(walk: Walk): Eventual<Payload> {
 
 function renderBody(walk: Walk): Eventual<true> {
   const key = reuseKey(walk);
-  return proceed(walk, key === undefined ? proceed(walk, plain(walk), compressed) : reusing(walk, key, plain), keep);
+  return proceed(
+    walk,
+    key === undefined ? proceed(walk, plain(walk), compressed) : reusing(walk, key, plain),
+    keepPayload,
+  );
 }
 
-function providesAny({ entries }: Facts): boolean | undefined {
+function providesAny({ entries }: Plan): boolean | undefined {
   const offers = entries.contentTypesProvided.value;
   return offers && offers.list.length > 0;
 }
@@ -31,8 +31,8 @@ export const render: Test = {
   uses: ["contentTypesProvided"],
   run(walk) {
     if (walk.renderer === undefined) return false;
-    return isRead(walk.method) ? renderBody(walk) : unlessUnrepresentable(walk, () => renderBody(walk));
+    return reads(walk.plan.traits) ? renderBody(walk) : unlessUnrepresentable(walk, () => renderBody(walk));
   },
   known: providesAny,
-  acts: (facts) => providesAny(facts) !== false,
+  acts: (plan) => providesAny(plan) !== false,
 };

@@ -5,9 +5,10 @@ import { after, type Eventual, ignore } from "../../base/eventual.ts";
 import { startTimer } from "../../base/timers.ts";
 import { type KeptBody, LARGEST_KEPT } from "../../content/response/body-cache.ts";
 import type { Payload } from "../../content/response/payload.ts";
-import { isSource, sizeOf } from "../../content/response/sources.ts";
+import { isStreamed, sizeOf } from "../../content/response/sources.ts";
 import { forbidsSharing } from "../../http/caching.ts";
 import { isWeak } from "../../http/etags.ts";
+import { HeaderChanges } from "../../http/header-changes.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
 import { splitList } from "../../http/syntax.ts";
 import { compressed } from "../respond/payloads.ts";
@@ -16,16 +17,16 @@ import type { Walk } from "../walk/walk.ts";
 
 /** All that the body may depend on, or `undefined` if it is not to be kept. No part can hold a line break. */
 export function reuseKey(walk: Walk): string | undefined {
-  const { tag, headers, ctx } = walk;
-  if (!walk.plan.definition.reuseBodies || walk.method !== "GET" || typeof tag !== "string" || isWeak(tag))
+  const { tag, requestHeaders, ctx } = walk;
+  if (!walk.plan.definition.reuseBodies || !walk.plan.traits.servesRanges || typeof tag !== "string" || isWeak(tag))
     return undefined;
   const { request } = ctx;
-  const mustCode = walk.coding !== undefined && !acceptsIdentity(headers["accept-encoding"] as string);
+  const mustCode = walk.coding !== undefined && !acceptsIdentity(requestHeaders["accept-encoding"] as string);
   // The first offers have no suffix, and may differ between requests where a callback lists them.
   let key = `${request.url}\n${tag}\n${request.secure} ${request.host}\n${ctx.mediaType}\n${ctx.language} ${ctx.charset} ${mustCode}`;
   if (walk.entries.isAuthorized.given) {
-    if (!headers.authorization && !headers.cookie) return undefined;
-    key += `\n${headers.authorization ?? ""}\n${headers.cookie ?? ""}`;
+    if (!requestHeaders.authorization && !requestHeaders.cookie) return undefined;
+    key += `\n${requestHeaders.authorization ?? ""}\n${requestHeaders.cookie ?? ""}`;
   }
   if (walk.variances === undefined) return key;
   if (walk.variances.includes("*")) return undefined;
@@ -38,45 +39,40 @@ function valuesOf({ ctx }: Walk, names: readonly string[]): string {
 
 /** Only rendering shows what else a body varies by. The first that is kept tells under which keys the others are. */
 function lookUp(walk: Walk, key: string): KeptBody | undefined {
-  const { bodies } = walk.site.shared;
+  const { bodies } = walk.mounted.shared;
   const first = bodies.get(key);
   if (first === undefined || first.vary.length === 0) return first;
   const values = valuesOf(walk, first.vary);
   return first.values === values ? first : bodies.get(`${key}\n${first.vary}${values}`);
 }
 
-/** The renderer may have added to a field, so what it set holds only over the values that it found. */
 function replay(walk: Walk, kept: KeptBody | undefined): Payload | undefined {
-  if (kept === undefined) return undefined;
-  for (const name in kept.fields) if (String(walk.fields[name]) !== String(kept.found[name])) return undefined;
-  Object.assign(walk.fields, kept.fields);
-  return kept.payload;
+  return kept?.headers.redo(walk.responseHeaders) ? kept.payload : undefined;
 }
 
 /** Reads a small file or Blob into memory, so that its compressed form can be kept. */
 function atHand(walk: Walk, payload: Payload): Eventual<Payload> {
   const { body, ranged } = payload;
-  if (!isSource(body) || !ranged || walk.coding === undefined || (body.size as number) > LARGEST_KEPT) return payload;
+  if (!isStreamed(body) || !ranged || walk.coding === undefined || (body.size as number) > LARGEST_KEPT) return payload;
   return collect(body.read()).then((bytes) => ({ ...payload, body: bytes }));
 }
 
 function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
-  const before = { ...walk.fields };
+  const changes = HeaderChanges.since(walk.responseHeaders);
   const { response } = walk.ctx;
   const { status } = response;
   return after(proceed(walk, proceed(walk, render(walk), atHand), compressed), (payload) => {
     const { body } = payload;
-    const fields = Object.fromEntries(Object.entries(walk.fields).filter(([name, value]) => value !== before[name]));
-    const vary = splitList(String(walk.fields.vary ?? ""));
-    const isPrivate = forbidsSharing(walk.fields["cache-control"]) || vary.includes("*");
-    const isPersonal = isPrivate || fields["set-cookie"] !== undefined || response.status !== status;
-    if (isSource(body) || isPersonal || (sizeOf(body) as number) > LARGEST_KEPT) return payload;
+    const headers = changes();
+    const vary = splitList(String(walk.responseHeaders.vary ?? ""));
+    const isPrivate = forbidsSharing(walk.responseHeaders["cache-control"]) || vary.includes("*");
+    const isPersonal = isPrivate || headers.has("set-cookie") || response.status !== status;
+    if (isStreamed(body) || isPersonal || (sizeOf(body) as number) > LARGEST_KEPT) return payload;
     // A copy, since a Buffer may be a slice of something larger, or be changed later.
     const bytes = new Uint8Array(typeof body === "string" ? Buffer.from(body) : body);
-    const found = Object.fromEntries(Object.keys(fields).map((name) => [name, before[name]]));
-    const { bodies } = walk.site.shared;
+    const { bodies } = walk.mounted.shared;
     const values = valuesOf(walk, vary);
-    const kept = { payload: { ...payload, body: bytes }, fields, found, vary, values };
+    const kept = { payload: { ...payload, body: bytes }, headers, vary, values };
     bodies.set(bodies.get(key) === undefined ? key : `${key}\n${vary}${values}`, kept);
     return payload;
   });
@@ -84,7 +80,7 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
 
 /** The kept body, or else a new one. Requests that miss at the same time wait for the first, though not for ever. */
 export function reusing(walk: Walk, key: string, render: (walk: Walk) => Eventual<Payload>): Eventual<Payload> {
-  const { bodies } = walk.site.shared;
+  const { bodies } = walk.mounted.shared;
   const kept = replay(walk, lookUp(walk, key));
   if (kept !== undefined) return kept;
   const pending = bodies.pending.get(key);

@@ -2,30 +2,35 @@ import { collect } from "../../base/bytes.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import type { Payload } from "../../content/response/payload.ts";
-import { isSource } from "../../content/response/sources.ts";
+import { isStreamed } from "../../content/response/sources.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { etagFromBody, tagOfBody, withSuffix } from "../../http/etags.ts";
 import { prefersMinimal } from "../../http/headers.ts";
-import { isRead } from "../../http/methods.ts";
+import { reads } from "../../http/methods.ts";
 import { localReference } from "../../http/uri.ts";
 import type { Plan } from "../../resource/plan.ts";
-import { renderedPayload } from "../respond/payloads.ts";
+import { keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { keepEntity } from "./entity.ts";
+import { dropRenderer } from "./variants.ts";
 
 export function hasNoValidator({ entries }: Plan): boolean {
   return !entries.generateETag.given && !entries.lastModified.given;
 }
 
 /** If-Modified-Since is for reads only. */
-export function isConditional({ headers }: Walk): boolean {
-  return (headers["if-match"] ?? headers["if-none-match"] ?? headers["if-unmodified-since"]) !== undefined;
+export function isConditional({ requestHeaders }: Walk): boolean {
+  return (
+    (requestHeaders["if-match"] ?? requestHeaders["if-none-match"] ?? requestHeaders["if-unmodified-since"]) !==
+    undefined
+  );
 }
 
 /** The plain tag that `etagFromBody` stands for. A file has one of its own, so that it is read only once. */
 export function tagOfPayload({ body, tag, ranged }: Payload): Eventual<string> {
   if (tag !== undefined) return tag();
-  if (!isSource(body)) return tagOfBody(body);
+  if (!isStreamed(body)) return tagOfBody(body);
   if (ranged) return collect(body.read()).then(tagOfBody);
   throw new TypeError("generateETag: etagFromBody needs a whole body, not a stream. Give a version instead.");
 }
@@ -33,10 +38,10 @@ export function tagOfPayload({ body, tag, ranged }: Payload): Eventual<string> {
 function sendTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
   if (typeof tag === "string") {
     walk.tag = withSuffix(tag, walk.suffix);
-    walk.fields.etag = walk.tag;
+    walk.responseHeaders.etag = walk.tag;
   } else if (tag === etagFromBody && walk.renderer !== undefined) {
     return after(renderedPayload(walk), (payload) => {
-      walk.payload = payload;
+      keepPayload(walk, payload);
       return proceed(walk, tagOfPayload(payload), sendTag);
     });
   }
@@ -44,7 +49,7 @@ function sendTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
 }
 
 function keepTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
-  if (isRead(walk.method)) return sendTag(walk, tag);
+  if (reads(walk.plan.traits)) return sendTag(walk, tag);
   walk.tag = tag;
   return true;
 }
@@ -61,10 +66,10 @@ function keepModified(walk: Walk, seconds: number | undefined): true {
   if (seconds === undefined) return true;
   const now = Math.floor(Date.now() / 1000);
   if (seconds > now) walk.modified = now;
-  if (!isRead(walk.method) && walk.reply === undefined) return true;
-  walk.fields["last-modified"] = formatSeconds(walk.modified as number);
+  if (!reads(walk.plan.traits) && walk.reply === undefined) return true;
+  walk.responseHeaders["last-modified"] = formatSeconds(walk.modified as number);
   // Node's own Date is cached, and may lag behind.
-  if (seconds >= now - 1) walk.fields.date = formatSeconds(now);
+  if (seconds >= now - 1) walk.responseHeaders.date = formatSeconds(now);
   return true;
 }
 
@@ -84,8 +89,8 @@ export const findModified: Test = {
 export function unlessUnrepresentable(walk: Walk, work: () => Eventual<boolean>): Eventual<boolean> {
   return attempt(work, (error) => {
     if (!(error instanceof Unrepresentable)) throw error;
-    walk.renderer = undefined;
-    for (const name of ["etag", "last-modified", "content-location"]) delete walk.fields[name];
+    dropRenderer(walk);
+    for (const name of ["etag", "last-modified", "content-location"]) delete walk.responseHeaders[name];
     return false;
   });
 }
@@ -94,12 +99,14 @@ export function unlessUnrepresentable(walk: Walk, work: () => Eventual<boolean>)
 export const adoptEntity: Test = {
   uses: ["generateETag", "lastModified"],
   run(walk) {
-    const { ctx, entries, fields } = walk;
-    ctx.entity = walk.reply?.value;
-    Object.assign(walk, { exists: true, tag: undefined, modified: null });
+    const { ctx, entries, responseHeaders } = walk;
+    keepEntity(walk, walk.reply?.value);
+    walk.tag = undefined;
+    walk.modified = null;
     // After PUT, a validator with no body would claim that the content was stored unchanged (RFC 9110 §9.3.4).
-    if (walk.method === "PUT" && (walk.renderer === undefined || prefersMinimal(walk.headers.prefer))) return true;
-    fields["content-location"] ??= fields.location ?? localReference(ctx.request.url);
+    if (walk.plan.traits.mayCreate && (walk.renderer === undefined || prefersMinimal(walk.requestHeaders.prefer)))
+      return true;
+    responseHeaders["content-location"] ??= responseHeaders.location ?? localReference(ctx.request.url);
     return unlessUnrepresentable(walk, () =>
       proceed(walk, proceed(walk, entries.generateETag.ask(ctx), sendTag), askModified),
     );

@@ -1,17 +1,28 @@
 import { VARIANT_MARK, withSuffix } from "../../http/etags.ts";
-import { isRead } from "../../http/methods.ts";
+import { reads } from "../../http/methods.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
 import type { Offer, Offers } from "../../resource/offers.ts";
-import { type Facts, proceed, type Test } from "../walk/decision.ts";
+import type { Plan } from "../../resource/plan.ts";
+import { proceed, type Test } from "../walk/decision.ts";
 import type { Offered, Walk } from "../walk/walk.ts";
 
 type ValueOf<Dimension extends keyof Offered> = NonNullable<Offered[Dimension]>["list"][number]["value"];
 
-export function varyBy(walk: Walk, name: string): void {
+function varyBy(walk: Walk, name: string): void {
   if (walk.vary === "" || name === "*") walk.vary = name;
   else if (walk.vary !== "*" && !walk.vary.toLowerCase().split(", ").includes(name.toLowerCase())) {
     walk.vary += `, ${name}`;
   }
+}
+
+export function keepVariances(walk: Walk, names: readonly string[]): void {
+  walk.variances = names;
+  for (const name of names) varyBy(walk, name);
+}
+
+/** After this, the walk sends no representation. */
+export function dropRenderer(walk: Walk): void {
+  walk.renderer = undefined;
 }
 
 /** The offer that a header asks for. With no match, a read has none, and the problem lists what there is. */
@@ -20,8 +31,8 @@ function choose<Value>(walk: Walk, offers: Offers<Value>, name: string, header: 
   if (list.length > 1) walk.vary = walk.vary === "" ? name : `${walk.vary}, ${name}`;
   const index = offers.choose(header === undefined ? "" : (header as string));
   if (index !== -1) return list[index];
-  if (!isRead(walk.method) || name === "Accept-Language") return list[0];
-  walk.detail = `${name} rules out all that is provided: ${list.map((offer) => offer.name).join(", ")}.`;
+  if (!reads(walk.plan.traits) || name === "Accept-Language") return list[0];
+  walk.refuse(`${name} rules out all that is provided: ${list.map((offer) => offer.name).join(", ")}.`);
   return undefined;
 }
 
@@ -43,19 +54,19 @@ function negotiating<Name extends "contentTypesProvided" | "languagesProvided" |
   name: Name,
   settle: (walk: Walk, offers: NonNullable<Walk["entries"][Name]["value"]>) => boolean,
 ): Test {
-  const hasOffers = ({ entries }: Facts): boolean => entries[name].value?.list.length !== 0;
+  const hasOffers = ({ entries }: Plan): boolean => entries[name].value?.list.length !== 0;
   const read = (walk: Walk, offers: Offers<unknown>): boolean =>
     offers.list.length === 0 || settle(walk, offers as Parameters<typeof settle>[1]);
   return {
     uses: [name],
     run: (walk) => proceed<Offers<unknown>, boolean>(walk, walk.entries[name].ask(walk.ctx), read),
-    known: (facts) => (hasOffers(facts) && isRead(facts.method) ? undefined : true),
+    known: (plan) => (hasOffers(plan) && reads(plan.traits) ? undefined : true),
     acts: hasOffers,
   };
 }
 
 export const chooseType: Test = negotiating("contentTypesProvided", (walk, offers) => {
-  const offer = choose(walk, offers, "Accept", walk.headers.accept);
+  const offer = choose(walk, offers, "Accept", walk.requestHeaders.accept);
   if (offer === undefined) return false;
   walk.types = offers;
   walk.suffix = offer.suffix;
@@ -64,7 +75,7 @@ export const chooseType: Test = negotiating("contentTypesProvided", (walk, offer
 });
 
 export const chooseLanguage: Test = negotiating("languagesProvided", (walk, offers) => {
-  const offer = choose(walk, offers, "Accept-Language", walk.headers["accept-language"]) as Offer<undefined>;
+  const offer = choose(walk, offers, "Accept-Language", walk.requestHeaders["accept-language"]) as Offer<undefined>;
   walk.languages = offers;
   walk.suffix += offer.suffix;
   walk.ctx.language = offer.name;
@@ -72,7 +83,7 @@ export const chooseLanguage: Test = negotiating("languagesProvided", (walk, offe
 });
 
 export const chooseCharset: Test = negotiating("charsetsProvided", (walk, offers) => {
-  const offer = choose(walk, offers, "Accept-Charset", walk.headers["accept-charset"]);
+  const offer = choose(walk, offers, "Accept-Charset", walk.requestHeaders["accept-charset"]);
   if (offer === undefined) return false;
   walk.charsets = offers;
   walk.suffix += useCharset(walk, offer);
@@ -80,14 +91,14 @@ export const chooseCharset: Test = negotiating("charsetsProvided", (walk, offers
 });
 
 function settleCoding(walk: Walk, offers: NonNullable<Offered["codings"]>): boolean {
-  const header = walk.headers["accept-encoding"] as string | undefined;
+  const header = walk.requestHeaders["accept-encoding"] as string | undefined;
   if (header === undefined && offers.list.length === 1) return true;
   const offer = choose(walk, offers, "Accept-Encoding", header);
   if (offer === undefined) return false;
   walk.codings = offers;
   if (offer.value === undefined) return true;
   // Ranges count the bytes of the identity variant, which alone are the same from one response to the next.
-  const isRanged = walk.method === "GET" && walk.headers.range !== undefined;
+  const isRanged = walk.plan.traits.servesRanges && walk.requestHeaders.range !== undefined;
   if ((isRanged || walk.renderer?.compressible === false) && acceptsIdentity(header)) return true;
   walk.coding = offer.value;
   walk.suffix += offer.suffix;
@@ -99,7 +110,7 @@ function settleCoding(walk: Walk, offers: NonNullable<Offered["codings"]>): bool
 export const chooseCoding: Test = {
   uses: ["encodingsProvided"],
   run: (walk) => proceed(walk, walk.entries.encodingsProvided.ask(walk.ctx), settleCoding),
-  known: ({ method }) => (isRead(method) ? undefined : true),
+  known: ({ traits }) => (reads(traits) ? undefined : true),
   acts: ({ entries }) => entries.encodingsProvided.given,
 };
 

@@ -1,33 +1,33 @@
 import type { Eventual } from "../../base/eventual.ts";
-import type { Method } from "../../http/methods.ts";
+import type { MethodTraits, Writer } from "../../http/methods.ts";
 import type { AnyDefinition } from "../../resource/definition.ts";
 import type { AnswerOf, EntryName } from "../../resource/entries.ts";
 import type { Plan } from "../../resource/plan.ts";
 import type { Ending, Walk } from "./walk.ts";
-
-/** What is known before any request: the resource, and the method that the graph is being specialised for. */
-export interface Facts extends Plan {
-  readonly method: string;
-}
 
 /** How a decision is made. */
 export interface Test {
   /** The keys of a definition that have a say in it. */
   readonly uses: readonly (keyof AnyDefinition)[];
   run(walk: Walk): Eventual<unknown>;
-  /** The outcome, where the facts settle it. The decision is then folded away, unless it `acts`. */
-  known?(facts: Facts): boolean | undefined;
+  /** The outcome, where the plan settles it. The decision is then folded away, unless it `acts`. */
+  known?(plan: Plan): boolean | undefined;
   /** Whether running it changes the context or the response. */
-  acts?(facts: Facts): boolean;
+  acts?(plan: Plan): boolean;
+  /** Whether the outcome was the resource's own answer, where the test adds checks of its own. Default: true. */
+  isOwn?(walk: Walk): boolean;
   /** Runs the rest of the walk inside something, such as a transaction. */
   around?(walk: Walk, rest: () => Eventual<Ending>): Eventual<Ending>;
 }
 
 /** The next decision's name, or the status that ends the walk. */
-export type Target<Name> = Name | number;
+export type Destination<Name> = Name | number;
 
-/** An edge may fork by method, which costs nothing: a graph is specialised for one method. */
-export type Edge<Name> = Target<Name> | ({ readonly [M in Method]?: Target<Name> } & { otherwise: Target<Name> });
+/** An edge may fork by what the method is, which costs nothing: a graph is specialised for one method. */
+export type Edge<Name> =
+  | Destination<Name>
+  | { readonly when: (traits: MethodTraits) => boolean; readonly to: Edge<Name>; readonly else: Edge<Name> }
+  | { readonly byPerformer: Readonly<Record<Writer, Destination<Name>>> };
 
 interface Described {
   readonly question: string;
@@ -40,7 +40,7 @@ interface Described {
   /** Statuses that the test raises by itself, whenever it runs. */
   readonly raises?: readonly number[];
   /** Whether any resource at all could end here, so that doing so says nothing about this one. */
-  readonly common?: (facts: Facts) => boolean;
+  readonly common?: (plan: Plan) => boolean;
 }
 
 /** A node of the graph: a question with two edges, or a piece of work with one. */

@@ -1,12 +1,13 @@
 import { Cleanup } from "../../base/cleanup.ts";
 import { isError } from "../../base/errors.ts";
 import type { Charset } from "../../content/formats/charsets.ts";
+import type { RequestBody } from "../../content/request/body.ts";
 import type { Received } from "../../content/request/decode.ts";
 import type { BodyCache } from "../../content/response/body-cache.ts";
 import type { Coding } from "../../content/response/compress.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import type { Body } from "../../content/response/sources.ts";
-import type { Fields } from "../../http/headers.ts";
+import type { HeaderRecord } from "../../http/headers.ts";
 import type { Inbound } from "../../http/inbound.ts";
 import type { Fault, HttpProblem } from "../../http/problems.ts";
 import type { Trust } from "../../http/proxies.ts";
@@ -14,7 +15,7 @@ import type { FinalContext } from "../../resource/context.ts";
 import type { Entries } from "../../resource/entries.ts";
 import { LiveContext } from "../../resource/live-context.ts";
 import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/offers.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan, Plans } from "../../resource/plan.ts";
 import type { PostPlan } from "../../resource/post-actions.ts";
 import type { Reply } from "../../resource/replies.ts";
 import { type Match, RequestView } from "../../resource/request.ts";
@@ -32,10 +33,10 @@ export interface Shared {
 }
 
 /** A resource at a route. */
-export interface Site {
+export interface MountedResource {
   /** `undefined` for the stand-in that answers paths with no route. */
   readonly route: string | undefined;
-  readonly plan: Plan;
+  readonly plans: Plans;
   readonly shared: Shared;
   /** The warnings that have been given about this route. */
   readonly warned: Set<string>;
@@ -68,30 +69,38 @@ export interface Offered {
   codings: Offers<Coding | undefined> | undefined;
 }
 
-/** All that one request learns on its way through the graph, in the order that it learns it. */
+/**
+ * All that one request learns on its way through the graph, in the order that it learns it. Any step may read a field, and
+ * only its group's owner writes it. They are all here from the start, so that every walk has the same hidden class.
+ */
 export class Walk implements Offered {
-  readonly site: Site;
+  readonly mounted: MountedResource;
   readonly plan: Plan;
   readonly entries: Entries;
   readonly inbound: Inbound;
   readonly method: string;
-  readonly headers: Inbound["headers"];
+  readonly requestHeaders: Inbound["headers"];
+  readonly responseHeaders: HeaderRecord = {};
   readonly ctx: LiveContext;
-  /** The response's headers. */
-  readonly fields: Fields = {};
   readonly cleanup: Cleanup = new Cleanup(this);
+
+  // Owner: app/service.ts
   /** Present only while someone listens. */
   steps: TraceStep[] | undefined;
   /** The answer to a request that never enters the graph, such as one for an unknown path. */
   refusal: Ending | undefined;
 
+  // Owner: graph/steps/methods.ts
   allowed: readonly string[] | undefined;
   isPreflight = false;
+
+  // Owner: graph/steps/acceptors.ts
   accepted: Acceptors | undefined;
   acceptor: Acceptor | undefined;
-  /** Whether there is content for the graph to decode. */
+  /** Whether there is a request body for the graph to decode. */
   decodes = false;
 
+  // Owner: graph/steps/variants.ts
   types: Offered["types"];
   languages: Offered["languages"];
   charsets: Offered["charsets"];
@@ -100,59 +109,83 @@ export class Walk implements Offered {
   charset: Charset | undefined;
   coding: Coding | undefined;
   variances: readonly string[] | undefined;
-  /** What the chosen variant adds to an entity tag. */
+  /** What the chosen variant adds to an ETag. */
   suffix = "";
   vary = "";
 
+  // Owner: graph/steps/body.ts
   /** A problem here is held back until the preconditions have had their say. */
   received: Received | HttpProblem | undefined;
   /** What the schema is to check. */
   decoded: unknown;
+
+  // Owner: graph/steps/lock.ts
   lock: string | undefined;
+
+  // Owner: graph/steps/entity.ts
   exists = true;
   isCreating = false;
   onceExisted = false;
 
-  /** On a read, the chosen variant's. On a write, the plain one. */
+  // Owner: graph/steps/validators.ts
+  /** On a read, the chosen variant's ETag. On a write, the plain one. */
   tag: string | symbol | undefined;
   /** In whole seconds. `null` until it has been asked. */
   modified: number | undefined | null = null;
 
+  // Owner: graph/steps/perform.ts
   post: PostPlan | undefined;
   reply: Reply | undefined;
 
+  // Owner: graph/6-represent.ts
   expires: number | undefined;
   cacheControl: string | undefined;
+
+  // Owner: graph/respond/payloads.ts
   payload: Payload | undefined;
 
-  /** What a test has to say about its refusal. */
-  detail: string | undefined;
+  // Owner: graph/steps/faults.ts
   faults: Fault[] | undefined;
 
+  // Owner: graph/respond/conclude.ts
   /** The response as it is to be sent, once the walk has been concluded. */
   status = 500;
   body: Body | undefined;
   size: number | undefined;
   hasDefaultCaching = false;
 
-  constructor(site: Site, inbound: Inbound, match: Match) {
-    const { plan } = site;
-    this.site = site;
+  // Owner: graph/walk/walk.ts
+  /** What a test has to say about its refusal. */
+  detail: string | undefined;
+
+  constructor(mounted: MountedResource, inbound: Inbound, match: Match) {
+    const plan = mounted.plans.of(inbound.method);
+    this.mounted = mounted;
     this.plan = plan;
     this.entries = plan.entries;
     this.inbound = inbound;
     this.method = inbound.method;
-    this.headers = inbound.headers;
+    this.requestHeaders = inbound.headers;
     this.allowed = plan.entries.allowedMethods.value;
-    const request = new RequestView(inbound, match, plan, site.shared.trust, this.cleanup);
-    this.ctx = new LiveContext(request, new ResponseView(this.fields), match.params);
+    const request = new RequestView(inbound, match, plan, mounted.shared.trust, this.cleanup);
+    this.ctx = new LiveContext(request, new ResponseView(this.responseHeaders), match.params);
     if (!plan.entries.isAuthorized.given) this.ctx.principal = true;
     if (!plan.entries.resourceExists.given) this.ctx.entity = true;
   }
 
+  get requestBody(): RequestBody {
+    return RequestView.body(this.ctx.request);
+  }
+
+  /** Says why a test's answer is no, for the problem that will be sent. */
+  refuse(detail: string): false {
+    this.detail = detail;
+    return false;
+  }
+
   /** Tells the developer of a likely mistake, once for each route. */
   warn(message: string): void {
-    const { route, warned, shared } = this.site;
+    const { route, warned, shared } = this.mounted;
     if (!warned.has(message)) shared.warn(`Route "${route}": ${message}`);
     warned.add(message);
   }
@@ -160,7 +193,7 @@ export class Walk implements Offered {
   /** Tells the app's `onError`. That a client left is no error. */
   report(error: unknown): void {
     if (this.inbound.gone && isAbort(error)) return;
-    this.site.shared.report(error, this.ctx);
+    this.mounted.shared.report(error, this.ctx);
   }
 }
 

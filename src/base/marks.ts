@@ -1,0 +1,4 @@
+// Registered symbols, since the `pointsman` command may be another copy of the package than the app's.
+
+/** On a definition that the app's `defaults` must not reach, since they were written for the app's own resources. */
+export const IGNORES_DEFAULTS: unique symbol = Symbol.for("pointsman.ignoresDefaults");
