@@ -1,9 +1,15 @@
 // Is the entity in the state that the client expects? The order is that of RFC 9110 §13.2.2.
 
 import { reads } from "../http/methods.ts";
-import { hasPrecondition, ifMatchHolds, ifNoneMatchHolds, isUnmodifiedSince } from "./steps/conditions.ts";
+import {
+  hasPrecondition,
+  ifMatchHolds,
+  ifNoneMatchHolds,
+  isUnmodifiedSince,
+  requiresPrecondition,
+} from "./steps/conditions.ts";
 import { findModified, findTag, hasNoValidator, isConditional } from "./steps/validators.ts";
-import { ask, check, type Phase } from "./walk/decision.ts";
+import { check, type Phase } from "./walk/decision.ts";
 
 export const preconditions = {
   hasPrecondition: {
@@ -16,7 +22,7 @@ export const preconditions = {
   preconditionRequired: {
     question: "Does the resource require a precondition?",
     spec: "RFC 6585 §3",
-    test: ask("preconditionRequired"),
+    test: requiresPrecondition,
     yes: 428,
     no: "isConditional",
     detail: "Send If-Match with the resource's ETag, or If-None-Match: * if it should not exist yet.",

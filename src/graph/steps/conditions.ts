@@ -6,7 +6,7 @@ import { isFresh } from "../../http/freshness.ts";
 import { HeaderChanges } from "../../http/header-changes.ts";
 import { reads } from "../../http/methods.ts";
 import { isWorthCompressing, keepPayload, renderedPayload } from "../respond/payloads.ts";
-import { proceed, type Test } from "../walk/decision.ts";
+import { ask, proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { askModified, tagOfPayload } from "./validators.ts";
 import { asVariant, isCodedTwin, variantNamed } from "./variants.ts";
@@ -92,21 +92,31 @@ export function isNotModified({ requestHeaders, tag, modified }: Walk): boolean 
   return isFresh(requestHeaders, tag as string | undefined, modified ?? undefined);
 }
 
-function sendsPrecondition(walk: Walk): Eventual<boolean> {
-  const { requestHeaders: sent } = walk;
-  if (sent["if-match"] !== undefined || sent["if-none-match"] === "*") return true;
-  if (parseHttpDate(sent["if-unmodified-since"]) === undefined) return false;
-  return after(askModified(walk), () => typeof walk.modified === "number");
+function keepRequired(walk: Walk, isRequired: boolean): boolean {
+  walk.needsPrecondition = isRequired;
+  return isRequired;
 }
 
-/** `preconditionRequired` is asked about every write, even where its answer is not needed, since it may halt. */
-function askAnyway(walk: Walk, isSent: boolean): Eventual<boolean> {
-  return isSent && proceed(walk, walk.entries.preconditionRequired.ask(walk.ctx), () => true);
+/** Asks only once, though two decisions need the answer. */
+function askRequired(walk: Walk): Eventual<boolean> {
+  return walk.needsPrecondition ?? proceed(walk, walk.entries.preconditionRequired.ask(walk.ctx), keepRequired);
+}
+
+/** A date protects a write only if there is one to compare it with. */
+function hasUsableDate(walk: Walk, isRequired: boolean): Eventual<boolean> {
+  return !isRequired || after(askModified(walk), () => typeof walk.modified === "number");
 }
 
 export const hasPrecondition: Test = {
   uses: [],
-  run: (walk) => proceed(walk, sendsPrecondition(walk), askAnyway),
+  run(walk) {
+    const { requestHeaders: sent } = walk;
+    // The entry is asked about every write, even where its answer is not needed, since it may halt.
+    if (sent["if-match"] !== undefined || sent["if-none-match"] === "*") return after(askRequired(walk), () => true);
+    return parseHttpDate(sent["if-unmodified-since"]) !== undefined && proceed(walk, askRequired(walk), hasUsableDate);
+  },
   // Both edges then lead to the same place.
   known: ({ entries }) => (entries.preconditionRequired.value === false ? true : undefined),
 };
+
+export const requiresPrecondition: Test = { ...ask("preconditionRequired"), run: askRequired };

@@ -127,6 +127,9 @@ export class Walk implements Offered {
   isCreating = false;
   onceExisted = false;
 
+  // Owner: graph/steps/conditions.ts
+  needsPrecondition: boolean | undefined;
+
   // Owner: graph/steps/validators.ts
   /** On a read, the chosen variant's ETag. On a write, the plain one. */
   tag: string | symbol | undefined;
