@@ -3,10 +3,10 @@ import { challengeFor, demand, type Guard, makeGuard, tokenOf } from "./guard.ts
 import type { Settings } from "./options.ts";
 import { hashPassword } from "./passwords.ts";
 import { ADMIN, type Principal, type User } from "./principal.ts";
-import { adminExists } from "./store/holdings.ts";
+import { Turns } from "./semaphore.ts";
+import { adminExists } from "./store/effective-permissions.ts";
 import { Store } from "./store/store.ts";
 import type { Db } from "./store/tables.ts";
-import { Turns } from "./turns.ts";
 
 /** At the usual cost, the last of these waits for some tens of seconds. */
 const WAITING_PER_TURN = 100;

@@ -1,6 +1,6 @@
 import { type Html, html } from "../index.ts";
 import { attributes, hiddenInput, NOTHING } from "./markup.ts";
-import { OWN, type Sheet } from "./sheet.ts";
+import { OWN, type Sheet } from "./state.ts";
 
 export interface ElementOptions {
   /** Where the form is sent. Default: the page's own URL. */

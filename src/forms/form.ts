@@ -1,10 +1,19 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Context, Html } from "../index.ts";
-import { type Callback, checking, type Invalid, invalid, mapping, refining, type Step, validating } from "./checks.ts";
+import { type Blueprint, INITIAL, isNothing, type Part, type Place, valid } from "./bound-form.ts";
 import { isHtml, type View } from "./markup.ts";
-import { type Blueprint, INITIAL, isNothing, type Part, type Place, valid } from "./part.ts";
 import { type Outcome, type RunOptions, runForm, type ViewOptions, viewForm } from "./run.ts";
 import type { Submission } from "./submitted.ts";
+import {
+  type Callback,
+  checking,
+  type Invalid,
+  invalid,
+  mapping,
+  refining,
+  type Step,
+  validating,
+} from "./validation.ts";
 
 export type Awaitable<Value> = Value | PromiseLike<Value>;
 

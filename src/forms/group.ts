@@ -1,9 +1,9 @@
 import { type Html, html } from "../index.ts";
+import { type Blueprint, memberOf, type Part, type Place, readInto } from "./bound-form.ts";
 import { blueprintOf, type FillOf, type Form, makeForm, type NeedsOf, type Typed, type ValueOf } from "./form.ts";
 import { framed, isHtml } from "./markup.ts";
-import { checkKeys, checkLabel, checkStep } from "./mistakes.ts";
-import { type Blueprint, memberOf, type Part, type Place, readInto } from "./part.ts";
-import { nameUnder } from "./sheet.ts";
+import { checkKeys, checkLabel, checkStep } from "./option-checks.ts";
+import { nameUnder } from "./state.ts";
 
 type Members = Readonly<Record<string, Typed | Html>>;
 

@@ -1,4 +1,3 @@
-export { type Invalid, invalid } from "./checks.ts";
 export * as field from "./fields/index.ts";
 export type { Form, ValueOf } from "./form.ts";
 export { group } from "./group.ts";
@@ -8,3 +7,4 @@ export { repeat } from "./repeat.ts";
 export { type FormDefinition, formResource } from "./resource.ts";
 export type { Outcome } from "./run.ts";
 export { formStyles } from "./styles.ts";
+export { type Invalid, invalid } from "./validation.ts";

@@ -1,5 +1,5 @@
 import { type Html, html } from "../index.ts";
-import type { Place } from "./part.ts";
+import type { Place } from "./bound-form.ts";
 
 /** A field or group as markup, whole and in pieces, for `layout`. A piece that it lacks is empty. */
 export interface View {

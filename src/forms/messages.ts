@@ -1,4 +1,4 @@
-import { checkKeys } from "./mistakes.ts";
+import { checkKeys } from "./option-checks.ts";
 
 /** Every word that a form says by itself. Give any of them as `messages`, to a field or to a whole form. */
 export interface Messages {

@@ -1,12 +1,12 @@
 // How a form's resource answers GET and POST.
 import { type EntityContext, type Html, halt, html, type InputContext, seeOther } from "../index.ts";
-import { Invalid, invalid } from "./checks.ts";
 import { blueprintOf } from "./form.ts";
 import type { Messages } from "./messages.ts";
 import { Run } from "./run.ts";
-import { OWN } from "./sheet.ts";
+import { OWN } from "./state.ts";
 import { formStyles } from "./styles.ts";
 import { type Submission, Submitted } from "./submitted.ts";
+import { Invalid, invalid } from "./validation.ts";
 import { answerOf } from "./versions.ts";
 
 /** The entries of a definition that are the form's own, with their types forgotten. */

@@ -1,9 +1,9 @@
 import { type Html, html } from "../index.ts";
+import { type Blueprint, INITIAL, isNothing, type Part, type Place, readInto } from "./bound-form.ts";
 import { blueprintOf, type Form, makeForm, type Typed } from "./form.ts";
 import { attributes, framed, hiddenInput } from "./markup.ts";
-import { checkCounts, checkKeys, checkLabel } from "./mistakes.ts";
-import { type Blueprint, INITIAL, isNothing, type Part, type Place, readInto } from "./part.ts";
-import { nameUnder, OWN } from "./sheet.ts";
+import { checkCounts, checkKeys, checkLabel } from "./option-checks.ts";
+import { nameUnder, OWN } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
 interface RepeatOptions<Fill = unknown> {

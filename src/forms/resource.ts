@@ -9,12 +9,12 @@ import {
   resource,
   werrorWith,
 } from "../index.ts";
-import type { Invalid } from "./checks.ts";
 import { type Awaitable, blueprintOf, type NameIn, type Typed } from "./form.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
-import { checkStep } from "./mistakes.ts";
+import { checkStep } from "./option-checks.ts";
 import { isCrossSite, readOrigins } from "./origins.ts";
 import { type Page, showPage, submitPage } from "./page.ts";
+import type { Invalid } from "./validation.ts";
 import { validatorsOf, versionOf } from "./versions.ts";
 
 /** The entries that the form answers, or that have no meaning for a page that takes only GET and POST. */

@@ -1,11 +1,11 @@
 import type { Html } from "../index.ts";
-import { fileErrors, type Invalid } from "./checks.ts";
+import { type Blueprint, INITIAL, type Part } from "./bound-form.ts";
 import { type ElementOptions, formElement } from "./element.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
-import { checkKeys, checkStep } from "./mistakes.ts";
-import { type Blueprint, INITIAL, type Part } from "./part.ts";
-import { type FormError, Sheet } from "./sheet.ts";
+import { checkKeys, checkStep } from "./option-checks.ts";
+import { type FormError, Sheet } from "./state.ts";
 import { type Submission, Submitted } from "./submitted.ts";
+import { fileErrors, type Invalid } from "./validation.ts";
 
 export interface ViewOptions extends ElementOptions {
   /** Goes before every name and id, to keep two forms on one page apart. */

@@ -8,7 +8,7 @@ import { parametersOf } from "./parameters.ts";
 import { templateOf } from "./paths.ts";
 import { responsesOf } from "./responses.ts";
 import { Security } from "./security.ts";
-import { sourceOf } from "./source.ts";
+import { sourceOf } from "./served-document.ts";
 import type { Subject } from "./subject.ts";
 
 /** The options of `openapi` and `openapiResource`. */

@@ -2,7 +2,7 @@
 import { type App, type Context, type Definition, etagFromBody, type Resource, resource } from "../index.ts";
 import { checkInfo, type OpenApiOptions, openapi } from "./document.ts";
 import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
-import { marked, type Source, sourceOf } from "./source.ts";
+import { marked, type Source, sourceOf } from "./served-document.ts";
 import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
 
 /** What comes before a route in the request's path, if the path ends with it. */

@@ -1,12 +1,12 @@
 // Single-use codes: to sign in, to restore a password, and for emergencies.
 import { type Context, type Docs, type Routes, resource, werrorWith } from "../../index.ts";
+import { nameOf, proveCode } from "../credentials.ts";
 import type { CodeMessage } from "../options.ts";
-import { nameOf, proveCode } from "../proofs.ts";
 import { integer, list, object, optional, refine, type Schema, text } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { LONGEST_SECRET, password } from "../shapes.ts";
 import { issueCodes, spendCode } from "../store/codes.ts";
-import { heldBy } from "../store/holdings.ts";
+import { heldBy } from "../store/effective-permissions.ts";
 import { endOtherAccess, issueToken } from "../store/tokens.ts";
 import { findAccount, NOBODY, readUsers, storeHash, type Who } from "../store/users.ts";
 import { Throttle } from "../throttle.ts";

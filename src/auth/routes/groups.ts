@@ -3,6 +3,7 @@ import type { User } from "../principal.ts";
 import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Id, Ids, Name, Permissions } from "../shapes.ts";
+import { heldBy } from "../store/effective-permissions.ts";
 import {
   childrenOf,
   deleteGroup,
@@ -13,7 +14,6 @@ import {
   type StoredGroup,
   updateGroup,
 } from "../store/groups.ts";
-import { heldBy } from "../store/holdings.ts";
 import { pageOf } from "../store/pages.ts";
 import { type Db, without } from "../store/tables.ts";
 import { ById, base, Identifier, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";

@@ -1,8 +1,8 @@
 // Getting a token with a password, and what a token's holder can do with it.
 import { type Context, ok, postProcess, type Routes, resource, werrorWith } from "../../index.ts";
+import { provePassword } from "../credentials.ts";
 import { tokenOf } from "../guard.ts";
 import { lacking } from "../principal.ts";
-import { provePassword } from "../proofs.ts";
 import { boolean, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Permissions, password } from "../shapes.ts";

@@ -5,7 +5,7 @@ import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Email, grants, Id, Ids, Login, Permissions, password } from "../shapes.ts";
 import { voidCodes } from "../store/codes.ts";
-import { heldBy } from "../store/holdings.ts";
+import { heldBy } from "../store/effective-permissions.ts";
 import { pageOf } from "../store/pages.ts";
 import type { Db } from "../store/tables.ts";
 import { endOtherAccess } from "../store/tokens.ts";

@@ -1,5 +1,5 @@
 import { werrorWith } from "../../index.ts";
-import { descendsFrom } from "./holdings.ts";
+import { descendsFrom } from "./effective-permissions.ts";
 import { checkIds, groupPermissions, groupUsers } from "./links.ts";
 import type { Db } from "./tables.ts";
 

@@ -1,7 +1,7 @@
 import type { Kysely } from "kysely";
 import type { User } from "../principal.ts";
-import { Turns } from "../turns.ts";
-import { type BearerFinder, bearerFinder } from "./holdings.ts";
+import { Turns } from "../semaphore.ts";
+import { type BearerFinder, bearerFinder } from "./effective-permissions.ts";
 import { checkVersion, type Dialect, migrate } from "./migrations.ts";
 import { type Db, purgeExpired } from "./tables.ts";
 

@@ -1,8 +1,17 @@
 import { type Html, html } from "../../index.ts";
-import { Invalid, invalid } from "../checks.ts";
 import type { Form } from "../form.ts";
 import { attributes, classOf, NOTHING } from "../markup.ts";
-import { checkCounts } from "../mistakes.ts";
+import { checkCounts } from "../option-checks.ts";
+import { Invalid, invalid } from "../validation.ts";
+import {
+  type Bounds,
+  type ChoiceOf,
+  type Choices,
+  chooseMany,
+  chooseOne,
+  type Offers,
+  offersOf,
+} from "./choice-map.ts";
 import {
   type Control,
   checkField,
@@ -13,7 +22,6 @@ import {
   makeField,
   oneText,
 } from "./field.ts";
-import { type Bounds, type ChoiceOf, type Choices, chooseMany, chooseOne, type Offers, offersOf } from "./offers.ts";
 
 type OneOptions<Given> = FieldOptions<NoInfer<ChoiceOf<Given>>>;
 type ManyOptions<Given> = FieldOptions<readonly NoInfer<ChoiceOf<Given>>[]> & Bounds;

@@ -1,10 +1,11 @@
 // Dates and times stay ISO 8601 text. A browser sends no time zone, so making a Date of them would be a guess.
-import { Invalid, invalid } from "../checks.ts";
+
 import type { Form } from "../form.ts";
 import { ENGLISH, type Messages } from "../messages.ts";
-import { checkOrder } from "../mistakes.ts";
+import { checkOrder } from "../option-checks.ts";
+import { Invalid, invalid } from "../validation.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { typed } from "./typed.ts";
+import { typed } from "./text-input.ts";
 
 interface DateOptions extends FieldOptions<string> {
   /** The earliest, written as the value is. */

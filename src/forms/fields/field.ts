@@ -1,12 +1,12 @@
 // What all fields have in common. Each kind says only how it is written, read and drawn.
 import { type Html, html } from "../../index.ts";
-import { fileErrors, Invalid, invalid } from "../checks.ts";
+import { INITIAL, isNothing, type Part, type Place, valid } from "../bound-form.ts";
 import { type Form, makeForm } from "../form.ts";
 import { type Attributes, attributes, classOf, type Surroundings, surroundings, type View } from "../markup.ts";
 import { ENGLISH, type Messages, withMessages } from "../messages.ts";
-import { checkKeys, checkLabel } from "../mistakes.ts";
-import { INITIAL, isNothing, type Part, type Place, valid } from "../part.ts";
+import { checkKeys, checkLabel } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
+import { fileErrors, Invalid, invalid } from "../validation.ts";
 
 export interface FieldOptions<Fill> {
   /** Shown under the label. */

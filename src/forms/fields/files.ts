@@ -1,10 +1,10 @@
-import { Invalid, invalid } from "../checks.ts";
 import type { Form } from "../form.ts";
 import type { Messages } from "../messages.ts";
-import { checkCounts } from "../mistakes.ts";
+import { checkCounts } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
+import { Invalid, invalid } from "../validation.ts";
+import { type Bounds, countFault } from "./choice-map.ts";
 import { checkField, type FieldOptions, input, isEmpty, type Kind, makeField } from "./field.ts";
-import { type Bounds, countFault } from "./offers.ts";
 
 interface FileOptions extends Omit<FieldOptions<never>, "initial"> {
   /** Types such as `"image/*"`, and endings such as `".pdf"`. Both are the client's word, and prove nothing. */

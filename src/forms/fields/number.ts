@@ -1,9 +1,9 @@
-import { type Invalid, invalid } from "../checks.ts";
 import type { Form } from "../form.ts";
 import type { Messages } from "../messages.ts";
-import { checkOrder } from "../mistakes.ts";
+import { checkOrder } from "../option-checks.ts";
+import { type Invalid, invalid } from "../validation.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { typed } from "./typed.ts";
+import { typed } from "./text-input.ts";
 
 interface NumberOptions extends FieldOptions<number> {
   min?: number;

@@ -1,11 +1,11 @@
 import { html } from "../../index.ts";
-import { invalid } from "../checks.ts";
 import type { Form } from "../form.ts";
 import { attributes, hiddenInput, NOTHING } from "../markup.ts";
 import type { Messages } from "../messages.ts";
-import { checkCounts } from "../mistakes.ts";
+import { checkCounts } from "../option-checks.ts";
+import { invalid } from "../validation.ts";
 import { checkField, type FieldOptions, input, type Kind, labelled, makeField } from "./field.ts";
-import { typed } from "./typed.ts";
+import { typed } from "./text-input.ts";
 
 interface LengthOptions extends FieldOptions<string> {
   /** In code points, as JSON Schema counts, with a line break as one. */

@@ -1,6 +1,6 @@
 // A form is a blueprint. Put in a place, it becomes a part, which can be read and rendered.
 import type { View } from "./markup.ts";
-import type { Sheet } from "./sheet.ts";
+import type { Sheet } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
 /** In place of a value: nothing was said, so the field's `initial` stands. `undefined` and `null` empty it. */

@@ -1,6 +1,6 @@
-import { Invalid, invalid } from "../checks.ts";
 import type { Messages } from "../messages.ts";
 import { textOf } from "../submitted.ts";
+import { Invalid, invalid } from "../validation.ts";
 import { isEmpty, type Kind, oneText } from "./field.ts";
 
 interface Typing<Value> {

@@ -1,6 +1,6 @@
 // The steps that follow a form's own reading: check, refine, a schema and map.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { type Place, type Reading, valid } from "./part.ts";
+import { type Place, type Reading, valid } from "./bound-form.ts";
 
 /** A refusal, made by `invalid`. `Name` is the names of the fields that it blames. */
 export class Invalid<Name extends string = string> {
