@@ -1,5 +1,5 @@
 import type { Routes } from "../index.ts";
-import { type Guard, type Meeting, makeGuard, type Needs } from "./guard.ts";
+import { type Guard, makeGuard, type Needs, type PrincipalFor } from "./guard.ts";
 import { type AuthOptions, readOptions } from "./options.ts";
 import { hashPassword } from "./passwords.ts";
 import type { User } from "./principal.ts";
@@ -7,7 +7,7 @@ import { codeRoutes } from "./routes/codes.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
 import { userRoutes } from "./routes/users.ts";
-import { insist } from "./schema.ts";
+import { parseOrThrow } from "./schema.ts";
 import { Service } from "./service.ts";
 import { SetUpUser } from "./shapes.ts";
 import { purgeExpired } from "./store/tables.ts";
@@ -32,15 +32,15 @@ export interface Auth {
    *
    * @example resource({ isAuthorized: auth.require("notes-write"), … })
    */
-  require<const Names extends readonly string[]>(...permissions: Names): Guard<Meeting<Names>>;
-  require<const Names extends readonly string[]>(permissions: Names): Guard<Meeting<Names>>;
+  require<const Names extends readonly string[]>(...permissions: Names): Guard<PrincipalFor<Names>>;
+  require<const Names extends readonly string[]>(permissions: Names): Guard<PrincipalFor<Names>>;
   /**
    * A guard with a need for each method: a permission, a list of them, `[]` for any valid token, or `false` to admit
    * anyone. HEAD follows GET. A method that is not named follows `otherwise`, and without that is 403.
    *
    * @example auth.require({ GET: "notes-read", otherwise: ["notes-read", "notes-write"] })
    */
-  require<const ByMethod extends Needs>(needs: ByMethod): Guard<Meeting<ByMethod[keyof ByMethod]>>;
+  require<const ByMethod extends Needs>(needs: ByMethod): Guard<PrincipalFor<ByMethod[keyof ByMethod]>>;
   /** Creates a user with any permissions, for set-up code. It rejects if the login is taken. */
   createUser(user: NewUser): Promise<User>;
   /** As `createUser` if there is no user yet, and otherwise gives `undefined`. Of processes that race, one creates. */
@@ -64,8 +64,8 @@ export function createAuth<Database>(options: AuthOptions<Database>): Auth {
   const { store, hashing, settings } = service;
 
   async function prepare(user: NewUser, where: string): Promise<Parameters<typeof insertUser>[1]> {
-    const { password, ...fields } = insist(SetUpUser, user, where);
-    return { ...fields, hash: await hashing.take(() => hashPassword(password, settings.scryptCost)) };
+    const { password, ...fields } = parseOrThrow(SetUpUser, user, where);
+    return { ...fields, hash: await hashing.run(() => hashPassword(password, settings.scryptCost)) };
   }
 
   return {

@@ -1,4 +1,4 @@
-// How a client proves who it is. The verdict is reached in the same write that counts it, so however many requests
+// How a client proves who it is. The result is reached in the same write that counts it, so however many requests
 // race, in however many processes, no more of them learn an answer than the throttle allows.
 import type { Context } from "../index.ts";
 import { hashPassword, isPassword, strengthened } from "./passwords.ts";
@@ -6,25 +6,25 @@ import { fingerprintOf } from "./secrets.ts";
 import type { Service } from "./service.ts";
 import { countGuess, findCode, type Purpose, restoreGuesses } from "./store/codes.ts";
 import type { Db } from "./store/tables.ts";
-import { type Account, findAccount, NOBODY, storeHash, type Who } from "./store/users.ts";
+import { type Account, findAccount, NOBODY, storeHash, type UserRef } from "./store/users.ts";
 import { Throttle } from "./throttle.ts";
 
 /** An id and a login count apart even for one user, or the throttle would tell which login goes with which id. */
-export function nameOf(who: Who): string {
-  return who.login === undefined ? `#${who.id}` : fingerprintOf(who.login);
+export function nameOf(userRef: UserRef): string {
+  return userRef.login === undefined ? `#${userRef.id}` : fingerprintOf(userRef.login);
 }
 
-async function welcome(db: Db, throttle: Throttle, account: Account): Promise<void> {
+async function recordSuccess(db: Db, throttle: Throttle, account: Account): Promise<void> {
   await throttle.trust(db, account.fingerprint);
   await restoreGuesses(db, account.id);
 }
 
-/** Gives `undefined` for a wrong password. For the right one it stores any `replacement`, and runs `reward`. */
-export async function provePassword<T>(
+/** Gives `undefined` for a wrong password. For the right one it stores any `replacement`, and runs `onSuccess`. */
+export async function verifyPassword<T>(
   service: Service,
   ctx: Context,
-  claim: Who & { password: string; replacement?: string },
-  reward: (db: Db, user: number) => Promise<T>,
+  claim: UserRef & { password: string; replacement?: string },
+  onSuccess: (db: Db, user: number) => Promise<T>,
 ): Promise<T | undefined> {
   const { store, settings } = service;
   const { password, replacement } = claim;
@@ -52,18 +52,18 @@ export async function provePassword<T>(
         return undefined;
       }
       if (account.hash !== hash) await storeHash(db, account.id, hash);
-      await welcome(db, throttle, account);
-      return reward(db, account.id);
+      await recordSuccess(db, throttle, account);
+      return onSuccess(db, account.id);
     });
   });
 }
 
-/** Gives `undefined` for a code that does not work. `reward` gets the digest of one that does, and may spend it. */
-export async function proveCode<T>(
+/** Gives `undefined` for a code that does not work. `onSuccess` gets the digest of one that does, and may spend it. */
+export async function verifyCode<T>(
   { store, settings }: Service,
   ctx: Context,
-  claim: Who & { code: string; purposes: readonly Purpose[] },
-  reward: (db: Db, user: number, digest: string) => Promise<T>,
+  claim: UserRef & { code: string; purposes: readonly Purpose[] },
+  onSuccess: (db: Db, user: number, digest: string) => Promise<T>,
 ): Promise<T | undefined> {
   const throttle = new Throttle(ctx, settings, "code", nameOf(claim));
   await throttle.admit(await store.open());
@@ -79,7 +79,7 @@ export async function proveCode<T>(
     }
     // A code that did work once is no guess, so a double click costs the user none of their other codes.
     if (!code.works) return undefined;
-    await welcome(db, throttle, account);
-    return reward(db, account.id, code.digest);
+    await recordSuccess(db, throttle, account);
+    return onSuccess(db, account.id, code.digest);
   });
 }

@@ -1,6 +1,6 @@
 import { type Context, type Docs, werrorWith } from "../index.ts";
-import { type Certain, lacking, type Principal, principalOf, type User } from "./principal.ts";
-import { insist } from "./schema.ts";
+import { type Certain, missingPermissions, type Principal, principalOf, type User } from "./principal.ts";
+import { parseOrThrow } from "./schema.ts";
 import { Permissions } from "./shapes.ts";
 import type { Store } from "./store/store.ts";
 
@@ -27,7 +27,7 @@ type CommonTo<N> = (N extends unknown ? (name: AllOf<N extends string ? [N] : N>
   : never;
 
 /** `ctx.principal` where one of these needs was met. */
-export type Meeting<N> = Principal<CommonTo<N>> | (false extends N ? true : never);
+export type PrincipalFor<N> = Principal<CommonTo<N>> | (false extends N ? true : never);
 
 type Rule = readonly string[] | false;
 
@@ -48,8 +48,8 @@ export function challengeFor(ctx: Context): string {
 }
 
 /** Halts with 403 unless the user holds all of these. */
-export function demand(ctx: Context, user: User, permissions: readonly string[]): void {
-  const missing = lacking(user, permissions);
+export function requirePermissions(ctx: Context, user: User, permissions: readonly string[]): void {
+  const missing = missingPermissions(user, permissions);
   if (missing.length === 0) return;
   const scope = permissions.every((name) => SCOPE.test(name)) ? `, scope="${permissions.join(" ")}"` : "";
   ctx.response.headers.set("www-authenticate", `${CHALLENGE}, error="insufficient_scope"${scope}`);
@@ -61,7 +61,7 @@ export function named(permissions: readonly string[]): string {
 }
 
 function readNeed(need: unknown, where: string): Rule {
-  return need !== false && insist(Permissions, Array.isArray(need) ? need : [need], where);
+  return need !== false && parseOrThrow(Permissions, Array.isArray(need) ? need : [need], where);
 }
 
 /** What every one of the rules asks for. */
@@ -103,7 +103,7 @@ export function makeGuard(store: Store, needs: readonly unknown[]): Guard<Princi
     if (rule === false) ctx.response.headers.append("vary", "Authorization");
     if (user === undefined) return rule === false || challengeFor(ctx);
     if (rule === undefined) werrorWith(403, `No token may use ${method} here, since the guard has no rule for it.`);
-    if (rule !== false) demand(ctx, user, rule);
+    if (rule !== false) requirePermissions(ctx, user, rule);
     return principalOf(user);
   }
 

@@ -1,6 +1,6 @@
 import type { Kysely } from "kysely";
 import type { User } from "./principal.ts";
-import { anything, boolean, type Infer, insist, integer, object, optional } from "./schema.ts";
+import { anything, boolean, type Infer, integer, object, optional, parseOrThrow } from "./schema.ts";
 import { LONGEST_SECRET } from "./shapes.ts";
 
 /** A single-use code that the app is to deliver. */
@@ -74,7 +74,7 @@ const Settings = object(
     minPasswordLength: optional(integer(1, LONGEST_SECRET), 8),
     scryptCost: optional(integer(1, 20), 17),
     hashConcurrency: optional(Count, 2),
-    throttle: optional(ThrottleRules, insist(ThrottleRules, {}, "throttle")),
+    throttle: optional(ThrottleRules, parseOrThrow(ThrottleRules, {}, "throttle")),
     db: anything,
     sendCode: anything,
   },
@@ -84,7 +84,7 @@ const Settings = object(
 export type Settings = Omit<Infer<typeof Settings>, "db" | "sendCode"> & Pick<AuthOptions, "db" | "sendCode">;
 
 export function readOptions(options: unknown): Settings {
-  const settings = insist(Settings, options, "createAuth") as Settings;
+  const settings = parseOrThrow(Settings, options, "createAuth") as Settings;
   const { db, sendCode } = settings;
   if (typeof db?.withoutPlugins !== "function" || db.isTransaction) {
     throw new TypeError("createAuth: db: Give a Kysely instance, as in new Kysely({ dialect }), and no transaction.");

@@ -1,7 +1,7 @@
 import crypto from "node:crypto";
 
 /** scrypt's parameters, where N is 2 to the power of `ln`. */
-interface Recipe {
+interface ScryptParams {
   ln: number;
   r: number;
   p: number;
@@ -11,13 +11,13 @@ interface Recipe {
 /** The PHC string format, so each hash carries the parameters that made it. */
 const STORED = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([A-Za-z0-9+/]+)\$[A-Za-z0-9+/]{43}$/;
 
-function recipeOf(stored: string): Recipe | undefined {
+function paramsOf(stored: string): ScryptParams | undefined {
   const [, ln, r, p, salt] = STORED.exec(stored) ?? [];
   if (salt === undefined) return undefined;
   return { ln: Number(ln), r: Number(r), p: Number(p), salt: Buffer.from(salt, "base64") };
 }
 
-function derive(password: string, { ln, r, p, salt }: Recipe): Promise<string> {
+function derive(password: string, { ln, r, p, salt }: ScryptParams): Promise<string> {
   const encode = (bytes: Buffer): string => bytes.toString("base64").replace(/=+$/, "");
   const options = { N: 2 ** ln, r, p, maxmem: 256 * r * (2 ** ln + p) };
   return new Promise((resolve, reject) => {
@@ -35,14 +35,14 @@ export function hashPassword(password: string, cost: number): Promise<string> {
 
 /** It hashes once even where there is nothing to compare with, so that the time does not tell who has an account. */
 export async function isPassword(password: string, stored: string | undefined, cost: number): Promise<boolean> {
-  const recipe = recipeOf(stored ?? "");
-  const made = Buffer.from(await (recipe ? derive(password, recipe) : hashPassword(password, cost)));
+  const params = paramsOf(stored ?? "");
+  const made = Buffer.from(await (params ? derive(password, params) : hashPassword(password, cost)));
   const wanted = Buffer.from(stored ?? "");
   return made.length === wanted.length && crypto.timingSafeEqual(made, wanted);
 }
 
 /** A right password's hash, at no less than today's cost. The salt stays, so two sign-ins that race agree on it. */
 export async function strengthened(password: string, stored: string, cost: number): Promise<string> {
-  const recipe = recipeOf(stored);
-  return recipe !== undefined && recipe.ln < cost ? derive(password, { ...recipe, ln: cost }) : stored;
+  const params = paramsOf(stored);
+  return params !== undefined && params.ln < cost ? derive(password, { ...params, ln: cost }) : stored;
 }

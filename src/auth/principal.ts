@@ -37,7 +37,7 @@ export type Certain<Name extends string, All = Name> = Name extends unknown
 export const ADMIN = "admin";
 
 /** Those of `wanted` that a user does not hold. */
-export function lacking(user: User, wanted: readonly string[]): string[] {
+export function missingPermissions(user: User, wanted: readonly string[]): string[] {
   const held = new Set(user.permissions);
   return held.has(ADMIN) ? [] : wanted.filter((permission) => !held.has(permission));
 }
@@ -45,7 +45,7 @@ export function lacking(user: User, wanted: readonly string[]): string[] {
 /** On the prototype, so that a principal can be sent or copied as plain data. */
 const METHODS = {
   has(this: User, permission: string): boolean {
-    return lacking(this, [permission]).length === 0;
+    return missingPermissions(this, [permission]).length === 0;
   },
 };
 

@@ -4,15 +4,15 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/sp
 
 type Json = Readonly<Record<string, unknown>>;
 type Path = readonly (string | number)[];
-type Complain = (message: string, path: Path) => void;
+type AddIssue = (message: string, path: Path) => void;
 
 /** A Standard Schema that offers its JSON Schema. */
 export interface Schema<T> {
   readonly "~standard": StandardSchemaV1.Props<unknown, T> & StandardJSONSchemaV1.Props<unknown, T>;
   readonly json: Json;
   readonly isOptional: boolean;
-  /** What it gives counts only if it has not complained. */
-  readonly read: (value: unknown, path: Path, complain: Complain) => T;
+  /** What it gives counts only if it has added no issue. */
+  readonly read: (value: unknown, path: Path, addIssue: AddIssue) => T;
 }
 
 export type Infer<S> = S extends Schema<infer T> ? T : never;
@@ -28,11 +28,11 @@ function define<T>(json: Json, read: Schema<T>["read"], isOptional = false): Sch
   return { "~standard": { version: 1, vendor: "pointsman", validate, jsonSchema }, json, isOptional, read };
 }
 
-/** `fault` gives what is wrong with a value, if anything is. */
-function scalar<T>(json: Json, fault: (value: unknown) => string | false): Schema<T> {
-  return define(json, (value, path, complain) => {
-    const message = fault(value);
-    if (message) complain(message, path);
+/** `errorOf` gives what is wrong with a value, if anything is. */
+function scalar<T>(json: Json, errorOf: (value: unknown) => string | false): Schema<T> {
+  return define(json, (value, path, addIssue) => {
+    const message = errorOf(value);
+    if (message) addIssue(message, path);
     return value as T;
   });
 }
@@ -64,13 +64,13 @@ export const anything: Schema<unknown> = scalar({}, () => false);
 
 /** Adds a rule, which is tried only on a value that has passed the others. */
 export function refine<T>(schema: Schema<T>, holds: (value: T) => boolean, message: string): Schema<T> {
-  const read: Schema<T>["read"] = (input, path, complain) => {
-    let isSound = true;
+  const read: Schema<T>["read"] = (input, path, addIssue) => {
+    let isValid = true;
     const value = schema.read(input, path, (...issue) => {
-      isSound = false;
-      complain(...issue);
+      isValid = false;
+      addIssue(...issue);
     });
-    if (isSound && !holds(value)) complain(message, path);
+    if (isValid && !holds(value)) addIssue(message, path);
     return value;
   };
   return define(schema.json, read, schema.isOptional);
@@ -91,11 +91,11 @@ export function nullable<T>(schema: Schema<T>): Schema<T | null> {
 /** A list whose repeats are dropped. */
 export function list<T>(item: Schema<T>, maxItems?: number): Schema<readonly T[]> {
   const json = { type: "array", items: item.json, ...(maxItems !== undefined && { maxItems }) };
-  return define(json, (value, path, complain) => {
+  return define(json, (value, path, addIssue) => {
     if (Array.isArray(value) && value.length <= (maxItems ?? Infinity)) {
-      return [...new Set(Array.from(value, (member, index) => item.read(member, [...path, index], complain)))];
+      return [...new Set(Array.from(value, (member, index) => item.read(member, [...path, index], addIssue)))];
     }
-    complain(Array.isArray(value) ? `Give at most ${maxItems} items.` : "Give a list.", path);
+    addIssue(Array.isArray(value) ? `Give at most ${maxItems} items.` : "Give a list.", path);
     return [];
   });
 }
@@ -113,22 +113,22 @@ export function object<Members extends Record<string, Schema<unknown>>>(
     required: entries.filter(([, member]) => !member.isOptional).map(([key]) => key),
     ...(strict && { additionalProperties: false }),
   };
-  return define(json, (value, path, complain) => {
+  return define(json, (value, path, addIssue) => {
     if (typeof value !== "object" || value === null || Array.isArray(value)) {
-      complain("Give an object.", path);
+      addIssue("Give an object.", path);
       return value as never;
     }
     for (const key of strict ? Object.keys(value) : []) {
       if (!Object.hasOwn(members, key))
-        complain(`Unknown key. Use ${Object.keys(members).join(", ")}.`, [...path, key]);
+        addIssue(`Unknown key. Use ${Object.keys(members).join(", ")}.`, [...path, key]);
     }
     const given = value as Record<string, unknown>;
-    return Object.fromEntries(entries.map(([key, { read }]) => [key, read(given[key], [...path, key], complain)]));
+    return Object.fromEntries(entries.map(([key, { read }]) => [key, read(given[key], [...path, key], addIssue)]));
   }) as never;
 }
 
 /** Checks what code gave us, where there is no client to send a 422 to. */
-export function insist<T>(schema: Schema<T>, value: unknown, where: string): T {
+export function parseOrThrow<T>(schema: Schema<T>, value: unknown, where: string): T {
   return schema.read(value, [], (message, path) => {
     throw new TypeError([where, ...path.filter((step) => typeof step === "string"), message].join(": "));
   });

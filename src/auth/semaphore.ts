@@ -1,17 +1,17 @@
 /** Lets only so many tasks run at once. The rest wait in order of arrival. */
-export class Turns {
+export class Semaphore {
   #free: number;
   readonly #queue: (() => void)[] = [];
 
-  constructor(atOnce: number) {
-    this.#free = atOnce;
+  constructor(slots: number) {
+    this.#free = slots;
   }
 
   get waiting(): number {
     return this.#queue.length;
   }
 
-  async take<T>(task: () => Promise<T>): Promise<T> {
+  async run<T>(task: () => Promise<T>): Promise<T> {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((resolve) => this.#queue.push(resolve));
     try {

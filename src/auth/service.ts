@@ -1,36 +1,36 @@
 import { type Context, werrorWith } from "../index.ts";
-import { challengeFor, demand, type Guard, makeGuard, tokenOf } from "./guard.ts";
+import { challengeFor, type Guard, makeGuard, requirePermissions, tokenOf } from "./guard.ts";
 import type { Settings } from "./options.ts";
 import { hashPassword } from "./passwords.ts";
 import { ADMIN, type Principal, type User } from "./principal.ts";
-import { Turns } from "./semaphore.ts";
+import { Semaphore } from "./semaphore.ts";
 import { adminExists } from "./store/effective-permissions.ts";
 import { Store } from "./store/store.ts";
 import type { Db } from "./store/tables.ts";
 
 /** At the usual cost, the last of these waits for some tens of seconds. */
-const WAITING_PER_TURN = 100;
+const WAITING_PER_SLOT = 100;
 
 /** What the routes have in common. */
 export class Service {
   readonly settings: Settings;
   readonly store: Store;
-  /** Every use of scrypt takes one of these. None is taken inside a write, which would hold all other writes up. */
-  readonly hashing: Turns;
+  /** Every use of scrypt runs under this. Never wait for it inside a write, which would hold all other writes up. */
+  readonly hashing: Semaphore;
 
   constructor(settings: Settings) {
     this.settings = settings;
     this.store = new Store(settings.db);
-    this.hashing = new Turns(settings.hashConcurrency);
+    this.hashing = new Semaphore(settings.hashConcurrency);
   }
 
   require(...needs: unknown[]): Guard {
     return makeGuard(this.store, needs) as Guard<Principal>;
   }
 
-  /** Runs a request's hashing in its turn, or refuses it at once if the queue is full. */
+  /** Runs a request's hashing when a slot is free, or refuses it at once if the queue is full. */
   hashFor<T>(ctx: Context, task: () => Promise<T>): Promise<T> {
-    if (this.hashing.waiting < WAITING_PER_TURN * this.settings.hashConcurrency) return this.hashing.take(task);
+    if (this.hashing.waiting < WAITING_PER_SLOT * this.settings.hashConcurrency) return this.hashing.run(task);
     ctx.response.headers.set("retry-after", "5");
     return werrorWith(503, "Too many passwords are waiting to be checked. Try again shortly.");
   }
@@ -46,7 +46,7 @@ export class Service {
       ctx.response.headers.set("www-authenticate", challengeFor(ctx));
       werrorWith(401, "The token has ended.");
     }
-    demand(ctx, caller, permissions);
+    requirePermissions(ctx, caller, permissions);
     return caller;
   }
 

@@ -5,7 +5,7 @@ import { digestOf } from "./secrets.ts";
 import type { Db } from "./store/tables.ts";
 
 /** Each has buckets of its own, so that wrong passwords do not close the way back in by a code. */
-type Act = "password" | "code" | "sending" | "signup";
+type AttemptKind = "password" | "code" | "sending" | "signup";
 
 const TRUSTED_FOR = 30 * 86_400_000;
 
@@ -41,39 +41,42 @@ async function keep(db: Db, rows: { bucket: string; expires: number }[]): Promis
  */
 export class Throttle {
   readonly #ctx: Context;
-  readonly #act: Act;
+  readonly #kind: AttemptKind;
   readonly #account: string | undefined;
   readonly #network: string | undefined;
   readonly #rules: Settings["throttle"];
 
   /** `account` is the name that the client gave, whether or not anyone has it, so a 429 tells of no one. */
-  constructor(ctx: Context, { throttle }: Settings, act: Act, account?: string) {
+  constructor(ctx: Context, { throttle }: Settings, kind: AttemptKind, account?: string) {
     this.#ctx = ctx;
-    this.#act = act;
+    this.#kind = kind;
     this.#account = account;
     this.#network = networkOf(ctx.request.remoteAddress);
     this.#rules = throttle;
   }
 
-  #pair(kind: Act | "trusted", account = this.#account): string {
+  #pair(kind: AttemptKind | "trusted", account = this.#account): string {
     return digestOf(kind, "pair", account, this.#network);
   }
 
   /** The buckets that a try goes into, and how many tries each holds. */
   #sizes(): Map<string, number> {
     const { failures, codes, signups, addressFactor } = this.#rules;
-    const size = this.#act === "sending" ? codes : failures;
+    const size = this.#kind === "sending" ? codes : failures;
     const sizes = new Map<string, number>();
     // A Fetch host may know no address, and one bucket for all of its clients would let anyone shut everyone out.
     if (this.#network !== undefined) {
-      sizes.set(digestOf(this.#act, "address", this.#network), this.#act === "signup" ? signups : size * addressFactor);
+      sizes.set(
+        digestOf(this.#kind, "address", this.#network),
+        this.#kind === "signup" ? signups : size * addressFactor,
+      );
     }
-    if (this.#account !== undefined) sizes.set(this.#pair(this.#act), size).set(this.#whole(), 2 * size);
+    if (this.#account !== undefined) sizes.set(this.#pair(this.#kind), size).set(this.#whole(), 2 * size);
     return sizes;
   }
 
   #whole(): string {
-    return digestOf(this.#act, "account", this.#account);
+    return digestOf(this.#kind, "account", this.#account);
   }
 
   /** Halts with 429 if a bucket is full. Otherwise it gives a function that counts this try, for the same write. */

@@ -1,10 +1,10 @@
 import type { App } from "../index.ts";
 
 /** A failure whose message says it all, so no stack is printed. */
-export class Failure extends Error {}
+export class CommandError extends Error {}
 
 /** A failure of the command line itself. */
-export class Misuse extends Failure {}
+export class UsageError extends CommandError {}
 
 export interface Option {
   /** What its value is called in the help. With none, it is a flag. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { messageOf } from "../base/errors.ts";
-import { type Command, Failure, Misuse, type Values } from "./command.ts";
+import { type Command, CommandError, UsageError, type Values } from "./command.ts";
 
 /** A stream may never end, so it is read only up to this, and only while there is time. */
 const MOST_STREAMED = 16 * 2 ** 20;
@@ -11,19 +11,19 @@ function contentOf(data: string): Buffer {
   try {
     return readFileSync(data === "@-" ? 0 : data.slice(1));
   } catch (error) {
-    throw new Failure(`Cannot read ${data.slice(1)}: ${messageOf(error)}`);
+    throw new CommandError(`Cannot read ${data.slice(1)}: ${messageOf(error)}`);
   }
 }
 
 function headerOf(line: string): [string, string] {
   const [, name, value] = /^([^:\s]+):(.*)$/s.exec(line) ?? [];
-  if (name === undefined || value === undefined) throw new Misuse(`Write the header "${line}" as 'Name: value'.`);
+  if (name === undefined || value === undefined) throw new UsageError(`Write the header "${line}" as 'Name: value'.`);
   // A header is bytes, and these are the ones that curl would send.
   return [name, Buffer.from(value).toString("latin1")];
 }
 
 function requestOf(method: string, target: string, values: Values): Request {
-  if (!/^(\/|https?:\/\/)/.test(target)) throw new Misuse(`The path "${target}" must start with a slash.`);
+  if (!/^(\/|https?:\/\/)/.test(target)) throw new UsageError(`The path "${target}" must start with a slash.`);
   const lines = ((values.header ?? []) as string[]).map(headerOf);
   const data = values.data ?? values.json;
   const body = typeof data === "string" ? contentOf(data) : undefined;
@@ -34,7 +34,7 @@ function requestOf(method: string, target: string, values: Values): Request {
     const url = target.startsWith("/") ? `http://localhost${target}` : target;
     return new Request(url, { method: method.toUpperCase(), headers, body });
   } catch (error) {
-    throw new Misuse(`Cannot make that request: ${messageOf(error)}`);
+    throw new UsageError(`Cannot make that request: ${messageOf(error)}`);
   }
 }
 
@@ -81,11 +81,11 @@ export const explain: Command = {
   prepare([method = "", target = ""], values) {
     const request = requestOf(method, target, values);
     const seconds = Number(values.timeout ?? 5);
-    if (!(seconds > 0 && seconds <= 86_400)) throw new Misuse("--timeout takes seconds, above 0 and up to 86400.");
+    if (!(seconds > 0 && seconds <= 86_400)) throw new UsageError("--timeout takes seconds, above 0 and up to 86400.");
     return async (app) => {
       const deadline = new Promise<undefined>((resolve) => setTimeout(resolve, seconds * 1000, undefined));
       const explanation = await Promise.race([app.explain(request), deadline]);
-      if (explanation === undefined) throw new Failure(`There was no response in ${seconds} s. See --timeout.`);
+      if (explanation === undefined) throw new CommandError(`There was no response in ${seconds} s. See --timeout.`);
       const { response, text } = explanation;
       const [bytes, cut] = await readBody(response, deadline);
       const fields = [...response.headers].map(([name, value]) => `${name}: ${value}`);

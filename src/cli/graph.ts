@@ -1,5 +1,5 @@
 import type { OperationDescription } from "../index.ts";
-import { type Command, Failure, Misuse } from "./command.ts";
+import { type Command, CommandError, UsageError } from "./command.ts";
 import { mainOperations } from "./routes.ts";
 
 /** One method's graph, in terms that either format can draw. */
@@ -79,19 +79,19 @@ export const graph: Command = {
   example: "pointsman graph app.js /notes/:id --method PUT | dot -Tsvg > note.svg",
   prepare([pattern], { method, format = "dot" }) {
     const write = FORMATS.get(String(format).toLowerCase());
-    if (write === undefined) throw new Misuse(`Unknown format "${format}". Use dot or mermaid.`);
+    if (write === undefined) throw new UsageError(`Unknown format "${format}". Use dot or mermaid.`);
     return (app) => {
       const { routes } = app.describe();
       const found = routes.find(({ route }) => route === pattern);
       if (found === undefined) {
-        throw new Failure(
+        throw new CommandError(
           [`There is no route "${pattern}". The app has:`, ...routes.map(({ route }) => route)].join("\n  "),
         );
       }
       const asked = found.operations.filter((operation) => operation.method === String(method).toUpperCase());
       if (method !== undefined && asked.length === 0) {
         const allowed = found.operations.map((operation) => operation.method);
-        throw new Failure(`${pattern} does not allow ${method}. Use ${allowed.join(", ")}.`);
+        throw new CommandError(`${pattern} does not allow ${method}. Use ${allowed.join(", ")}.`);
       }
       return `${write(found.route, (method === undefined ? mainOperations(found) : asked).map(drawingOf)).join("\n")}\n`;
     };

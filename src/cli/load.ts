@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { App } from "../index.ts";
-import { Failure } from "./command.ts";
+import { CommandError } from "./command.ts";
 
 /** Registers the tsx that the module's project or the working directory has, as `node --import tsx` would. */
 async function registerTsx(path: string): Promise<boolean> {
@@ -31,16 +31,16 @@ function isApp(value: unknown): value is App {
 export async function loadApp(module: string): Promise<App> {
   const path = resolve(module);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
-    throw new Failure(`There is no file ${path}. Name a module whose default export is an app.`);
+    throw new CommandError(`There is no file ${path}. Name a module whose default export is an app.`);
   }
   const lacksTsx = /\.([cm]?ts|tsx)$/.test(path) && !(await registerTsx(path));
   const exports = await import(pathToFileURL(path).href).catch((cause) => {
-    if (!lacksTsx || !NEEDS_TSX.test(cause?.code)) throw new Failure(`${module} failed to load.`, { cause });
-    throw new Failure(`Node cannot load ${module} by itself: ${cause.message}\nRun: npm install --save-dev tsx`);
+    if (!lacksTsx || !NEEDS_TSX.test(cause?.code)) throw new CommandError(`${module} failed to load.`, { cause });
+    throw new CommandError(`Node cannot load ${module} by itself: ${cause.message}\nRun: npm install --save-dev tsx`);
   });
   // A module that was compiled to CommonJS has its default export one level down.
   const app = [exports.default, exports.default?.default].find(isApp);
   if (app !== undefined) return app;
   const named = Object.keys(exports).find((name) => isApp(exports[name])) ?? "createApp(routes)";
-  throw new Failure(`The default export of ${module} is not an app. Add: export default ${named};`);
+  throw new CommandError(`The default export of ${module} is not an app. Add: export default ${named};`);
 }

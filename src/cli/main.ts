@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // The process around the command: its streams and its end.
 import { inspect } from "node:util";
-import { Failure, Misuse } from "./command.ts";
+import { CommandError, UsageError } from "./command.ts";
 import { run } from "./run.ts";
 
 const writeOut = process.stdout.write.bind(process.stdout);
@@ -12,20 +12,20 @@ process.stdout.write = writeError;
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 /** Exits even if the app holds a handle open, but not before a slow reader has all the output. */
-function end(code: number, output: string, complaint = ""): void {
+function end(code: number, output: string, errorText = ""): void {
   process.removeAllListeners("beforeExit");
   writeOut(output, (error?: NodeJS.ErrnoException | null) => {
     // A reader such as `head` may leave early.
-    if (!error || error.code === "EPIPE") writeError(complaint, () => process.exit(code));
+    if (!error || error.code === "EPIPE") writeError(errorText, () => process.exit(code));
     else writeError(`pointsman: Cannot write the output: ${error.message}\n`, () => process.exit(1));
   });
 }
 
 function fail(error: unknown): void {
-  const cause = error instanceof Failure && "cause" in error ? `\n${inspect(error.cause)}` : "";
-  const message = error instanceof Failure ? error.message : inspect(error);
-  end(error instanceof Misuse ? 2 : 1, "", `pointsman: ${message}${cause}\n`);
+  const cause = error instanceof CommandError && "cause" in error ? `\n${inspect(error.cause)}` : "";
+  const message = error instanceof CommandError ? error.message : inspect(error);
+  end(error instanceof UsageError ? 2 : 1, "", `pointsman: ${message}${cause}\n`);
 }
 
-process.once("beforeExit", () => fail(new Failure("The app is waiting for a promise that nothing will settle.")));
+process.once("beforeExit", () => fail(new CommandError("The app is waiting for a promise that nothing will settle.")));
 run(process.argv.slice(2)).then((output) => end(0, output), fail);

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf } from "../base/errors.ts";
-import { type Command, columns, Failure, Misuse, type Option, type Values } from "./command.ts";
+import { type Command, CommandError, columns, type Option, UsageError, type Values } from "./command.ts";
 import { explain } from "./explain.ts";
 import { openapiCommand, python } from "./generate.ts";
 import { graph } from "./graph.ts";
@@ -48,7 +48,7 @@ function parse(name: string, command: Command, args: string[]): { values: Values
     return parseArgs({ args, options: Object.fromEntries(entries), allowPositionals: true });
   } catch (error) {
     const [reason] = messageOf(error).split(/\.(?:\s|$)/);
-    throw new Misuse(`${reason}. See "pointsman ${name} --help".`);
+    throw new UsageError(`${reason}. See "pointsman ${name} --help".`);
   }
 }
 
@@ -57,31 +57,31 @@ async function save(path: string, output: string): Promise<void> {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, output);
   } catch (error) {
-    throw new Failure(`Cannot write ${path}: ${messageOf(error)}`);
+    throw new CommandError(`Cannot write ${path}: ${messageOf(error)}`);
   }
 }
 
 /** Gives what is to go to standard output. */
 export async function run([name, ...args]: string[]): Promise<string> {
-  if (name === undefined) throw new Misuse(`Name a command.\n\n${OVERVIEW.trimEnd()}`);
+  if (name === undefined) throw new UsageError(`Name a command.\n\n${OVERVIEW.trimEnd()}`);
   if (name === "help" && args[0] !== undefined) return run([args[0], "--help"]);
   if (["--help", "-h", "help"].includes(name)) return OVERVIEW;
   if (["--version", "-v"].includes(name)) return `${createRequire(import.meta.url)("../../package.json").version}\n`;
   const command = COMMANDS.get(name);
-  if (command === undefined) throw new Misuse(`Unknown command "${name}". Use ${[...COMMANDS.keys()].join(", ")}.`);
+  if (command === undefined) throw new UsageError(`Unknown command "${name}". Use ${[...COMMANDS.keys()].join(", ")}.`);
 
   const { values, positionals } = parse(name, command, args);
   if (values.help) return helpOf(name, command);
   const wanted = ["module", ...command.operands];
   if (positionals.length !== wanted.length) {
     const missing = wanted[positionals.length];
-    const fault = missing ? `The ${missing} is missing.` : `Unexpected argument "${positionals[wanted.length]}".`;
-    throw new Misuse(`${fault}\n${usageOf(name, command)}`);
+    const problem = missing ? `The ${missing} is missing.` : `Unexpected argument "${positionals[wanted.length]}".`;
+    throw new UsageError(`${problem}\n${usageOf(name, command)}`);
   }
   const [module = "", ...operands] = positionals;
   // Resolved now, since the app may change the working directory.
   const out = typeof values.out === "string" && values.out !== "-" ? resolve(values.out) : undefined;
-  if (out === resolve(module)) throw new Misuse(`--out would overwrite ${module}. Name another file.`);
+  if (out === resolve(module)) throw new UsageError(`--out would overwrite ${module}. Name another file.`);
   const work = command.prepare(operands, values);
   const output = await work(await loadApp(module));
   if (out === undefined) return output;

@@ -1,13 +1,14 @@
-// A form is a blueprint. Put in a place, it becomes a part, which can be read and rendered.
+// A form is a blueprint. Bound to a name and its data, it can be read and rendered.
 import type { View } from "./markup.ts";
-import type { Sheet } from "./state.ts";
+import type { FormState } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
 /** In place of a value: nothing was said, so the field's `initial` stands. `undefined` and `null` empty it. */
 export const INITIAL: unique symbol = Symbol("initial");
 
-export interface Place {
-  readonly sheet: Sheet;
+/** Where a field or group stands within the whole form, and the data that it has there. */
+export interface Scope {
+  readonly state: FormState;
   /** The control's name, which is also its id. */
   readonly name: string;
   /** What was submitted here, if the form is being run. */
@@ -24,28 +25,28 @@ export interface Place {
 }
 
 /** A value of the right type. It may have failed a check, and is then good only for finding more errors. */
-export interface Reading {
+export interface ReadResult {
   readonly value: unknown;
   readonly isValid: boolean;
   /** The keys of the members that had errors, and are missing from the value. */
-  readonly holes: readonly string[];
+  readonly invalidKeys: readonly string[];
 }
 
-export interface Part {
+export interface BoundForm {
   readonly isBlank: boolean;
-  /** Files its errors in the sheet. `undefined`: there is no value at all. */
-  read(): Promise<Reading | undefined>;
+  /** Adds its errors to the form state. `undefined`: there is no value at all. */
+  read(): Promise<ReadResult | undefined>;
   render(): View;
 }
 
 export interface Blueprint {
   /** Whether it gives its members names, and so needs none of its own. */
   readonly isGroup: boolean;
-  place(place: Place): Part;
+  bind(scope: Scope): BoundForm;
 }
 
-export function valid(value: unknown): Reading {
-  return { value, isValid: true, holes: [] };
+export function valid(value: unknown): ReadResult {
+  return { value, isValid: true, invalidKeys: [] };
 }
 
 export function isNothing(value: unknown): value is null | undefined {
@@ -60,12 +61,15 @@ export function memberOf(value: unknown, key: string | number): unknown {
 }
 
 /** Reads one at a time, since checks may share a transaction's one connection. */
-export async function readInto(value: object, parts: Iterable<readonly [string | number, Part]>): Promise<Reading> {
-  const holes: string[] = [];
-  for (const [key, part] of parts) {
-    const reading = await part.read();
-    if (!reading?.isValid) holes.push(`${key}`);
+export async function readInto(
+  value: object,
+  boundMembers: Iterable<readonly [string | number, BoundForm]>,
+): Promise<ReadResult> {
+  const invalidKeys: string[] = [];
+  for (const [key, bound] of boundMembers) {
+    const reading = await bound.read();
+    if (!reading?.isValid) invalidKeys.push(`${key}`);
     Reflect.set(value, key, reading?.isValid ? reading.value : undefined);
   }
-  return { value, isValid: holes.length === 0, holes };
+  return { value, isValid: invalidKeys.length === 0, invalidKeys };
 }

@@ -1,18 +1,18 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Context, Html } from "../index.ts";
-import { type Blueprint, INITIAL, isNothing, type Part, type Place, valid } from "./bound-form.ts";
+import { type Blueprint, type BoundForm, INITIAL, isNothing, type Scope, valid } from "./bound-form.ts";
 import { isHtml, type View } from "./markup.ts";
 import { type Outcome, type RunOptions, runForm, type ViewOptions, viewForm } from "./run.ts";
 import type { Submission } from "./submitted.ts";
 import {
   type Callback,
-  checking,
+  checkStep,
   type Invalid,
   invalid,
-  mapping,
-  refining,
+  mapStep,
+  refineStep,
   type Step,
-  validating,
+  schemaStep,
 } from "./validation.ts";
 
 export type Awaitable<Value> = Value | PromiseLike<Value>;
@@ -36,7 +36,7 @@ export type NameIn<Fill> = Fill extends readonly unknown[]
     ? `${keyof Fill & (string | number)}${"" | `.${string}`}`
     : never;
 
-type Verdict<Fill> = boolean | string | Invalid<NameIn<Fill>> | undefined | void;
+type CheckResult<Fill> = boolean | string | Invalid<NameIn<Fill>> | undefined | void;
 type Mapped<Result> = Exclude<Awaited<Result>, Invalid>;
 
 /**
@@ -53,7 +53,7 @@ export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value,
    * @example group({ password, again }).check(({ password, again }) => password === again || "The passwords differ.")
    */
   check<More = unknown>(
-    check: (value: Value, ctx: Context & More) => Awaitable<Verdict<Fill>>,
+    check: (value: Value, ctx: Context & More) => Awaitable<CheckResult<Fill>>,
   ): Form<Value, Fill, Needs & NoInfer<More>>;
   /**
    * Adds a test that all later steps can rely on. A type guard narrows the value's type.
@@ -115,44 +115,47 @@ function callback(method: string, given: unknown): Callback {
 }
 
 export function makeForm<Value, Fill>(blueprint: Blueprint): Form<Value, Fill> {
-  /** Another form: this one, in a changed place, with some of its part replaced. */
-  function derive(change: (part: Part, place: Place) => Partial<Part>, move = (place: Place): Place => place): unknown {
+  /** Another form: this one, bound in a changed scope, with some of its members replaced. */
+  function derive(
+    change: (bound: BoundForm, scope: Scope) => Partial<BoundForm>,
+    move = (scope: Scope): Scope => scope,
+  ): unknown {
     return makeForm({
       isGroup: blueprint.isGroup,
-      place(place) {
-        const part = blueprint.place(move(place));
-        return { ...part, ...change(part, place) };
+      bind(scope) {
+        const bound = blueprint.bind(move(scope));
+        return { ...bound, ...change(bound, scope) };
       },
     });
   }
 
-  function followedBy(step: Step, move?: (place: Place) => Place): unknown {
-    return derive((part, place) => ({ read: () => part.read().then((read) => read && step(read, place)) }), move);
+  function followedBy(step: Step, move?: (scope: Scope) => Scope): unknown {
+    return derive((bound, scope) => ({ read: () => bound.read().then((read) => read && step(read, scope)) }), move);
   }
 
   const form: Record<keyof Form<Value, Fill> & string, (...given: never[]) => unknown> = {
     // An arktype schema is also a function.
     check: (check: StandardSchemaV1 | undefined) =>
-      followedBy(check?.["~standard"] ? validating(check) : checking(callback("check", check))),
+      followedBy(check?.["~standard"] ? schemaStep(check) : checkStep(callback("check", check))),
     refine(test: unknown, error: string | Invalid | undefined) {
       if (!error) throw new TypeError("refine: Give the message to show after the test.");
-      return followedBy(refining(callback("refine", test), typeof error === "string" ? invalid(error) : error));
+      return followedBy(refineStep(callback("refine", test), typeof error === "string" ? invalid(error) : error));
     },
     map: (change: unknown, back?: (value: unknown) => unknown) =>
-      followedBy(mapping(callback("map", change)), (place) =>
-        back && place.value !== INITIAL && !isNothing(place.value) ? { ...place, value: back(place.value) } : place,
+      followedBy(mapStep(callback("map", change)), (scope) =>
+        back && scope.value !== INITIAL && !isNothing(scope.value) ? { ...scope, value: back(scope.value) } : scope,
       ),
     optional: (blank: unknown) =>
       derive(
         // A list is copied, so that one request cannot change what the next one gets.
-        (part) => (part.isBlank ? { read: async () => valid(Array.isArray(blank) ? [...blank] : blank) } : {}),
-        (place) => ({ ...place, isOptional: true, mayBeBlank: true }),
+        (bound) => (bound.isBlank ? { read: async () => valid(Array.isArray(blank) ? [...blank] : blank) } : {}),
+        (scope) => ({ ...scope, isOptional: true, mayBeBlank: true }),
       ),
     layout(given: unknown) {
       const arrange = callback("layout", given);
-      return derive((part) => ({
+      return derive((bound) => ({
         render() {
-          const view = part.render();
+          const view = bound.render();
           const whole = arrange(view, undefined);
           if (isHtml(whole)) return { ...view, whole };
           throw new TypeError("layout: Answer with an html`…` template, so that users' text is escaped.");

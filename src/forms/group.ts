@@ -1,8 +1,8 @@
 import { type Html, html } from "../index.ts";
-import { type Blueprint, memberOf, type Part, type Place, readInto } from "./bound-form.ts";
+import { type Blueprint, type BoundForm, memberOf, readInto, type Scope } from "./bound-form.ts";
 import { blueprintOf, type FillOf, type Form, makeForm, type NeedsOf, type Typed, type ValueOf } from "./form.ts";
-import { framed, isHtml } from "./markup.ts";
-import { checkKeys, checkLabel, checkStep } from "./option-checks.ts";
+import { fieldset, isHtml } from "./markup.ts";
+import { checkKeys, checkLabel, checkName } from "./option-checks.ts";
 import { nameUnder } from "./state.ts";
 
 type Members = Readonly<Record<string, Typed | Html>>;
@@ -22,25 +22,32 @@ interface GroupOptions {
   hint?: string | Html;
 }
 
-function placeGroup(place: Place, members: [string, Blueprint | Html][], legend?: string, hint?: string | Html): Part {
-  const { sheet, name, sent, value, isRoot } = place;
-  const within = legend === undefined || isRoot ? place.within : [...place.within, legend];
-  sheet.enter(name, isRoot ? undefined : within.join(", "));
-  const parts = new Map<string, Part>();
+function bindGroup(
+  scope: Scope,
+  members: [string, Blueprint | Html][],
+  legend?: string,
+  hint?: string | Html,
+): BoundForm {
+  const { state, name, sent, value, isRoot } = scope;
+  const within = legend === undefined || isRoot ? scope.within : [...scope.within, legend];
+  state.register(name, isRoot ? undefined : within.join(", "));
+  const boundMembers = new Map<string, BoundForm>();
   for (const [key, member] of members) {
     if (isHtml(member)) continue;
     const own = { name: nameUnder(name, key), sent: sent?.child(key), value: memberOf(value, key) };
     // With no legend to say that the group is optional, its members say so.
-    const isOptional = place.isOptional && legend === undefined;
-    parts.set(key, member.place({ ...place, ...own, within, isRoot: false, isOptional }));
+    const isOptional = scope.isOptional && legend === undefined;
+    boundMembers.set(key, member.bind({ ...scope, ...own, within, isRoot: false, isOptional }));
   }
   return {
-    isBlank: [...parts.values()].every((part) => part.isBlank),
-    read: () => readInto({}, parts),
+    isBlank: [...boundMembers.values()].every((bound) => bound.isBlank),
+    read: () => readInto({}, boundMembers),
     render() {
-      const views = members.map(([key, member]) => [key, parts.get(key)?.render().whole ?? (member as Html)] as const);
+      const views = members.map(
+        ([key, member]) => [key, boundMembers.get(key)?.render().whole ?? (member as Html)] as const,
+      );
       const control = html`${views.map(([, view]) => view)}`;
-      return { ...framed(place, "pm-group", control, legend, hint), members: Object.fromEntries(views) };
+      return { ...fieldset(scope, "pm-group", control, legend, hint), members: Object.fromEntries(views) };
     },
   };
 }
@@ -62,8 +69,8 @@ export function group(first: string | Members, second?: Members, options: GroupO
   }
   checkKeys("group", options, ["hint"]);
   const members = Object.entries(given).map(([key, member]): [string, Blueprint | Html] => {
-    checkStep("group", key);
+    checkName("group", key);
     return [key, isHtml(member) ? member : blueprintOf(`The member "${key}" of a group`, member)];
   });
-  return makeForm({ isGroup: true, place: (place) => placeGroup(place, members, legend, options.hint) });
+  return makeForm({ isGroup: true, bind: (scope) => bindGroup(scope, members, legend, options.hint) });
 }

@@ -1,5 +1,5 @@
 import { type Html, html } from "../index.ts";
-import type { Place } from "./bound-form.ts";
+import type { Scope } from "./bound-form.ts";
 
 /** A field or group as markup, whole and in pieces, for `layout`. A piece that it lacks is empty. */
 export interface View {
@@ -40,7 +40,7 @@ export function hiddenInput(name: string, value: string, more?: Attributes): Htm
 }
 
 /** What stands around a control or a group's members, and the ids that tie it to them. */
-export interface Surroundings {
+export interface Decorations {
   readonly caption: Html;
   readonly hint: Html;
   readonly errors: Html;
@@ -48,14 +48,14 @@ export interface Surroundings {
   readonly describedBy: string | undefined;
 }
 
-export function surroundings(place: Place, label: string, hint?: string | Html, note?: string): Surroundings {
-  const { sheet, name, isOptional } = place;
+export function decorationsOf(scope: Scope, label: string, hint?: string | Html, note?: string): Decorations {
+  const { state, name, isOptional } = scope;
   // The summary already shows the errors of a whole form, and they have no entry to link to.
-  const errors = sheet.captionOf(name) === undefined ? [] : sheet.errorsOf(name);
+  const errors = state.captionOf(name) === undefined ? [] : state.errorsOf(name);
   const ids = [hint && `${name}:hint`, errors.length > 0 && `${name}:error`, note && `${name}:note`];
   const lines = errors.map((message) => html`<p>${message}</p>`);
   return {
-    caption: html`${label}${isOptional && html` <span class="pm-optional">${sheet.messages.optional}</span>`}`,
+    caption: html`${label}${isOptional && html` <span class="pm-optional">${state.messages.optional}</span>`}`,
     hint: hint ? html`<div class="pm-hint" id="${name}:hint">${hint}</div>` : NOTHING,
     errors: html`${errors.length > 0 && html`<div class="pm-error" id="${name}:error">${lines}</div>`}${
       note && html`<div class="pm-note" id="${name}:note">${note}</div>`
@@ -65,28 +65,28 @@ export function surroundings(place: Place, label: string, hint?: string | Html, 
   };
 }
 
-export function classOf(kind: string, { isInvalid }: Surroundings): string {
+export function classOf(kind: string, { isInvalid }: Decorations): string {
   return isInvalid ? `${kind} pm-invalid` : kind;
 }
 
 /** Members or rows in a fieldset, or in a plain block where there is no legend. */
-export function framed(place: Place, kind: string, control: Html, legend?: string, hint?: string | Html): View {
-  const { name, sheet } = place;
-  const around = surroundings(place, legend ?? "", hint);
+export function fieldset(scope: Scope, kind: string, control: Html, legend?: string, hint?: string | Html): View {
+  const { name, state } = scope;
+  const decorations = decorationsOf(scope, legend ?? "", hint);
   const own = attributes({
     id: name || undefined,
     // So that the summary's link, or the page after a row has changed, can put the focus here.
-    tabindex: (around.isInvalid || sheet.focus === name) && -1,
-    autofocus: sheet.focus === name,
-    role: legend === undefined && around.isInvalid && "group",
-    "aria-describedby": around.describedBy,
+    tabindex: (decorations.isInvalid || state.focus === name) && -1,
+    autofocus: state.focus === name,
+    role: legend === undefined && decorations.isInvalid && "group",
+    "aria-describedby": decorations.describedBy,
   });
-  const label = legend === undefined ? NOTHING : html`<legend>${around.caption}</legend>`;
-  const inside = html`${label}${around.hint}${around.errors}\n${control}`;
+  const label = legend === undefined ? NOTHING : html`<legend>${decorations.caption}</legend>`;
+  const inside = html`${label}${decorations.hint}${decorations.errors}\n${control}`;
   const whole =
     legend === undefined
-      ? html`<div class="${classOf(kind, around)}"${own}>${inside}</div>\n`
-      : html`<fieldset class="${classOf(kind, around)}"${own}>${inside}</fieldset>\n`;
-  const { errors } = around;
-  return { whole, id: name, label, hint: around.hint, errors, control, attributes: own, values: [], members: {} };
+      ? html`<div class="${classOf(kind, decorations)}"${own}>${inside}</div>\n`
+      : html`<fieldset class="${classOf(kind, decorations)}"${own}>${inside}</fieldset>\n`;
+  const { errors } = decorations;
+  return { whole, id: name, label, hint: decorations.hint, errors, control, attributes: own, values: [], members: {} };
 }

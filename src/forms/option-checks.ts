@@ -1,13 +1,13 @@
-// An author's mistakes throw when the form is made, not when somebody fills it in.
+// Checks of what a form's author gave. They throw when the form is made, not when somebody fills it in.
 
 export function checkKeys(where: string, record: unknown, known: readonly string[]): void {
   if (typeof record !== "object" || record === null) throw new TypeError(`${where}: Give a record of options.`);
   const stranger = Object.keys(record).find((key) => !known.includes(key));
   if (stranger === undefined) return;
-  const mend = ["optional", "required"].includes(stranger)
+  const fix = ["optional", "required"].includes(stranger)
     ? "A field is required unless you call .optional() on it."
     : `Use ${known.join(", ")}.`;
-  throw new TypeError(`${where}: Unknown key "${stranger}". ${mend}`);
+  throw new TypeError(`${where}: Unknown key "${stranger}". ${fix}`);
 }
 
 export function checkLabel(label: unknown): void {
@@ -16,14 +16,14 @@ export function checkLabel(label: unknown): void {
 }
 
 /** Dots join the steps of a name, and a colon marks the names and ids that the form makes for itself. */
-export function checkStep(where: string, step: string): void {
+export function checkName(where: string, step: string): void {
   if (/^[\p{L}\p{M}\p{N}_-]+$/u.test(step) && step !== "__proto__" && step !== "_charset_") return;
   throw new TypeError(`${where}: "${step}" cannot be part of a field's name. Use letters, digits, "_" and "-".`);
 }
 
 export function checkOrder<Bound>(where: string, min: Bound | undefined, max: Bound | undefined): void {
   if (min === undefined || max === undefined || (min as number) <= (max as number)) return;
-  throw new RangeError(`${where}: Nothing can be at least ${min} and at most ${max}. Mend the bounds.`);
+  throw new RangeError(`${where}: Nothing can be at least ${min} and at most ${max}. Fix the bounds.`);
 }
 
 export function checkCounts(where: string, min: number | undefined, max: number | undefined): void {

@@ -2,13 +2,13 @@ import { isCrossOrigin } from "../http/origins.ts";
 import type { Context } from "../index.ts";
 
 export function readOrigins(origins: readonly string[]): ReadonlySet<string> {
-  const mend = 'Give a list of origins such as "https://example.com", with no path or wildcard.';
-  if (!Array.isArray(origins)) throw new TypeError(`trustedOrigins: ${mend}`);
+  const fix = 'Give a list of origins such as "https://example.com", with no path or wildcard.';
+  if (!Array.isArray(origins)) throw new TypeError(`trustedOrigins: ${fix}`);
   return new Set(
     origins.map((origin) => {
       const url = URL.canParse(origin) ? new URL(origin) : undefined;
       if (url !== undefined && url.href === `${url.origin}/` && !url.host.includes("*")) return url.origin;
-      throw new TypeError(`trustedOrigins: "${origin}" is not an origin. ${mend}`);
+      throw new TypeError(`trustedOrigins: "${origin}" is not an origin. ${fix}`);
     }),
   );
 }

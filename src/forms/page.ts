@@ -3,7 +3,7 @@ import { type EntityContext, type Html, halt, html, type InputContext, seeOther 
 import { blueprintOf } from "./form.ts";
 import type { Messages } from "./messages.ts";
 import { Run } from "./run.ts";
-import { OWN } from "./state.ts";
+import { RESERVED } from "./state.ts";
 import { formStyles } from "./styles.ts";
 import { type Submission, Submitted } from "./submitted.ts";
 import { Invalid, invalid } from "./validation.ts";
@@ -39,7 +39,7 @@ async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Subm
   return new Run(blueprint, { action: ownUrl(ctx), prefix, novalidate, messages, submit, ctx }, value, sent);
 }
 
-async function dress(page: Page, ctx: EntityContext, form: Html): Promise<unknown> {
+async function wrapInPage(page: Page, ctx: EntityContext, form: Html): Promise<unknown> {
   if (page.page !== undefined) return page.page(form, ctx);
   const title = (await answerOf<string | undefined>(page.title, ctx)) ?? "Form";
   return html`<!doctype html>
@@ -59,35 +59,35 @@ ${form}
 
 export async function showPage(page: Page, ctx: EntityContext, version: string | undefined): Promise<unknown> {
   const run = await start(page, ctx, await answerOf(page.value, ctx));
-  return dress(page, ctx, run.view(version));
+  return wrapInPage(page, ctx, run.view(version));
 }
 
 export async function submitPage(page: Page, ctx: InputContext, version: string | undefined): Promise<unknown> {
   const sent = Submitted.of((ctx.input ?? {}) as Submission);
-  const seen = sent.child(OWN.version).text;
+  const seen = sent.child(RESERVED.version).text;
   // A client that is no browser may send If-Match in place of the hidden field, and the graph has checked that.
   const isStale =
     version !== undefined && seen !== version && (seen !== undefined || !ctx.request.headers.has("if-match"));
   const run = await start(page, ctx, isStale ? await answerOf(page.value, ctx) : undefined, sent);
-  const { sheet } = run;
+  const { state } = run;
 
   /** From 400 up, halting rolls the transaction back. */
   async function showAgain(status: number, carried: string | undefined, errors?: Invalid): Promise<never> {
     if (errors !== undefined) run.fail(errors);
     ctx.response.status = status;
-    ctx.response.body = await dress(page, ctx, run.view(carried));
+    ctx.response.body = await wrapInPage(page, ctx, run.view(carried));
     return halt(status);
   }
 
   // The user has not been told of any change yet, so the page keeps the version that it had.
-  if (sheet.changesRows) return showAgain(200, seen);
-  sheet.isStale = isStale && page.value !== undefined;
-  if (isStale) return showAgain(409, version, invalid(sheet.messages.stale));
+  if (state.changesRows) return showAgain(200, seen);
+  state.isStale = isStale && page.value !== undefined;
+  if (isStale) return showAgain(409, version, invalid(state.messages.stale));
   const read = await run.read();
   if (read === undefined) return showAgain(422, version);
   // From here on, as in any acceptor, ctx.input is the checked value.
   Object.assign(ctx, { input: read.value });
-  if (await answerOf(page.isConflict, ctx)) return showAgain(409, version, invalid(sheet.messages.conflict));
+  if (await answerOf(page.isConflict, ctx)) return showAgain(409, version, invalid(state.messages.conflict));
   const result = await page.action(ctx);
   if (result instanceof Invalid) return showAgain(422, version, result);
   if (result instanceof Reply) return result;

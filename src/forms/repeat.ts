@@ -1,9 +1,9 @@
 import { type Html, html } from "../index.ts";
-import { type Blueprint, INITIAL, isNothing, type Part, type Place, readInto } from "./bound-form.ts";
+import { type Blueprint, type BoundForm, INITIAL, isNothing, readInto, type Scope } from "./bound-form.ts";
 import { blueprintOf, type Form, makeForm, type Typed } from "./form.ts";
-import { attributes, framed, hiddenInput } from "./markup.ts";
+import { attributes, fieldset, hiddenInput } from "./markup.ts";
 import { checkCounts, checkKeys, checkLabel } from "./option-checks.ts";
-import { nameUnder, OWN } from "./state.ts";
+import { nameUnder, RESERVED } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
 interface RepeatOptions<Fill = unknown> {
@@ -20,30 +20,30 @@ interface RepeatOptions<Fill = unknown> {
 }
 
 /** Where a row gets its content. A new row has neither, and shows its fields' initial values. */
-type Source = Pick<Place, "sent" | "value">;
+type RowData = Pick<Scope, "sent" | "value">;
 
-const NEW_ROW: Source = { sent: undefined, value: INITIAL };
+const NEW_ROW: RowData = { sent: undefined, value: INITIAL };
 
-function savedRows({ name, value }: Place, initial: readonly unknown[] = []): readonly unknown[] {
+function savedRows({ name, value }: Scope, initial: readonly unknown[] = []): readonly unknown[] {
   if (value === INITIAL) return initial;
   if (isNothing(value) || Array.isArray(value)) return value ?? [];
   throw new TypeError(`"${name}" is repeated, so fill it from a list.`);
 }
 
 /** The rows that were sent, in order, once any press of Add or Remove has been obeyed. */
-function sentRows(place: Place, sent: Submitted, { min = 0, max }: RepeatOptions): Source[] {
-  const { sheet, name } = place;
-  const saved = savedRows(place);
+function sentRows(scope: Scope, sent: Submitted, { min = 0, max }: RepeatOptions): RowData[] {
+  const { state, name } = scope;
+  const saved = savedRows(scope);
   const indexes = [...sent.children.keys()].filter((key) => /^\d+$/.test(key)).sort((a, b) => Number(a) - Number(b));
-  const kept = indexes.filter((index) => indexes.length <= min || nameUnder(name, index) !== sheet.removing);
-  if (kept.length < indexes.length) sheet.focus = name;
-  const extra = Math.min(Math.max(kept.length - max, 0), sheet.spareRows);
-  sheet.spareRows -= extra;
+  const kept = indexes.filter((index) => indexes.length <= min || nameUnder(name, index) !== state.removing);
+  if (kept.length < indexes.length) state.focus = name;
+  const extra = Math.min(Math.max(kept.length - max, 0), state.spareRows);
+  state.spareRows -= extra;
   // One row too many is always kept, so that the list is refused rather than cut short.
   const shown = kept.slice(0, max + Math.max(extra, 1));
-  const rows: Source[] = shown.map((index, at) => ({ sent: sent.child(index), value: saved[at] }));
-  if (sheet.adding !== name || rows.length >= max) return rows;
-  sheet.focus = nameUnder(nameUnder(name, rows.length), OWN.row);
+  const rows: RowData[] = shown.map((index, at) => ({ sent: sent.child(index), value: saved[at] }));
+  if (state.adding !== name || rows.length >= max) return rows;
+  state.focus = nameUnder(nameUnder(name, rows.length), RESERVED.row);
   return [...rows, NEW_ROW];
 }
 
@@ -51,47 +51,47 @@ function button(name: string, value: string, label: string): Html {
   return html`<button class="pm-minor" type="submit"${attributes({ name, value })} formnovalidate>${label}</button>`;
 }
 
-function placeRows(place: Place, legend: string, row: Blueprint, options: RepeatOptions): Part {
-  const { sheet, name, sent, within } = place;
-  const { messages } = sheet;
+function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatOptions): BoundForm {
+  const { state, name, sent, within } = scope;
+  const { messages } = state;
   const { min = 0, max, item = messages.item } = options;
-  sheet.hasRows = true;
-  sheet.enter(name, [...within, legend].join(", "));
-  const sources = sent
-    ? sentRows(place, sent, options)
-    : savedRows(place, options.initial).map((value) => ({ sent: undefined, value }));
-  const count = sources.length;
+  state.hasRows = true;
+  state.register(name, [...within, legend].join(", "));
+  const rowData = sent
+    ? sentRows(scope, sent, options)
+    : savedRows(scope, options.initial).map((value) => ({ sent: undefined, value }));
+  const count = rowData.length;
   // An optional list that was emptied must be blank when it comes back, so its rows get no initial values.
-  while (sources.length < min) sources.push(isNothing(place.value) ? { sent: undefined, value: undefined } : NEW_ROW);
-  const rows = sources.map((source, index) => {
+  while (rowData.length < min) rowData.push(isNothing(scope.value) ? { sent: undefined, value: undefined } : NEW_ROW);
+  const rows = rowData.map((data, index) => {
     const title = `${item} ${index + 1}`;
     const own = { name: nameUnder(name, index), within: [...within, title], isRoot: false, isOptional: false };
-    return { title, name: own.name, part: row.place({ ...place, ...source, ...own }) };
+    return { title, name: own.name, bound: row.bind({ ...scope, ...data, ...own }) };
   });
 
-  function renderRow({ title, name, part }: (typeof rows)[number]): Html {
-    const marker = nameUnder(name, OWN.row);
+  function renderRow({ title, name, bound }: (typeof rows)[number]): Html {
+    const marker = nameUnder(name, RESERVED.row);
     // The marker keeps a row whose controls send nothing, such as one unticked box.
     const inside = [
       hiddenInput(marker, ""),
-      part.render().whole,
-      rows.length > min && button(OWN.remove, name, messages.removeRow(title)),
+      bound.render().whole,
+      rows.length > min && button(RESERVED.remove, name, messages.removeRow(title)),
     ];
-    return framed({ ...place, name: marker, isOptional: false }, "pm-row", html`${inside}`, title).whole;
+    return fieldset({ ...scope, name: marker, isOptional: false }, "pm-row", html`${inside}`, title).whole;
   }
 
   return {
-    isBlank: rows.every(({ part }) => part.isBlank),
+    isBlank: rows.every(({ bound }) => bound.isBlank),
     async read() {
-      const parts = rows.slice(0, Math.min(count, max)).map(({ part }) => part);
-      const reading = await readInto([], parts.entries());
+      const boundRows = rows.slice(0, Math.min(count, max)).map(({ bound }) => bound);
+      const reading = await readInto([], boundRows.entries());
       if (count >= min && count <= max) return reading;
-      sheet.fail(name, count < min ? messages.minRows(min) : messages.maxRows(max));
+      state.addError(name, count < min ? messages.minRows(min) : messages.maxRows(max));
       return undefined;
     },
     render() {
-      const add = rows.length < max && button(OWN.add, name, messages.addRow(item));
-      return framed(place, "pm-repeat", html`${rows.map(renderRow)}${add}`, legend, options.hint);
+      const add = rows.length < max && button(RESERVED.add, name, messages.addRow(item));
+      return fieldset(scope, "pm-repeat", html`${rows.map(renderRow)}${add}`, legend, options.hint);
     },
   };
 }
@@ -112,6 +112,6 @@ export function repeat<Value, Fill, Needs>(
   if (options?.max === undefined) throw new TypeError(`${where}: Give the most rows that it takes, as { max: 10 }.`);
   checkKeys(where, options, ["max", "min", "item", "hint", "initial"]);
   checkCounts(where, options.min, options.max);
-  const form: Typed = makeForm({ isGroup: false, place: (place) => placeRows(place, legend, blueprint, options) });
+  const form: Typed = makeForm({ isGroup: false, bind: (scope) => bindRows(scope, legend, blueprint, options) });
   return form as ReturnType<typeof repeat<Value, Fill, Needs>>;
 }

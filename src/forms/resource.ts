@@ -11,7 +11,7 @@ import {
 } from "../index.ts";
 import { type Awaitable, blueprintOf, type NameIn, type Typed } from "./form.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
-import { checkStep } from "./option-checks.ts";
+import { checkName } from "./option-checks.ts";
 import { isCrossSite, readOrigins } from "./origins.ts";
 import { type Page, showPage, submitPage } from "./page.ts";
 import type { Invalid } from "./validation.ts";
@@ -33,7 +33,7 @@ const TAKEN = [
 ] as const;
 
 type None = false | null | undefined | void;
-type Entry<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
+type FormSetting<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
 
 type PageContext<Params, Query, Headers, Auth, Found> = EntityContext<
   Params,
@@ -45,12 +45,12 @@ type PageContext<Params, Query, Headers, Auth, Found> = EntityContext<
 
 interface FormEntries<Ctx, Value, Fill> {
   /** The form. Give a function where its labels or choices depend on the request. */
-  form: Entry<Ctx, Typed<Value, Fill, NoInfer<Ctx>>>;
+  form: FormSetting<Ctx, Typed<Value, Fill, NoInfer<Ctx>>>;
   /**
    * What GET fills the form from.
    * @defaultValue each field's `initial`
    */
-  value?: Entry<Ctx, NoInfer<Fill> | null | undefined>;
+  value?: FormSetting<Ctx, NoInfer<Fill> | null | undefined>;
   /**
    * Acts on a valid form, whose value is `ctx.input`. A URI: 303 to it. Nothing: 303 to this page. `invalid(…)`: 422,
    * with those errors. A reply is sent as it is.
@@ -67,7 +67,7 @@ interface FormEntries<Ctx, Value, Fill> {
    * The title and heading of the built-in page.
    * @defaultValue `"Form"`
    */
-  title?: Entry<Ctx, string>;
+  title?: FormSetting<Ctx, string>;
   /**
    * Puts the `<form>` in a page of your own. When it is shown again, `ctx.response.status` is 200, 409 or 422.
    * @defaultValue a plain page, with `title` and `formStyles`
@@ -77,12 +77,12 @@ interface FormEntries<Ctx, Value, Fill> {
    * The label of the button that a form gets if it has no `field.submit`.
    * @defaultValue `"Submit"`
    */
-  submit?: Entry<Ctx, string>;
+  submit?: FormSetting<Ctx, string>;
   /**
    * Replaces or translates the built-in words.
    * @defaultValue English
    */
-  messages?: Entry<Ctx, Partial<Messages> | undefined>;
+  messages?: FormSetting<Ctx, Partial<Messages> | undefined>;
   /**
    * Goes before every name and id.
    * @defaultValue none
@@ -127,7 +127,7 @@ function checkPage(page: Page, usual: Definition): void {
   if (typeof page.action !== "function") throw new TypeError("action: Give a function that acts on ctx.input.");
   if (!["undefined", "function"].includes(typeof page.page)) throw new TypeError("page: Give a function.");
   if (typeof page.messages === "object") withMessages(ENGLISH, page.messages as Messages);
-  if (page.prefix !== undefined) checkStep("prefix", page.prefix);
+  if (page.prefix !== undefined) checkName("prefix", page.prefix);
 }
 
 /**

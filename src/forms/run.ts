@@ -1,11 +1,11 @@
 import type { Html } from "../index.ts";
-import { type Blueprint, INITIAL, type Part } from "./bound-form.ts";
+import { type Blueprint, type BoundForm, INITIAL } from "./bound-form.ts";
 import { type ElementOptions, formElement } from "./element.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
-import { checkKeys, checkStep } from "./option-checks.ts";
-import { type FormError, Sheet } from "./state.ts";
+import { checkKeys, checkName } from "./option-checks.ts";
+import { type FormError, FormState } from "./state.ts";
 import { type Submission, Submitted } from "./submitted.ts";
-import { fileErrors, type Invalid } from "./validation.ts";
+import { addErrors, type Invalid } from "./validation.ts";
 
 export interface ViewOptions extends ElementOptions {
   /** Goes before every name and id, to keep two forms on one page apart. */
@@ -48,20 +48,20 @@ const NO_CONTEXT = new Proxy(Object.freeze({}), {
 
 /** One use of a form: filled from a value, or from what was sent. */
 export class Run {
-  readonly sheet: Sheet;
+  readonly state: FormState;
   readonly #options: RunOptions;
   readonly #name: string;
-  readonly #part: Part;
+  readonly #bound: BoundForm;
 
   constructor(blueprint: Blueprint, options: RunOptions, value: unknown, sent?: Submitted) {
     const { prefix, messages, ctx = NO_CONTEXT } = options;
-    if (prefix !== undefined) checkStep("prefix", prefix);
+    if (prefix !== undefined) checkName("prefix", prefix);
     const name = prefix ?? (blueprint.isGroup ? "" : "value");
-    this.sheet = new Sheet(withMessages(ENGLISH, messages), ctx, sent);
+    this.state = new FormState(withMessages(ENGLISH, messages), ctx, sent);
     this.#options = options;
     this.#name = name;
-    this.#part = blueprint.place({
-      sheet: this.sheet,
+    this.#bound = blueprint.bind({
+      state: this.state,
       name,
       sent: name === "" ? sent : sent?.child(name),
       value: value ?? INITIAL,
@@ -74,16 +74,16 @@ export class Run {
 
   /** The value, if there is a valid one. */
   async read(): Promise<{ value: unknown } | undefined> {
-    const reading = this.sheet.changesRows ? undefined : await this.#part.read();
+    const reading = this.state.changesRows ? undefined : await this.#bound.read();
     return reading?.isValid ? reading : undefined;
   }
 
   fail(errors: Invalid): void {
-    fileErrors({ sheet: this.sheet, name: this.#name }, errors);
+    addErrors({ state: this.state, name: this.#name }, errors);
   }
 
   view(version?: string): Html {
-    return formElement(this.sheet, this.#part.render().whole, this.#options, version);
+    return formElement(this.state, this.#bound.render().whole, this.#options, version);
   }
 }
 
@@ -95,7 +95,7 @@ export function viewForm(blueprint: Blueprint, options: ViewOptions & { value?: 
 export async function runForm(blueprint: Blueprint, data: Submission, options: RunOptions): Promise<Outcome<unknown>> {
   checkKeys("run", options, [...KEYS, "ctx"]);
   const run = new Run(blueprint, options, undefined, Submitted.of(data));
-  const refuse = (): Refused => ({ ok: false, errors: run.sheet.errors, view: run.view() });
+  const refuse = (): Refused => ({ ok: false, errors: run.state.errors, view: run.view() });
   const read = await run.read();
   if (read === undefined) return refuse();
   function reject(errors: Invalid): Refused {

@@ -7,21 +7,21 @@ export interface FormError {
   readonly message: string;
 }
 
-interface Entry {
+interface FieldState {
   /** How the summary names it. With none, it has no place on the page to link to. */
   readonly caption: string | undefined;
   readonly errors: string[];
 }
 
 /** The names of what the form sends for itself. No member can have one, since they start with a colon. */
-export const OWN = { add: ":add", remove: ":remove", row: ":row", version: ":version" } as const;
+export const RESERVED = { add: ":add", remove: ":remove", row: ":row", version: ":version" } as const;
 
 export function nameUnder(name: string, step: string | number): string {
   return name === "" ? `${step}` : `${name}.${step}`;
 }
 
-/** What the parts of a form share while it is viewed or run once. */
-export class Sheet {
+/** What the fields of a form share while it is viewed or run once. */
+export class FormState {
   readonly messages: Readonly<Messages>;
   readonly ctx: unknown;
   /** The name of the list whose Add button was pressed. */
@@ -38,13 +38,13 @@ export class Sheet {
   focus: string | undefined;
   /** How many more rows past their lists' bounds may be shown, so that a small request cannot make a huge page. */
   spareRows = 1000;
-  readonly #entries = new Map<string, Entry>();
+  readonly #fields = new Map<string, FieldState>();
 
   constructor(messages: Readonly<Messages>, ctx: unknown, sent: Submitted | undefined) {
     this.messages = messages;
     this.ctx = ctx;
-    this.adding = sent?.child(OWN.add).text;
-    this.removing = sent?.child(OWN.remove).text;
+    this.adding = sent?.child(RESERVED.add).text;
+    this.removing = sent?.child(RESERVED.remove).text;
   }
 
   /** Whether the form was sent only to get a row more or fewer. */
@@ -52,31 +52,31 @@ export class Sheet {
     return this.hasRows && (this.adding ?? this.removing) !== undefined;
   }
 
-  /** Parts enter themselves in the order of the page, which becomes the order of the summary. */
-  enter(name: string, caption: string | undefined): void {
-    this.#entries.set(name, { caption, errors: [] });
+  /** Fields and groups register in the order of the page, which becomes the order of the summary. */
+  register(name: string, caption: string | undefined): void {
+    this.#fields.set(name, { caption, errors: [] });
   }
 
-  /** Files an error under the part that the path leads to, or else under the last one on the way. */
-  fail(name: string, message: string, path: readonly string[] = []): void {
+  /** Adds an error to the field or group that the path leads to, or else under the last one on the way. */
+  addError(name: string, message: string, path: readonly string[] = []): void {
     let owner = name;
     for (const step of path) {
-      if (!this.#entries.has(nameUnder(owner, step))) break;
+      if (!this.#fields.has(nameUnder(owner, step))) break;
       owner = nameUnder(owner, step);
     }
-    const { errors } = this.#entries.get(owner) as Entry;
+    const { errors } = this.#fields.get(owner) as FieldState;
     if (!errors.includes(message)) errors.push(message);
   }
 
   errorsOf(name: string): readonly string[] {
-    return this.#entries.get(name)?.errors ?? [];
+    return this.#fields.get(name)?.errors ?? [];
   }
 
   captionOf(name: string): string | undefined {
-    return this.#entries.get(name)?.caption;
+    return this.#fields.get(name)?.caption;
   }
 
   get errors(): FormError[] {
-    return [...this.#entries].flatMap(([name, { errors }]) => errors.map((message) => ({ name, message })));
+    return [...this.#fields].flatMap(([name, { errors }]) => errors.map((message) => ({ name, message })));
   }
 }

@@ -1,6 +1,6 @@
 // The steps that follow a form's own reading: check, refine, a schema and map.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { type Place, type Reading, valid } from "./bound-form.ts";
+import { type ReadResult, type Scope, valid } from "./bound-form.ts";
 
 /** A refusal, made by `invalid`. `Name` is the names of the fields that it blames. */
 export class Invalid<Name extends string = string> {
@@ -28,11 +28,11 @@ export function invalid(errors: string | Readonly<Record<string, string>>): Inva
   return new Invalid(pairs);
 }
 
-export function fileErrors({ sheet, name }: Pick<Place, "sheet" | "name">, { errors }: Invalid): void {
-  for (const [path, message] of errors) sheet.fail(name, message, path?.split("."));
+export function addErrors({ state, name }: Pick<Scope, "state" | "name">, { errors }: Invalid): void {
+  for (const [path, message] of errors) state.addError(name, message, path?.split("."));
 }
 
-export type Step = (reading: Reading, place: Place) => Promise<Reading | undefined>;
+export type Step = (reading: ReadResult, scope: Scope) => Promise<ReadResult | undefined>;
 export type Callback = (value: unknown, ctx: unknown) => unknown;
 
 const UNDECIDED = Symbol("undecided");
@@ -41,15 +41,15 @@ const UNDECIDED = Symbol("undecided");
  * Asks a check about a group even though some members have errors, so that all errors show at once. If it reaches for
  * one of those members it is stopped, and so never sees a value that its type rules out.
  */
-async function ask(check: Callback, { value, holes }: Reading, ctx: unknown): Promise<unknown> {
-  if (holes.length === 0) return check(value, ctx);
+async function ask(check: Callback, { value, invalidKeys }: ReadResult, ctx: unknown): Promise<unknown> {
+  if (invalidKeys.length === 0) return check(value, ctx);
   const guarded = Array.isArray(value) ? [...value] : { ...(value as object) };
   let wasStopped = false;
   function get(): never {
     wasStopped = true;
     throw new Error("This member has an error, so the check that reads it must wait.");
   }
-  for (const key of holes) Object.defineProperty(guarded, key, { get, enumerable: true });
+  for (const key of invalidKeys) Object.defineProperty(guarded, key, { get, enumerable: true });
   try {
     const answer = await check(guarded, ctx);
     return wasStopped ? UNDECIDED : answer;
@@ -59,56 +59,56 @@ async function ask(check: Callback, { value, holes }: Reading, ctx: unknown): Pr
   }
 }
 
-export function checking(check: Callback): Step {
-  return async (reading, place) => {
-    const verdict = await ask(check, reading, place.sheet.ctx);
-    if (verdict === true || verdict === undefined || verdict === UNDECIDED) return reading;
-    if (verdict instanceof Invalid) fileErrors(place, verdict);
-    else if (verdict === false || typeof verdict === "string") {
-      place.sheet.fail(place.name, verdict || place.sheet.messages.invalid);
+export function checkStep(check: Callback): Step {
+  return async (reading, scope) => {
+    const result = await ask(check, reading, scope.state.ctx);
+    if (result === true || result === undefined || result === UNDECIDED) return reading;
+    if (result instanceof Invalid) addErrors(scope, result);
+    else if (result === false || typeof result === "string") {
+      scope.state.addError(scope.name, result || scope.state.messages.invalid);
     } else {
-      const where = place.name === "" ? "the form" : `"${place.name}"`;
+      const where = scope.name === "" ? "the form" : `"${scope.name}"`;
       throw new TypeError(`A check of ${where} must answer true or nothing, or else a message, false or invalid(…).`);
     }
     return { ...reading, isValid: false };
   };
 }
 
-export function refining(test: Callback, refusal: Invalid): Step {
-  return async (reading, place) => {
-    const answer = await ask(test, reading, place.sheet.ctx);
-    if (!answer) fileErrors(place, refusal);
+export function refineStep(test: Callback, refusal: Invalid): Step {
+  return async (reading, scope) => {
+    const answer = await ask(test, reading, scope.state.ctx);
+    if (!answer) addErrors(scope, refusal);
     return answer && answer !== UNDECIDED ? reading : undefined;
   };
 }
 
-export function mapping(change: Callback): Step {
-  return async ({ value, isValid }, place) => {
+export function mapStep(change: Callback): Step {
+  return async ({ value, isValid }, scope) => {
     if (!isValid) return undefined;
-    const changed = await change(value, place.sheet.ctx);
+    const changed = await change(value, scope.state.ctx);
     if (!(changed instanceof Invalid)) return valid(changed);
-    fileErrors(place, changed);
+    addErrors(scope, changed);
     return undefined;
   };
 }
 
-export function validating(schema: StandardSchemaV1): Step {
-  return async ({ value, isValid, holes }, { sheet, name }) => {
+export function schemaStep(schema: StandardSchemaV1): Step {
+  return async ({ value, isValid, invalidKeys }, { state, name }) => {
     let result: StandardSchemaV1.Result<unknown>;
     try {
       result = await schema["~standard"].validate(value);
     } catch (error) {
-      if (holes.length > 0) return undefined;
+      if (invalidKeys.length > 0) return undefined;
       throw error;
     }
     if (result.issues === undefined) return isValid ? valid(result.value) : undefined;
     for (const issue of result.issues) {
       const path = Array.from(issue.path ?? [], (step) => String(typeof step === "object" ? step.key : step));
       // While members are missing, only what the schema says of the others can be believed.
-      const isSound = holes.length === 0 || (path[0] !== undefined && !holes.includes(path[0]));
-      if (isSound) sheet.fail(name, issue.message, path);
+      const isSound = invalidKeys.length === 0 || (path[0] !== undefined && !invalidKeys.includes(path[0]));
+      if (isSound) state.addError(name, issue.message, path);
     }
-    if (isValid && result.issues.length === 0) sheet.fail(name, sheet.messages.invalid);
+    if (isValid && result.issues.length === 0) state.addError(name, state.messages.invalid);
     return undefined;
   };
 }

@@ -20,14 +20,14 @@ function once(entry: unknown): ((ctx: EntityContext) => never) | undefined {
   };
 }
 
-function refuseBodyTag(tag: unknown): void {
-  if (tag !== etagFromBody) return;
+function refuseBodyETag(etag: unknown): void {
+  if (etag !== etagFromBody) return;
   throw new TypeError("generateETag: A form cannot carry a hash of itself. Give the entity's version.");
 }
 
 /** The entries to give the graph in place of the author's. */
 export function validatorsOf({ generateETag, lastModified, lockKey }: Validators): Validators {
-  refuseBodyTag(generateETag);
+  refuseBodyETag(generateETag);
   const page = randomUUID();
   // The graph's own key locks a POST only if it has a conditional header, which no browser's form sends.
   const ownKey: Validators["lockKey"] = ({ params, request }) =>
@@ -40,13 +40,13 @@ export function validatorsOf({ generateETag, lastModified, lockKey }: Validators
 }
 
 export async function versionOf(validators: Validators, ctx: EntityContext): Promise<string | undefined> {
-  const tag = await answerOf<unknown>(validators.generateETag, ctx);
-  refuseBodyTag(tag);
-  if (tag === undefined || tag === null || tag === false) {
+  const etag = await answerOf<unknown>(validators.generateETag, ctx);
+  refuseBodyETag(etag);
+  if (etag === undefined || etag === null || etag === false) {
     const date = await answerOf<Date | undefined>(validators.lastModified, ctx);
     return date ? date.toISOString() : undefined;
   }
-  const version = typeof tag === "object" ? (tag as { version?: unknown }).version : tag;
+  const version = typeof etag === "object" ? (etag as { version?: unknown }).version : etag;
   // Anything else would be the same text for every version, and so guard nothing.
   if (!["string", "number", "bigint"].includes(typeof version)) {
     throw new TypeError("generateETag: Answer with a string, a number, a bigint or weakETag(…).");

@@ -1,8 +1,8 @@
 import type { Trace } from "../index.ts";
 
-type Target = Pick<Trace, "method" | "path">;
+type RequestLine = Pick<Trace, "method" | "path">;
 
-const keyOf = ({ method, path }: Target): string => `${method} ${path}`;
+const keyOf = ({ method, path }: RequestLine): string => `${method} ${path}`;
 
 /**
  * Tells the viewer's own traces from the app's, although it does not know where it is mounted. A trace is told in the
@@ -12,12 +12,12 @@ const keyOf = ({ method, path }: Target): string => `${method} ${path}`;
 export class OwnRequests {
   readonly #finishing = new Set<string>();
 
-  note(request: Target): void {
+  note(request: RequestLine): void {
     if (this.#finishing.size === 0) setImmediate(() => this.#finishing.clear());
     this.#finishing.add(keyOf(request));
   }
 
-  has(trace: Target): boolean {
+  has(trace: RequestLine): boolean {
     return this.#finishing.size > 0 && this.#finishing.has(keyOf(trace));
   }
 }

@@ -1,6 +1,6 @@
 import type { Trace } from "../index.ts";
 
-export interface Kept {
+export interface StoredTrace {
   id: number;
   /** In milliseconds since 1970. */
   time: number;
@@ -9,7 +9,7 @@ export interface Kept {
 
 /** The latest traces. Adding one costs the same however many are kept, and whether or not anyone is looking. */
 export class Ring {
-  readonly #slots: Kept[] = [];
+  readonly #slots: StoredTrace[] = [];
   readonly #capacity: number;
   /** Ids count on from the clock, so that a page that outlives a restart takes the new ones for newer. */
   readonly #first = Date.now() * 1000;
@@ -25,10 +25,10 @@ export class Ring {
   }
 
   /** Those that came after an id, the oldest first. */
-  after(id: number): Kept[] {
-    const found: Kept[] = [];
+  after(id: number): StoredTrace[] {
+    const found: StoredTrace[] = [];
     for (let index = Math.max(id + 1 - this.#first, this.#count - this.#capacity, 0); index < this.#count; index++) {
-      found.push(this.#slots[index % this.#capacity] as Kept);
+      found.push(this.#slots[index % this.#capacity] as StoredTrace);
     }
     return found;
   }

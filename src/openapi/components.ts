@@ -1,5 +1,5 @@
 // Which schemas become components, and under what names. That is known only once every use has been seen, so a use
-// first gets a stand-in, which `settle` fills with a reference or with the schema itself.
+// first gets a placeholder, which `settle` fills with a reference or with the schema itself.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type Conversion, type JsonSchema, type Side, targetOf, toJsonSchema } from "../base/json-schema.ts";
 import { mapSubschemas } from "./json-schema.ts";
@@ -39,7 +39,7 @@ function givenName(schema: JsonSchema, ref: string | undefined): string | undefi
 export class Components {
   readonly #conversions = { input: new Map<object, Conversion>(), output: new Map<object, Conversion>() };
   readonly #candidates = new Map<JsonSchema, Candidate>();
-  readonly #standIns = new Map<JsonSchema, { target: Candidate; owner: Candidate | string }>();
+  readonly #placeholders = new Map<JsonSchema, { target: Candidate; owner: Candidate | string }>();
 
   convert(schema: StandardSchemaV1, side: Side): Conversion {
     const conversion = this.#conversions[side].get(schema) ?? toJsonSchema(schema, side);
@@ -57,9 +57,9 @@ export class Components {
     if (schema.$ref !== undefined || (schema.properties === undefined && !isCompound)) {
       return this.#copy(schema, use, owner);
     }
-    const standIn = {};
-    this.#standIns.set(standIn, { target: this.#candidate(schema, use, undefined), owner });
-    return standIn;
+    const placeholder = {};
+    this.#placeholders.set(placeholder, { target: this.#candidate(schema, use, undefined), owner });
+    return placeholder;
   }
 
   #copy(schema: JsonSchema, use: Use, owner: Candidate | string): JsonSchema {
@@ -73,7 +73,8 @@ export class Components {
       this.#lift(inner, { ...use, hint: use.hint + pascalCase(name) }, owner),
     );
     const target = targetOf(schema.$ref, use.root);
-    if (target !== undefined) this.#standIns.set(copy, { target: this.#candidate(target, use, schema.$ref), owner });
+    if (target !== undefined)
+      this.#placeholders.set(copy, { target: this.#candidate(target, use, schema.$ref), owner });
     return copy;
   }
 
@@ -93,7 +94,7 @@ export class Components {
   #fingerprint(start: Candidate): string {
     const reached = [start];
     const numbered = (_: string, value: JsonSchema): unknown => {
-      const target = this.#standIns.get(value)?.target;
+      const target = this.#placeholders.get(value)?.target;
       if (target === undefined) return value;
       if (!reached.includes(target)) reached.push(target);
       return { ...value, $ref: reached.indexOf(target) };
@@ -118,20 +119,20 @@ export class Components {
     return originals;
   }
 
-  /** Fills the stand-ins, and gives the components: each schema that has a name, is recursive, or is used twice. */
+  /** Fills the placeholders, and gives the components: each schema that has a name, is recursive, or is used twice. */
   settle(): Record<string, JsonSchema> {
     const originals = this.#originals();
     const users = new Map([...originals.values()].map((original) => [original, new Set<unknown>()]));
-    for (const [standIn, link] of this.#standIns) {
+    for (const [placeholder, link] of this.#placeholders) {
       link.target = originals.get(link.target) as Candidate;
       if (typeof link.owner === "string") users.get(link.target)?.add(link.owner);
-      else if (users.has(link.owner)) users.get(link.target)?.add(standIn);
+      else if (users.has(link.owner)) users.get(link.target)?.add(placeholder);
     }
     const shared = [...users].filter(([{ name, isReferenced }, { size }]) => name || isReferenced || size > 1);
     const names = nameAll(shared.map(([candidate]) => candidate));
-    for (const [standIn, { target }] of this.#standIns) {
+    for (const [placeholder, { target }] of this.#placeholders) {
       const name = names.get(target);
-      Object.assign(standIn, name ? { $ref: `#/components/schemas/${name}` } : { ...target.body, ...standIn });
+      Object.assign(placeholder, name ? { $ref: `#/components/schemas/${name}` } : { ...target.body, ...placeholder });
     }
     return Object.fromEntries([...names].map(([{ body }, name]) => [name, body]));
   }

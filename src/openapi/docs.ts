@@ -16,7 +16,7 @@ function callbacksOf({ definition }: RouteDescription, { method, decisions }: Op
   });
 }
 
-function strangersIn(docs: object, known: string[]): string[] {
+function unknownKeysIn(docs: object, known: string[]): string[] {
   return Object.keys(docs).filter((key) => !known.includes(key));
 }
 
@@ -24,26 +24,26 @@ function strangersIn(docs: object, known: string[]): string[] {
 export function docsOf(
   route: RouteDescription,
   operation: OperationDescription,
-): { docs: MethodDocs; strangers: string[] } {
+): { docs: MethodDocs; unknownKeys: string[] } {
   const carried = callbacksOf(route, operation).map((entry) => typeof entry === "function" && (entry as Carrier).docs);
   const docs: Record<string, unknown> = {};
   const meanings = new Map<string, Set<string>>();
-  const strangers: string[] = [];
+  const unknownKeys: string[] = [];
   for (const general of [...carried, route.definition.docs]) {
     if (!general) continue;
     const own = general[operation.method as "GET"] ?? {};
-    strangers.push(...strangersIn(general, [...KEYS, ...METHODS]), ...strangersIn(own, [...KEYS, "operationId"]));
+    unknownKeys.push(...unknownKeysIn(general, [...KEYS, ...METHODS]), ...unknownKeysIn(own, [...KEYS, "operationId"]));
     for (const layer of [general, own]) {
       for (const key of KEYS) docs[key] = layer[key as keyof typeof layer] ?? docs[key];
       for (const [status, meaning] of Object.entries(layer.responses ?? {})) {
         if (/^[1-5]\d\d$/.test(status)) meanings.set(status, (meanings.get(status) ?? new Set<string>()).add(meaning));
-        else strangers.push(`responses.${status}`);
+        else unknownKeys.push(`responses.${status}`);
       }
     }
     docs.operationId = own.operationId ?? docs.operationId;
   }
   docs.responses = Object.fromEntries([...meanings].map(([status, all]) => [status, [...all].join(" ")]));
-  return { docs, strangers };
+  return { docs, unknownKeys };
 }
 
 interface Carrier {

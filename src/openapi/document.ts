@@ -8,7 +8,7 @@ import { parametersOf } from "./parameters.ts";
 import { templateOf } from "./paths.ts";
 import { responsesOf } from "./responses.ts";
 import { Security } from "./security.ts";
-import { sourceOf } from "./served-document.ts";
+import { servedDocumentOf } from "./served-document.ts";
 import type { Subject } from "./subject.ts";
 
 /** The options of `openapi` and `openapiResource`. */
@@ -44,9 +44,9 @@ function subjectsOf(route: RouteDescription, components: Components, report: (me
   const warn = (message: string): void => report(`${route.route}: ${message}`);
   const { path, words } = templateOf(route.route);
   return listedOperations(route).flatMap((operation) => {
-    const { docs, strangers } = docsOf(route, operation);
+    const { docs, unknownKeys } = docsOf(route, operation);
     if (docs.hidden) return [];
-    for (const key of strangers) warn(`docs has "${key}" where it means nothing. Check its spelling and its place.`);
+    for (const key of unknownKeys) warn(`docs has "${key}" where it means nothing. Check its spelling and its place.`);
     if (route.methods === undefined) {
       warn("allowedMethods is a callback, so each method that something performs is listed. Give a list to be exact.");
     }
@@ -56,13 +56,13 @@ function subjectsOf(route: RouteDescription, components: Components, report: (me
 }
 
 /** OpenAPI cannot tell `/files/*` from `/files/:name`, and forbids a document to have both. */
-function withoutTwins(subjects: Subject[]): Subject[] {
+function withoutAmbiguousPaths(subjects: Subject[]): Subject[] {
   const shapeOf = ({ path }: Subject): string => path.replace(/\{\w+\}/g, "{}");
   const exact = new Map(subjects.filter(({ route }) => !route.endsWith("*")).map((one) => [shapeOf(one), one.route]));
   return subjects.filter((subject) => {
-    const twin = exact.get(shapeOf(subject)) ?? subject.route;
-    if (twin !== subject.route) subject.warn(`It is left out, since OpenAPI cannot tell it from ${twin}.`);
-    return twin === subject.route;
+    const other = exact.get(shapeOf(subject)) ?? subject.route;
+    if (other !== subject.route) subject.warn(`It is left out, since OpenAPI cannot tell it from ${other}.`);
+    return other === subject.route;
   });
 }
 
@@ -104,14 +104,16 @@ export function openapi(app: App, info?: OpenApiInfo, options: OpenApiOptions = 
   if (typeof app?.describe !== "function") throw new TypeError("Give the app that createApp returned.");
   if (info !== undefined) checkInfo(info);
   const { routes } = app.describe();
-  const sources = info ? [] : routes.map(({ definition }) => sourceOf(definition));
-  const own = sources.find((source) => source?.app() === app);
+  const allServed = info ? [] : routes.map(({ definition }) => servedDocumentOf(definition));
+  const own = allServed.find((served) => served?.app() === app);
   const { servers = own?.servers, onWarning = (message) => console.warn(`pointsman/openapi: ${message}`) } = options;
 
   const warnings = new Set<string>();
   const components = new Components();
   const security = new Security();
-  const subjects = withoutTwins(routes.flatMap((route) => subjectsOf(route, components, (text) => warnings.add(text))));
+  const subjects = withoutAmbiguousPaths(
+    routes.flatMap((route) => subjectsOf(route, components, (text) => warnings.add(text))),
+  );
   makeIdsUnique(subjects);
   const paths: OpenApiDocument["paths"] = {};
   for (const subject of subjects) {

@@ -44,13 +44,13 @@ function inPath(subject: Subject): Parameter[] {
 function graphHeaders(subject: Subject): Record<string, string | false> {
   const { method, definition } = subject;
   const reaches = (status: number): boolean => ownEndings(subject).some((ending) => ending.status === status);
-  const hasTag = definition.generateETag !== undefined;
+  const hasETag = definition.generateETag !== undefined;
   const hasDate = definition.lastModified !== undefined;
   if (isRead(subject)) {
     return {
-      "If-None-Match": hasTag && reaches(304) && "The ETag of a copy that you hold. If it is current: 304.",
+      "If-None-Match": hasETag && reaches(304) && "The ETag of a copy that you hold. If it is current: 304.",
       "If-Modified-Since": hasDate && reaches(304) && "The Last-Modified of a copy that you hold. If current: 304.",
-      "If-Match": hasTag && reaches(412) && "An ETag that must be the current one. If not: 412.",
+      "If-Match": hasETag && reaches(412) && "An ETag that must be the current one. If not: 412.",
       Range: reaches(206) && "The bytes that you want, such as bytes=0-99.",
     };
   }

@@ -2,7 +2,7 @@
 import { type App, type Context, type Definition, etagFromBody, type Resource, resource } from "../index.ts";
 import { checkInfo, type OpenApiOptions, openapi } from "./document.ts";
 import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
-import { marked, type Source, sourceOf } from "./served-document.ts";
+import { marked, type ServedDocument, servedDocumentOf } from "./served-document.ts";
 import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
 
 /** What comes before a route in the request's path, if the path ends with it. */
@@ -16,10 +16,10 @@ function before(route: string, { path, dispatchPath }: Context["request"]): stri
 }
 
 /** The document, with the prefix that a host such as Express has mounted the whole app under as its server. */
-function documentFor(source: Source, { request }: Context): OpenApiDocument {
-  const document = source.document();
+function documentFor(served: ServedDocument, { request }: Context): OpenApiDocument {
+  const document = served.document();
   if (document.servers !== undefined || request.contextPath === "") return document;
-  const [url] = source
+  const [url] = served
     .routes()
     .flatMap((route) => before(route, request) ?? [])
     .sort((a, b) => a.length - b.length);
@@ -46,14 +46,14 @@ export function openapiResource(
 ): Resource & Readonly<Definition> {
   if (typeof app !== "function") throw new TypeError("openapiResource: Give a function, as in () => app.");
   checkInfo(info);
-  const source: Source = {
+  const served: ServedDocument = {
     app,
     info,
     servers: options.servers,
     document: once(() => openapi(app(), info, options)),
     routes: once(() => {
       const { routes } = app().describe();
-      return routes.filter(({ definition }) => sourceOf(definition) === source).map(({ route }) => route);
+      return routes.filter(({ definition }) => servedDocumentOf(definition) === served).map(({ route }) => route);
     }),
   };
   return resource({
@@ -62,7 +62,7 @@ export function openapiResource(
     generateETag: etagFromBody,
     cacheControl: "no-cache",
     encodingsProvided: ["gzip"],
-    contentTypesProvided: marked({ "application/json": (ctx: Context) => documentFor(source, ctx) }, source),
+    contentTypesProvided: marked({ "application/json": (ctx: Context) => documentFor(served, ctx) }, served),
   });
 }
 
@@ -74,17 +74,17 @@ export function openapiResource(
  */
 export function referenceResource(document: Resource): Resource & Readonly<Definition> {
   const definition = document as Definition;
-  const source = sourceOf(definition);
-  if (source === undefined) throw new TypeError("referenceResource: Give the resource that openapiResource returned.");
-  const files = viewerFiles(source.info.title);
+  const served = servedDocumentOf(definition);
+  if (served === undefined) throw new TypeError("referenceResource: Give the resource that openapiResource returned.");
+  const files = viewerFiles(served.info.title);
   const nameOf = ({ request }: Context): string => new URLSearchParams(request.queryString).get("file") ?? "";
   function render(ctx: Context): unknown {
     ctx.response.headers.set("content-security-policy", POLICY);
-    return files.get(nameOf(ctx)) ?? documentFor(source as Source, ctx);
+    return files.get(nameOf(ctx)) ?? documentFor(served as ServedDocument, ctx);
   }
   return resource({
     ...definition,
     resourceExists: (ctx) => nameOf(ctx) === DOCUMENT || files.has(nameOf(ctx)),
-    contentTypesProvided: marked({ "*/*": render }, source),
+    contentTypesProvided: marked({ "*/*": render }, served),
   }) as Resource & Readonly<Definition>;
 }

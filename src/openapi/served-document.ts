@@ -3,7 +3,7 @@ import type { App, Definition, RouteDescription } from "../index.ts";
 import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
 
 /** Where a served document comes from. */
-export interface Source {
+export interface ServedDocument {
   app: () => App;
   info: OpenApiInfo;
   servers: Readonly<OpenApiDocument["servers"]>;
@@ -14,13 +14,15 @@ export interface Source {
 }
 
 /** Registered, since the `pointsman` command may be another copy of the package than the app's. */
-const SOURCE = Symbol.for("pointsman.openapi.source");
+const SERVED = Symbol.for("pointsman.openapi.source");
 
 /** The mark is on the table of renderers, which survives when a resource is spread into another. */
-export function marked<Table extends object>(table: Table, source: Source): Table {
-  return Object.assign(table, { [SOURCE]: source });
+export function marked<Table extends object>(table: Table, served: ServedDocument): Table {
+  return Object.assign(table, { [SERVED]: served });
 }
 
-export function sourceOf(definition: Definition | RouteDescription["definition"] | undefined): Source | undefined {
-  return (definition?.contentTypesProvided as { [SOURCE]?: Source } | undefined)?.[SOURCE];
+export function servedDocumentOf(
+  definition: Definition | RouteDescription["definition"] | undefined,
+): ServedDocument | undefined {
+  return (definition?.contentTypesProvided as { [SERVED]?: ServedDocument } | undefined)?.[SERVED];
 }

@@ -171,7 +171,7 @@ describe("the module", () => {
     ["Add: export default api;", "app.mjs", `${IMPORT} export const api = createApp({});`],
     ["app.mjs failed to load.\nError: No database", "app.mjs", 'throw new Error("No database");'],
     ["a promise that nothing will settle", "app.mjs", "await new Promise(() => {});"],
-  ])("fails with its cause or its mend: %s", async (message, name, source) => {
+  ])("fails with its cause or its fix: %s", async (message, name, source) => {
     expect(await inProject(name, source)).toEqual({ code: 1, stdout: "", stderr: expect.stringContaining(message) });
   });
 });

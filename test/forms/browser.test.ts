@@ -82,7 +82,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await press(page, "Submit").finally(() => target.close({ deadline: 0 }))).toBe(403);
   });
 
-  test("the guest house is filled in, fails, is mended and succeeds", async () => {
+  test("the guest house is filled in, fails, is corrected and succeeds", async () => {
     const server = await startServer("examples/forms/server.ts");
     const page = await open();
     const fill = async (values) => {

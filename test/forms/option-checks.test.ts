@@ -37,7 +37,7 @@ test.each([
   [/not an origin/, page({ trustedOrigins: ["example.com"] })],
   [/not an origin/, page({ trustedOrigins: ["https://*.example.com"] })],
   [/hash of itself/, page({ generateETag: etagFromBody })],
-])("an author's mistake throws with its mend: %s", (message, make) => {
+])("an author's mistake throws with its fix: %s", (message, make) => {
   expect(make).toThrow(message);
 });
 

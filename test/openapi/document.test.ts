@@ -15,7 +15,7 @@ test("an outside validator accepts the notes example, of which nothing is unknow
   expect(onWarning).not.toHaveBeenCalled();
 });
 
-test("a mistake in the arguments names its mend", () => {
+test("a mistake in the arguments names its fix", () => {
   expect(() => openapi({}, INFO)).toThrow("createApp");
   expect(() => openapi(createApp({}), { title: "No version" })).toThrow("Give a title and a version");
 });

@@ -1,14 +1,14 @@
 // Single-use codes: to sign in, to restore a password, and for emergencies.
 import { type Context, type Docs, type Routes, resource, werrorWith } from "../../index.ts";
-import { nameOf, proveCode } from "../credentials.ts";
+import { nameOf, verifyCode } from "../credentials.ts";
 import type { CodeMessage } from "../options.ts";
 import { integer, list, object, optional, refine, type Schema, text } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { LONGEST_SECRET, password } from "../shapes.ts";
 import { issueCodes, spendCode } from "../store/codes.ts";
-import { heldBy } from "../store/effective-permissions.ts";
+import { effectivePermissionsOf } from "../store/effective-permissions.ts";
 import { endOtherAccess, issueToken } from "../store/tokens.ts";
-import { findAccount, NOBODY, readUsers, storeHash, type Who } from "../store/users.ts";
+import { findAccount, NOBODY, readUsers, storeHash, type UserRef } from "../store/users.ts";
 import { Throttle } from "../throttle.ts";
 import {
   action,
@@ -47,15 +47,20 @@ async function deliver(sendCode: (message: CodeMessage) => unknown, message: Cod
   }
 }
 
-async function requestCode(service: Service, ctx: Context, who: Who, purpose: CodeMessage["purpose"]): Promise<void> {
+async function requestCode(
+  service: Service,
+  ctx: Context,
+  userRef: UserRef,
+  purpose: CodeMessage["purpose"],
+): Promise<void> {
   const { store, settings } = service;
   const sendCode = settings.sendCode ?? werrorWith(501, NO_SENDER);
-  const throttle = new Throttle(ctx, settings, "sending", nameOf(who));
+  const throttle = new Throttle(ctx, settings, "sending", nameOf(userRef));
   await throttle.admit(await store.open());
   const message = await store.write(async (db) => {
     const count = await throttle.admit(db);
     await count();
-    const account = await findAccount(db, who);
+    const account = await findAccount(db, userRef);
     const expires = Date.now() + settings.codeLifetime * 1000;
     const [code = ""] = await issueCodes(db, account?.id ?? NOBODY, { purpose, count: 1, expires });
     const user = account && { id: account.id, login: account.login, email: account.email };
@@ -64,13 +69,18 @@ async function requestCode(service: Service, ctx: Context, who: Who, purpose: Co
   if (message !== undefined) setImmediate(deliver, sendCode, message);
 }
 
-async function restore(service: Service, ctx: Context, who: Who, { code, password }: Restoration): Promise<void> {
-  if (code === undefined || password === undefined) return requestCode(service, ctx, who, "restore");
-  const claim = { ...who, code, purposes: ["restore"] } as const;
+async function restore(
+  service: Service,
+  ctx: Context,
+  userRef: UserRef,
+  { code, password }: Restoration,
+): Promise<void> {
+  if (code === undefined || password === undefined) return requestCode(service, ctx, userRef, "restore");
+  const claim = { ...userRef, code, purposes: ["restore"] } as const;
   // The code is tried twice: first so that a stranger gets no hashing done, and then in the write that spends it.
-  if (!(await proveCode(service, ctx, claim, async () => true))) werrorWith(401, WRONG);
+  if (!(await verifyCode(service, ctx, claim, async () => true))) werrorWith(401, WRONG);
   const hash = await service.hashOf(ctx, password);
-  const isRestored = await proveCode(service, ctx, claim, async (db, user) => {
+  const isRestored = await verifyCode(service, ctx, claim, async (db, user) => {
     await storeHash(db, user, hash);
     await endOtherAccess(db, user);
     return true;
@@ -126,7 +136,7 @@ export function codeRoutes(service: Service): Routes {
       [JSON_TYPE]: async (ctx) => {
         const { login, code, expire } = ctx.input;
         const claim = { login, code, purposes: ["signin", "emergency"] } as const;
-        const token = await proveCode(service, ctx, claim, async (db, user, digest) => {
+        const token = await verifyCode(service, ctx, claim, async (db, user, digest) => {
           await spendCode(db, digest);
           return issueToken(db, user, expiryOf(settings, expire));
         });
@@ -172,7 +182,7 @@ export function codeRoutes(service: Service): Routes {
       [JSON_TYPE]: (ctx) =>
         service.administer(ctx, "auth-single-codes", async (db, caller) => {
           const { id } = await reread(db, ctx, readUsers);
-          checkReach(caller, await heldBy(db, { users: [id] }));
+          checkReach(caller, await effectivePermissionsOf(db, { users: [id] }));
           const expires = Date.now() + settings.emergencyCodeLifetime * 1000;
           return secret(ctx, {
             codes: await issueCodes(db, id, { purpose: "emergency", count: ctx.input?.count ?? USUAL_COUNT, expires }),

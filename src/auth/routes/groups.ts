@@ -3,7 +3,7 @@ import type { User } from "../principal.ts";
 import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Id, Ids, Name, Permissions } from "../shapes.ts";
-import { heldBy } from "../store/effective-permissions.ts";
+import { effectivePermissionsOf } from "../store/effective-permissions.ts";
 import {
   childrenOf,
   deleteGroup,
@@ -17,13 +17,23 @@ import {
 import { pageOf } from "../store/pages.ts";
 import { type Db, without } from "../store/tables.ts";
 import { ById, base, Identifier, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";
-import { changed, checkGrant, checkReach, Held, OUT_OF_REACH, Paging, pageSchema, reread, tagOf } from "./records.ts";
+import {
+  changed,
+  checkGrant,
+  checkReach,
+  etagOf,
+  OUT_OF_REACH,
+  Paging,
+  PermissionList,
+  pageSchema,
+  reread,
+} from "./records.ts";
 
 type GroupContext = Context & { params: { id: number }; entity: StoredGroup | undefined };
 
 const REFUSALS = { 403: OUT_OF_REACH, 409: "The group would be its own ancestor, or no admin would be left." };
 
-const shown = { name: Name, users: Ids, permissions: Held, parent: nullable(Id) };
+const shown = { name: Name, users: Ids, permissions: PermissionList, parent: nullable(Id) };
 
 // `id` is let through, and ignored, so that an item of the list can be sent back.
 const GroupDraft = object(
@@ -50,15 +60,18 @@ const GroupChanges = object(
 
 /** To add or remove a member changes that user too, so the caller must hold all that they hold. */
 async function checkDraft(db: Db, caller: User, draft: Group, members: readonly number[]): Promise<void> {
-  checkGrant(caller, [...draft.permissions, ...(await heldBy(db, { groups: parentsOf(draft) }))]);
-  checkReach(caller, await heldBy(db, { users: [...without(draft.users, members), ...without(members, draft.users)] }));
+  checkGrant(caller, [...draft.permissions, ...(await effectivePermissionsOf(db, { groups: parentsOf(draft) }))]);
+  checkReach(
+    caller,
+    await effectivePermissionsOf(db, { users: [...without(draft.users, members), ...without(members, draft.users)] }),
+  );
 }
 
 function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<Reply> {
   return service.administer(ctx, "auth-update", async (db, caller) => {
     const before = await reread(db, ctx, readGroups);
     const after = changed<Group>(before, changes);
-    checkReach(caller, await heldBy(db, { groups: [before.id] }));
+    checkReach(caller, await effectivePermissionsOf(db, { groups: [before.id] }));
     await checkDraft(db, caller, after, before.users);
     await updateGroup(db, before, after);
     return updated((await readGroups(db, [before.id]))[0]);
@@ -69,7 +82,7 @@ function change(service: Service, ctx: GroupContext, changes: Partial<Group>): P
 function remove(service: Service, ctx: GroupContext): Promise<void> {
   return service.administer(ctx, "auth-delete", async (db, caller) => {
     const { id, users } = await reread(db, ctx, readGroups);
-    checkReach(caller, await heldBy(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
+    checkReach(caller, await effectivePermissionsOf(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
     await deleteGroup(db, id);
   });
 }
@@ -130,7 +143,7 @@ export function groupRoutes(service: Service): Routes {
     isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
     resourceExists: async (ctx) => (await readGroups(await store.open(), [ctx.params.id]))[0],
     allowMissingPut: false,
-    generateETag: (ctx) => tagOf(ctx.entity),
+    generateETag: (ctx) => etagOf(ctx.entity),
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },
     contentTypesAccepted: { [JSON_TYPE]: (ctx) => change(service, ctx, ctx.input) },
     patchTypesAccepted: { [PATCH_TYPES]: (ctx) => change(service, ctx, ctx.input) },

@@ -1,7 +1,7 @@
-// What users and groups have in common: pages, tags, and the rule that no one reaches above what they hold.
+// What users and groups have in common: pages, ETags, and the rule that no one reaches above what they hold.
 import { type Context, werrorWith } from "../../index.ts";
 import { named } from "../guard.ts";
-import { lacking, type User } from "../principal.ts";
+import { missingPermissions, type User } from "../principal.ts";
 import { integer, list, nullable, object, optional, type Schema, text } from "../schema.ts";
 import { digestOf } from "../secrets.ts";
 import { Id, Ids, Name } from "../shapes.ts";
@@ -15,29 +15,30 @@ export function pageSchema<Item>(item: Schema<Item>, title: string): Schema<Page
 }
 
 /** With no limit on their number, since those that come through groups add up. */
-export const Held = list(text(1, 100));
+export const PermissionList = list(text(1, 100));
 
 export const UserView = object(
-  { id: Id, login: Name, email: nullable(Name), permissions: Held, groups: Ids },
+  { id: Id, login: Name, email: nullable(Name), permissions: PermissionList, groups: Ids },
   { title: "User" },
 );
 
 export const OUT_OF_REACH = "Nobody may grant a permission that they lack, or act on a user or group that holds one.";
 
-/** From the content, so that a membership changes the tags of both sides. Its `version` stands for what is not shown. */
-export function tagOf(record: object): string {
+/** A hash, so that a membership changes the ETags of both sides. Its `version` stands for what is not shown. */
+export function etagOf(record: object): string {
   return digestOf(record).slice(0, 22);
 }
 
 /** Halts with 403 unless the caller holds all that they are granting. */
 export function checkGrant(caller: User, granted: readonly string[]): void {
-  const [missing] = lacking(caller, granted);
+  const [missing] = missingPermissions(caller, granted);
   if (missing !== undefined) werrorWith(403, `That would grant ${named([missing])}, which you lack.`);
 }
 
 /** Halts with 403 unless the caller holds all that is held by those whom they are changing. It does not say what. */
 export function checkReach(caller: User, held: readonly string[]): void {
-  if (lacking(caller, held).length > 0) werrorWith(403, "That user or group holds a permission that you lack.");
+  if (missingPermissions(caller, held).length > 0)
+    werrorWith(403, "That user or group holds a permission that you lack.");
 }
 
 /** Reads the entity again inside a write. The graph's lock holds only in this process, and only for this route. */
@@ -49,7 +50,7 @@ export async function reread<Entity extends object>(
   const [entity] = await read(db, [ctx.params.id]);
   if (entity === undefined) werrorWith(404, "It has just been deleted.");
   const namesVersion = (ctx.request.headers.get("if-match") ?? "*") !== "*";
-  if (namesVersion && tagOf(entity) !== tagOf(ctx.entity ?? {})) {
+  if (namesVersion && etagOf(entity) !== etagOf(ctx.entity ?? {})) {
     werrorWith(412, "If-Match does not name the current version. Read the resource again.");
   }
   return entity;

@@ -1,8 +1,8 @@
 // Getting a token with a password, and what a token's holder can do with it.
 import { type Context, ok, postProcess, type Routes, resource, werrorWith } from "../../index.ts";
-import { provePassword } from "../credentials.ts";
+import { verifyPassword } from "../credentials.ts";
 import { tokenOf } from "../guard.ts";
-import { lacking } from "../principal.ts";
+import { missingPermissions } from "../principal.ts";
 import { boolean, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Permissions, password } from "../shapes.ts";
@@ -47,7 +47,7 @@ export function tokenRoutes(service: Service): Routes {
     contentTypesAccepted: {
       [JSON_TYPE]: async (ctx) => {
         const { login, password, expire } = ctx.input;
-        const token = await provePassword(service, ctx, { login, password }, (db, user) =>
+        const token = await verifyPassword(service, ctx, { login, password }, (db, user) =>
           issueToken(db, user, expiryOf(settings, expire)),
         );
         return token === undefined ? werrorWith(401, WRONG) : secret(ctx, { token });
@@ -96,7 +96,7 @@ export function tokenRoutes(service: Service): Routes {
       [JSON_TYPE]: async (ctx) => {
         const { id, login } = ctx.principal;
         const claim = { id, login, password: ctx.input.current, replacement: ctx.input.password };
-        const isChanged = await provePassword(service, ctx, claim, async (db) => {
+        const isChanged = await verifyPassword(service, ctx, claim, async (db) => {
           await service.confirm(db, ctx);
           await endOtherAccess(db, id, tokenOf(ctx));
           return true;
@@ -124,7 +124,9 @@ export function tokenRoutes(service: Service): Routes {
     isAuthorized: service.require("auth-check"),
     input: object({ permissions: Permissions }, { title: "PermissionCheck" }),
     output: boolean,
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => ok(lacking(ctx.principal, ctx.input.permissions).length === 0) },
+    contentTypesAccepted: {
+      [JSON_TYPE]: (ctx) => ok(missingPermissions(ctx.principal, ctx.input.permissions).length === 0),
+    },
   });
 
   const userid = resource({

@@ -5,7 +5,7 @@ import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Email, grants, Id, Ids, Login, Permissions, password } from "../shapes.ts";
 import { voidCodes } from "../store/codes.ts";
-import { heldBy } from "../store/effective-permissions.ts";
+import { effectivePermissionsOf } from "../store/effective-permissions.ts";
 import { pageOf } from "../store/pages.ts";
 import type { Db } from "../store/tables.ts";
 import { endOtherAccess } from "../store/tokens.ts";
@@ -16,11 +16,11 @@ import {
   changed,
   checkGrant,
   checkReach,
+  etagOf,
   OUT_OF_REACH,
   Paging,
   pageSchema,
   reread,
-  tagOf,
   UserView,
 } from "./records.ts";
 
@@ -30,7 +30,7 @@ type UserContext = Context & { params: { id: number }; entity: StoredUser | unde
 const REFUSALS = { 403: OUT_OF_REACH, 409: "The login is taken, or no admin would be left.", ...BUSY };
 
 async function checkGrants(db: Db, caller: User, { permissions, groups }: Omit<User, "id">): Promise<void> {
-  checkGrant(caller, [...permissions, ...(await heldBy(db, { groups }))]);
+  checkGrant(caller, [...permissions, ...(await effectivePermissionsOf(db, { groups }))]);
 }
 
 async function register(service: Service, ctx: Context, { password, ...fields }: Fields): Promise<User> {
@@ -41,7 +41,7 @@ async function register(service: Service, ctx: Context, { password, ...fields }:
   });
 }
 
-async function registerStranger(service: Service, ctx: Context, { password, ...fields }: Fields): Promise<User> {
+async function registerAnonymous(service: Service, ctx: Context, { password, ...fields }: Fields): Promise<User> {
   if (fields.permissions.length > 0 || fields.groups.length > 0) {
     werrorWith(403, 'To give a new user permissions or groups takes the permission "auth-register".');
   }
@@ -56,7 +56,7 @@ async function registerStranger(service: Service, ctx: Context, { password, ...f
 
 async function reach(db: Db, ctx: UserContext, caller: User): Promise<StoredUser> {
   const user = await reread(db, ctx, readUsers);
-  checkReach(caller, await heldBy(db, { users: [user.id] }));
+  checkReach(caller, await effectivePermissionsOf(db, { users: [user.id] }));
   return user;
 }
 
@@ -98,7 +98,7 @@ export function userRoutes(service: Service): Routes {
     contentTypesAccepted: {
       [JSON_TYPE]: async (ctx) => {
         const isRegistrar = ctx.principal !== true && ctx.principal.has("auth-register");
-        const { id } = await (isRegistrar ? register : registerStranger)(service, ctx, ctx.input);
+        const { id } = await (isRegistrar ? register : registerAnonymous)(service, ctx, ctx.input);
         return created(`${ctx.request.contextPath}/user/${id}`, { user: id });
       },
     },
@@ -151,7 +151,7 @@ export function userRoutes(service: Service): Routes {
     isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
     resourceExists: async (ctx) => (await readUsers(await store.open(), [ctx.params.id]))[0],
     allowMissingPut: false,
-    generateETag: (ctx) => tagOf(ctx.entity),
+    generateETag: (ctx) => etagOf(ctx.entity),
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },
     contentTypesAccepted: { [JSON_TYPE]: (ctx) => change(service, ctx, ctx.input) },
     patchTypesAccepted: { [PATCH_TYPES]: (ctx) => change(service, ctx, ctx.input) },

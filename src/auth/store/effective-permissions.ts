@@ -2,7 +2,7 @@
 import type { Compilable, QueryCreator, SelectQueryBuilder } from "kysely";
 import { ADMIN, type User } from "../principal.ts";
 import { digestOf } from "../secrets.ts";
-import { type Db, piecesOf, sorted, type Tables } from "./tables.ts";
+import { batchesOf, type Db, sorted, type Tables } from "./tables.ts";
 
 type Query = SelectQueryBuilder<Tables, keyof Tables, { id: number }>;
 type Ids = readonly number[] | Query;
@@ -25,7 +25,7 @@ function groupsOf(db: Db, users: Ids): Query {
   return db.selectFrom("auth_members").select("group_id as id").where("user_id", "in", users);
 }
 
-async function heldThrough(db: Db, groups: Ids): Promise<string[]> {
+async function groupPermissionsOf(db: Db, groups: Ids): Promise<string[]> {
   const rows = await withLineage(db, groups)
     .selectFrom("auth_group_permissions")
     .select("permission")
@@ -36,16 +36,16 @@ async function heldThrough(db: Db, groups: Ids): Promise<string[]> {
 }
 
 /** Every permission that any of these users or groups holds. */
-export async function heldBy(
+export async function effectivePermissionsOf(
   db: Db,
   { users = [], groups = [] }: { users?: readonly number[]; groups?: readonly number[] },
 ): Promise<string[]> {
   const held: string[][] = [];
-  for (const piece of piecesOf(groups)) held.push(await heldThrough(db, piece));
-  for (const piece of piecesOf(users)) {
-    const own = db.selectFrom("auth_user_permissions").select("permission").distinct().where("user_id", "in", piece);
+  for (const batch of batchesOf(groups)) held.push(await groupPermissionsOf(db, batch));
+  for (const batch of batchesOf(users)) {
+    const own = db.selectFrom("auth_user_permissions").select("permission").distinct().where("user_id", "in", batch);
     held.push((await own.execute()).map(({ permission }) => permission));
-    held.push(await heldThrough(db, groupsOf(db, piece)));
+    held.push(await groupPermissionsOf(db, groupsOf(db, batch)));
   }
   return sorted(held.flat());
 }

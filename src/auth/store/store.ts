@@ -1,6 +1,6 @@
 import type { Kysely } from "kysely";
 import type { User } from "../principal.ts";
-import { Turns } from "../semaphore.ts";
+import { Semaphore } from "../semaphore.ts";
 import { type BearerFinder, bearerFinder } from "./effective-permissions.ts";
 import { checkVersion, type Dialect, migrate } from "./migrations.ts";
 import { type Db, purgeExpired } from "./tables.ts";
@@ -19,7 +19,7 @@ const BEGIN: Record<Dialect, readonly string[]> = {
 };
 
 /** SQLite waits for a lock by blocking the thread, so two connections of one process must never contend for it. */
-const SQLITE_WRITES = new Turns(1);
+const SQLITE_WRITES = new Semaphore(1);
 
 function dialectOf(db: Db): Dialect {
   const { sql } = db.selectNoFrom((eb) => eb.val(1).as("one")).compile();
@@ -45,7 +45,7 @@ export class Store {
   readonly #db: Db;
   readonly #dialect: Dialect;
   /** Waiting here, a write holds none of the pool's connections. */
-  readonly #writes: Turns;
+  readonly #writes: Semaphore;
   readonly findBearer: BearerFinder;
   #opening: Promise<Db> | undefined;
   #purged = 0;
@@ -54,7 +54,7 @@ export class Store {
     // The app's plugins would rename our columns, or parse a login that looks like JSON.
     this.#db = db.withoutPlugins() as Db;
     this.#dialect = dialectOf(this.#db);
-    this.#writes = this.#dialect === "sqlite" ? SQLITE_WRITES : new Turns(1);
+    this.#writes = this.#dialect === "sqlite" ? SQLITE_WRITES : new Semaphore(1);
     this.findBearer = bearerFinder(this.#db);
   }
 
@@ -110,6 +110,6 @@ export class Store {
         throw error;
       }
     };
-    return this.#writes.take(() => this.#db.connection().execute(transaction));
+    return this.#writes.run(() => this.#db.connection().execute(transaction));
   }
 }

@@ -32,8 +32,8 @@ export async function purgeExpired(db: Db): Promise<void> {
   }
 }
 
-/** Cuts a list to lengths that a statement can bind. An empty list gives no piece, since `in ()` is not SQL. */
-export function piecesOf<T>(items: readonly T[]): T[][] {
+/** Cuts a list to lengths that a statement can bind. An empty list gives no batch, since `in ()` is not SQL. */
+export function batchesOf<T>(items: readonly T[]): T[][] {
   return Array.from({ length: Math.ceil(items.length / 1000) }, (_, at) => items.slice(at * 1000, (at + 1) * 1000));
 }
 

@@ -13,15 +13,15 @@ export interface StoredUser extends User {
   readonly version: number;
 }
 
-export type Who = { id: number; login?: string } | { id?: undefined; login: string };
+export type UserRef = { id: number; login?: string } | { id?: undefined; login: string };
 
 /** An id that no user has. Using it for an unknown user runs the same statements as for a known one. */
 export const NOBODY = 0;
 
-export function findAccount(db: Db, who: Who): Promise<Account | undefined> {
+export function findAccount(db: Db, userRef: UserRef): Promise<Account | undefined> {
   const users = db.selectFrom("auth_users").selectAll();
-  if (who.id !== undefined) return users.where("id", "=", who.id).executeTakeFirst();
-  return users.where("fingerprint", "=", fingerprintOf(who.login)).executeTakeFirst();
+  if (userRef.id !== undefined) return users.where("id", "=", userRef.id).executeTakeFirst();
+  return users.where("fingerprint", "=", fingerprintOf(userRef.login)).executeTakeFirst();
 }
 
 export async function hasUsers(db: Db): Promise<boolean> {

@@ -1,7 +1,7 @@
 import type { Messages } from "../messages.ts";
 import { textOf } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
-import { isEmpty, type Kind, oneText } from "./field.ts";
+import { type FieldType, isEmpty, oneText } from "./field.ts";
 
 type Plain = string | number | boolean;
 
@@ -16,7 +16,7 @@ export type ChoiceOf<Given> = Given extends readonly (infer Choice)[]
   : `${keyof Given & (string | number)}`;
 
 /** The choices, by the text that stands for each in the page. */
-export type Offers = ReadonlyMap<string, { readonly value: Plain; readonly label: string }>;
+export type ChoiceMap = ReadonlyMap<string, { readonly value: Plain; readonly label: string }>;
 
 export interface Bounds {
   /** The fewest to choose. Default: 1. With 0, choosing none gives `[]`. */
@@ -25,33 +25,33 @@ export interface Bounds {
   max?: number;
 }
 
-type Choosing<Value, Fill> = Omit<Kind<Value, Fill>, "draw">;
+type Choosing<Value, Fill> = Omit<FieldType<Value, Fill>, "draw">;
 
-export function offersOf(where: string, choices: Choices): Offers {
+export function choiceMapOf(where: string, choices: Choices): ChoiceMap {
   if (typeof choices !== "object" || choices === null || (Symbol.iterator in choices && !Array.isArray(choices))) {
     throw new TypeError(`${where}: Give the choices as a list, or as a record of labels by value.`);
   }
   const list = Array.isArray(choices)
     ? choices.map((choice) => (typeof choice === "object" ? choice : { value: choice, label: String(choice) }))
     : Object.entries(choices).map(([value, label]) => ({ value, label }));
-  const offers = new Map<string, (typeof list)[number]>();
+  const choiceMap = new Map<string, (typeof list)[number]>();
   for (const choice of list) {
     if (!["string", "number", "boolean"].includes(typeof choice?.value) || typeof choice.label !== "string") {
       throw new TypeError(`${where}: Each choice needs a label, and a string, number or boolean as its value.`);
     }
     const text = textOf(choice.value);
     if (text === "") throw new TypeError(`${where}: A choice cannot be empty. Call .optional() to allow none.`);
-    if (offers.has(text)) throw new TypeError(`${where}: Two choices have the value "${text}". Leave one out.`);
-    offers.set(text, choice);
+    if (choiceMap.has(text)) throw new TypeError(`${where}: Two choices have the value "${text}". Leave one out.`);
+    choiceMap.set(text, choice);
   }
-  return offers;
+  return choiceMap;
 }
 
-function describer(offers: Offers): (values: readonly string[]) => string {
-  return (values) => [...offers].flatMap(([text, { label }]) => (values.includes(text) ? [label] : [])).join(", ");
+function describer(choiceMap: ChoiceMap): (values: readonly string[]) => string {
+  return (values) => [...choiceMap].flatMap(([text, { label }]) => (values.includes(text) ? [label] : [])).join(", ");
 }
 
-export function chooseOne<Value>(offers: Offers): Choosing<Value, Value> {
+export function chooseOne<Value>(choiceMap: ChoiceMap): Choosing<Value, Value> {
   return {
     write: (value) => [textOf(value)],
     isBlank: isEmpty,
@@ -59,13 +59,13 @@ export function chooseOne<Value>(offers: Offers): Choosing<Value, Value> {
       const text = oneText(sent, messages);
       if (text instanceof Invalid) return text;
       if (text === "") return invalid(messages.requiredChoice);
-      return (offers.get(text)?.value as Value | undefined) ?? invalid(messages.choice);
+      return (choiceMap.get(text)?.value as Value | undefined) ?? invalid(messages.choice);
     },
-    describe: describer(offers),
+    describe: describer(choiceMap),
   };
 }
 
-export function countFault(
+export function countError(
   count: number,
   { min = 1, max }: Bounds,
   none: string,
@@ -75,7 +75,11 @@ export function countFault(
   return max !== undefined && count > max ? invalid(messages.maxChoices(max)) : undefined;
 }
 
-export function chooseMany<Value>(where: string, offers: Offers, bounds: Bounds): Choosing<Value[], readonly Value[]> {
+export function chooseMany<Value>(
+  where: string,
+  choiceMap: ChoiceMap,
+  bounds: Bounds,
+): Choosing<Value[], readonly Value[]> {
   return {
     required: bounds.min !== 0,
     write(values) {
@@ -85,10 +89,10 @@ export function chooseMany<Value>(where: string, offers: Offers, bounds: Bounds)
     isBlank: isEmpty,
     read(sent, messages) {
       const chosen = new Set(sent.filter((text) => text !== ""));
-      const values = [...offers].flatMap(([text, { value }]) => (chosen.has(text) ? [value as Value] : []));
+      const values = [...choiceMap].flatMap(([text, { value }]) => (chosen.has(text) ? [value as Value] : []));
       if (values.length < chosen.size) return invalid(messages.choice);
-      return countFault(values.length, bounds, messages.requiredChoice, messages) ?? values;
+      return countError(values.length, bounds, messages.requiredChoice, messages) ?? values;
     },
-    describe: describer(offers),
+    describe: describer(choiceMap),
   };
 }

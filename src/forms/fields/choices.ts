@@ -5,17 +5,17 @@ import { checkCounts } from "../option-checks.ts";
 import { Invalid, invalid } from "../validation.ts";
 import {
   type Bounds,
+  type ChoiceMap,
   type ChoiceOf,
   type Choices,
+  choiceMapOf,
   chooseMany,
   chooseOne,
-  type Offers,
-  offersOf,
 } from "./choice-map.ts";
 import {
   type Control,
+  type ControlMarkup,
   checkField,
-  type Drawing,
   type FieldOptions,
   labelled,
   labelOf,
@@ -26,7 +26,7 @@ import {
 type OneOptions<Given> = FieldOptions<NoInfer<ChoiceOf<Given>>>;
 type ManyOptions<Given> = FieldOptions<readonly NoInfer<ChoiceOf<Given>>[]> & Bounds;
 type Many<Given> = Form<ChoiceOf<Given>[], readonly ChoiceOf<Given>[]>;
-type Draw = (offers: Offers, control: Control) => Drawing;
+type Draw = (choiceMap: ChoiceMap, control: Control) => ControlMarkup;
 
 interface CheckboxOptions extends FieldOptions<boolean> {
   /** Whether it must be ticked, as for terms. Default: false. */
@@ -34,8 +34,8 @@ interface CheckboxOptions extends FieldOptions<boolean> {
 }
 
 function drawSelect(multiple: boolean): Draw {
-  return (offers, control) => {
-    const options = Array.from(offers, ([value, { label }]) => {
+  return (choiceMap, control) => {
+    const options = Array.from(choiceMap, ([value, { label }]) => {
       return html`<option${attributes({ value, selected: control.values.includes(value) })}>${label}</option>`;
     });
     // Without an empty option, a browser would choose the first for the user.
@@ -49,19 +49,19 @@ function choiceRow(box: Html, label: Html): Html {
 }
 
 function drawBoxes(type: "radio" | "checkbox"): Draw {
-  return (offers, { place: { name }, around, own, values }) => {
+  return (choiceMap, { scope: { name }, decorations, own, values }) => {
     // On a checkbox, `required` would insist on that very box.
     const required = type === "radio" && own.required;
-    const boxes = Array.from(offers, ([value, { label }], index) => {
+    const boxes = Array.from(choiceMap, ([value, { label }], index) => {
       // The first has the field's own id, for the summary to link to.
       const id = index === 0 ? name : `${name}:${index}`;
       const box = attributes({ type, ...own, id, required, value, checked: values.includes(value) });
       return choiceRow(html`<input${box}>`, html`<label for="${id}">${label}</label>`);
     });
-    const [label, control] = [html`<legend>${around.caption}</legend>`, html`${boxes}`];
-    const frame = attributes({ class: classOf("pm-field", around), id: offers.size === 0 && name });
+    const [label, control] = [html`<legend>${decorations.caption}</legend>`, html`${boxes}`];
+    const frame = attributes({ class: classOf("pm-field", decorations), id: choiceMap.size === 0 && name });
     return {
-      whole: html`<fieldset${frame}>${label}${around.hint}${around.errors}${control}</fieldset>\n`,
+      whole: html`<fieldset${frame}>${label}${decorations.hint}${decorations.errors}${control}</fieldset>\n`,
       label,
       control,
     };
@@ -69,8 +69,8 @@ function drawBoxes(type: "radio" | "checkbox"): Draw {
 }
 
 function one<Value>(label: string, choices: Choices, options: FieldOptions<Value>, draw: Draw): Form<Value> {
-  const offers = offersOf(checkField(label, options, []), choices);
-  return makeField(label, options, { ...chooseOne<Value>(offers), draw: (control) => draw(offers, control) });
+  const choiceMap = choiceMapOf(checkField(label, options, []), choices);
+  return makeField(label, options, { ...chooseOne<Value>(choiceMap), draw: (control) => draw(choiceMap, control) });
 }
 
 function many<Given extends Choices>(
@@ -81,9 +81,9 @@ function many<Given extends Choices>(
 ): Many<Given> {
   const where = checkField(label, options, ["min", "max"]);
   checkCounts(where, options.min ?? 1, options.max);
-  const offers = offersOf(where, choices);
-  const kind = chooseMany<ChoiceOf<Given>>(where, offers, options);
-  return makeField(label, options, { ...kind, draw: (control) => draw(offers, control) });
+  const choiceMap = choiceMapOf(where, choices);
+  const kind = chooseMany<ChoiceOf<Given>>(where, choiceMap, options);
+  return makeField(label, options, { ...kind, draw: (control) => draw(choiceMap, control) });
 }
 
 /**
@@ -146,11 +146,11 @@ export function checkbox(label: string, options: CheckboxOptions = {}): Form<boo
     },
     describe: (values) => (isTicked(values) ? "✓" : ""),
     draw(given) {
-      const { around, own, values } = given;
+      const { decorations, own, values } = given;
       const label = labelOf(given);
       const control = html`<input${attributes({ type: "checkbox", ...own, value: "on", checked: isTicked(values) })}>`;
-      const inside = [choiceRow(control, label), around.hint, around.errors];
-      return { whole: html`<div class="${classOf("pm-field", around)}">${inside}</div>\n`, label, control };
+      const inside = [choiceRow(control, label), decorations.hint, decorations.errors];
+      return { whole: html`<div class="${classOf("pm-field", decorations)}">${inside}</div>\n`, label, control };
     },
   });
 }
@@ -164,24 +164,24 @@ export function submit<const Given extends Choices>(
   buttons: Given,
   options: Pick<FieldOptions<never>, "hint" | "attributes" | "messages"> = {},
 ): Form<ChoiceOf<Given>> {
-  const offers = offersOf("field.submit", buttons);
-  const [value] = offers.keys();
+  const choiceMap = choiceMapOf("field.submit", buttons);
+  const [value] = choiceMap.keys();
   if (value === undefined) throw new TypeError("field.submit: Give at least one button.");
-  const label = Array.from(offers.values(), (button) => button.label).join(" / ");
+  const label = Array.from(choiceMap.values(), (button) => button.label).join(" / ");
   checkField(label, options, []);
-  const { describe: _, ...kind } = chooseOne<ChoiceOf<Given>>(offers);
+  const { describe: _, ...kind } = chooseOne<ChoiceOf<Given>>(choiceMap);
   return makeField<ChoiceOf<Given>, ChoiceOf<Given>>(label, options, {
     ...kind,
     required: false,
-    announce({ sheet, name }) {
-      sheet.firstButton ??= { name, value };
+    announce({ state, name }) {
+      state.firstButton ??= { name, value };
     },
-    draw({ around, own }) {
-      const control = html`${Array.from(offers, ([value, button], index) => {
+    draw({ decorations, own }) {
+      const control = html`${Array.from(choiceMap, ([value, button], index) => {
         const each = attributes({ type: "submit", ...own, id: index === 0 && own.id, value, "aria-invalid": false });
         return html`<button${each}>${button.label}</button>`;
       })}`;
-      const whole = html`${around.hint}${around.errors}<div class="pm-buttons">${control}</div>\n`;
+      const whole = html`${decorations.hint}${decorations.errors}<div class="pm-buttons">${control}</div>\n`;
       return { whole, label: NOTHING, control };
     },
   });

@@ -5,7 +5,7 @@ import { ENGLISH, type Messages } from "../messages.ts";
 import { checkOrder } from "../option-checks.ts";
 import { Invalid, invalid } from "../validation.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { typed } from "./text-input.ts";
+import { textInput } from "./text-input.ts";
 
 interface DateOptions extends FieldOptions<string> {
   /** The earliest, written as the value is. */
@@ -19,7 +19,7 @@ interface TimeOptions extends DateOptions {
   seconds?: boolean;
 }
 
-type Sort = "date" | "time" | "dateTime";
+type DateType = "date" | "time" | "dateTime";
 
 const TYPES = { date: "date", time: "time", dateTime: "datetime-local" };
 
@@ -42,14 +42,14 @@ function readDateTime(text: string): string | undefined {
 
 const READERS = { date: readDate, time: readTime, dateTime: readDateTime };
 
-function moment(sort: Sort, label: string, options: TimeOptions): Form<string> {
-  const where = checkField(label, options, sort === "date" ? ["min", "max"] : ["min", "max", "seconds"]);
+function moment(type: DateType, label: string, options: TimeOptions): Form<string> {
+  const where = checkField(label, options, type === "date" ? ["min", "max"] : ["min", "max", "seconds"]);
 
   /** In its one full form, in which text sorts as time does. */
   function canonical(text: string, messages: Messages): string | Invalid {
-    const full = READERS[sort](text);
-    if (full === undefined) return invalid(messages[sort]);
-    if (sort === "date" || options.seconds) return full;
+    const full = READERS[type](text);
+    if (full === undefined) return invalid(messages[type]);
+    if (type === "date" || options.seconds) return full;
     return full.endsWith(":00") ? full.slice(0, -3) : invalid(messages.seconds);
   }
 
@@ -68,13 +68,13 @@ function moment(sort: Sort, label: string, options: TimeOptions): Form<string> {
   }
 
   return makeField(label, options, {
-    ...typed(where, { takes: "string", trim: true, parse }),
+    ...textInput(where, { takes: "string", trim: true, parse }),
     constraints: { min, max, step: options.seconds && 1 },
     draw(control) {
       const [text = ""] = control.values;
       // The browser's own control would drop text that it cannot read.
       const isHeld = text === "" || !(canonical(text, ENGLISH) instanceof Invalid);
-      return input(control, { type: isHeld ? TYPES[sort] : "text" });
+      return input(control, { type: isHeld ? TYPES[type] : "text" });
     },
   });
 }

@@ -1,12 +1,12 @@
-// What all fields have in common. Each kind says only how it is written, read and drawn.
+// What all fields have in common. Each type says only how it is written, read and drawn.
 import { type Html, html } from "../../index.ts";
-import { INITIAL, isNothing, type Part, type Place, valid } from "../bound-form.ts";
+import { type BoundForm, INITIAL, isNothing, type Scope, valid } from "../bound-form.ts";
 import { type Form, makeForm } from "../form.ts";
-import { type Attributes, attributes, classOf, type Surroundings, surroundings, type View } from "../markup.ts";
+import { type Attributes, attributes, classOf, type Decorations, decorationsOf, type View } from "../markup.ts";
 import { ENGLISH, type Messages, withMessages } from "../messages.ts";
 import { checkKeys, checkLabel } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
-import { fileErrors, Invalid, invalid } from "../validation.ts";
+import { addErrors, Invalid, invalid } from "../validation.ts";
 
 export interface FieldOptions<Fill> {
   /** Shown under the label. */
@@ -21,33 +21,33 @@ export interface FieldOptions<Fill> {
   messages?: Partial<Messages>;
 }
 
-/** What a kind draws its control from. */
+/** What a field type draws its control from. */
 export interface Control {
-  readonly place: Place;
+  readonly scope: Scope;
   readonly messages: Messages;
-  readonly around: Surroundings;
+  readonly decorations: Decorations;
   /** The id, name, constraints and ARIA attributes. */
   readonly own: Attributes;
   readonly values: readonly string[];
 }
 
-export type Drawing = Pick<View, "whole" | "label" | "control">;
+export type ControlMarkup = Pick<View, "whole" | "label" | "control">;
 
-export interface Kind<Value, Fill> {
+export interface FieldType<Value, Fill> {
   readonly constraints?: Attributes;
   /** Whether the browser is to insist on it. Default: true. */
   readonly required?: boolean;
   /** Makes it a field whose content is never sent back, and says so where there was some. */
-  readonly lost?: (sent: readonly Sent[], messages: Messages) => string;
-  /** Tells the sheet what the `<form>` must know. */
-  readonly announce?: (place: Place) => void;
+  readonly notKept?: (sent: readonly Sent[], messages: Messages) => string;
+  /** Tells the form state what the `<form>` must know. */
+  readonly announce?: (scope: Scope) => void;
   /** What the control would send for a value. */
   write(value: Fill): readonly string[];
   isBlank(sent: readonly Sent[]): boolean;
   read(sent: readonly Sent[], messages: Messages): Value | Invalid;
   /** Values as a person would know them. With none, a stale form does not compare this field. */
   describe?(values: readonly string[]): string;
-  draw(control: Control): Drawing;
+  draw(control: Control): ControlMarkup;
 }
 
 const COMMON = ["hint", "initial", "autocomplete", "attributes", "messages"];
@@ -63,36 +63,41 @@ export function oneText(sent: readonly Sent[], messages: Messages): string | Inv
   return typeof text === "string" && others.length === 0 ? text : invalid(messages.invalid);
 }
 
-export function labelOf({ place, around }: Control): Html {
-  return html`<label for="${place.name}">${around.caption}</label>`;
+export function labelOf({ scope, decorations }: Control): Html {
+  return html`<label for="${scope.name}">${decorations.caption}</label>`;
 }
 
 /** A control under its label, hint and errors. */
-export function labelled(given: Control, control: Html): Drawing {
-  const { around } = given;
+export function labelled(given: Control, control: Html): ControlMarkup {
+  const { decorations } = given;
   const label = labelOf(given);
-  const whole = html`<div class="${classOf("pm-field", around)}">${label}${around.hint}${around.errors}${control}</div>\n`;
+  const whole = html`<div class="${classOf("pm-field", decorations)}">${label}${decorations.hint}${decorations.errors}${control}</div>\n`;
   return { whole, label, control };
 }
 
-export function input(control: Control, more: Attributes): Drawing {
+export function input(control: Control, more: Attributes): ControlMarkup {
   return labelled(control, html`<input${attributes({ ...more, value: control.values[0], ...control.own })}>`);
 }
 
-function placeField<Fill>(place: Place, label: string, options: FieldOptions<Fill>, kind: Kind<unknown, Fill>): Part {
-  const { sheet, name } = place;
-  const messages = withMessages(sheet.messages, options.messages);
-  sheet.enter(name, [...place.within, label].filter(Boolean).join(", "));
-  kind.announce?.(place);
-  const fill = place.value === INITIAL ? options.initial : place.value;
-  const saved = isNothing(fill) || kind.lost ? [] : kind.write(fill as Fill);
-  const sent = place.sent?.values ?? saved;
-  const values = kind.lost ? [] : sent.filter((value) => typeof value === "string");
+function bindField<Fill>(
+  scope: Scope,
+  label: string,
+  options: FieldOptions<Fill>,
+  kind: FieldType<unknown, Fill>,
+): BoundForm {
+  const { state, name } = scope;
+  const messages = withMessages(state.messages, options.messages);
+  state.register(name, [...scope.within, label].filter(Boolean).join(", "));
+  kind.announce?.(scope);
+  const fill = scope.value === INITIAL ? options.initial : scope.value;
+  const saved = isNothing(fill) || kind.notKept ? [] : kind.write(fill as Fill);
+  const sent = scope.sent?.values ?? saved;
+  const values = kind.notKept ? [] : sent.filter((value) => typeof value === "string");
   const isBlank = kind.isBlank(sent);
 
   function note(): string | undefined {
-    if (kind.lost) return isBlank || sheet.errorsOf(name).length > 0 ? undefined : kind.lost(sent, messages);
-    if (!sheet.isStale || kind.describe === undefined || place.value === INITIAL) return undefined;
+    if (kind.notKept) return isBlank || state.errorsOf(name).length > 0 ? undefined : kind.notKept(sent, messages);
+    if (!state.isStale || kind.describe === undefined || scope.value === INITIAL) return undefined;
     const theirs = kind.describe(saved);
     return theirs === kind.describe(values) ? undefined : messages.saved(theirs);
   }
@@ -102,24 +107,24 @@ function placeField<Fill>(place: Place, label: string, options: FieldOptions<Fil
     async read() {
       const value = kind.read(sent, messages);
       if (!(value instanceof Invalid)) return valid(value);
-      fileErrors(place, value);
+      addErrors(scope, value);
       return undefined;
     },
     render() {
-      const around = surroundings(place, label, options.hint, note());
+      const decorations = decorationsOf(scope, label, options.hint, note());
       const own = {
         id: name,
         name,
-        required: kind.required !== false && !place.mayBeBlank,
+        required: kind.required !== false && !scope.mayBeBlank,
         ...kind.constraints,
         autocomplete: options.autocomplete,
         ...options.attributes,
-        "aria-invalid": around.isInvalid && "true",
-        "aria-describedby": around.describedBy,
+        "aria-invalid": decorations.isInvalid && "true",
+        "aria-describedby": decorations.describedBy,
       };
-      const drawing = kind.draw({ place, messages, around, own, values });
-      const { hint, errors } = around;
-      return { ...drawing, id: name, hint, errors, attributes: attributes(own), values, members: {} };
+      const markup = kind.draw({ scope, messages, decorations, own, values });
+      const { hint, errors } = decorations;
+      return { ...markup, id: name, hint, errors, attributes: attributes(own), values, members: {} };
     },
   };
 }
@@ -140,7 +145,7 @@ export function checkField(label: string, options: FieldOptions<unknown>, keys: 
 export function makeField<Value, Fill>(
   label: string,
   options: FieldOptions<Fill>,
-  kind: Kind<Value, Fill>,
+  kind: FieldType<Value, Fill>,
 ): Form<Value, Fill> {
-  return makeForm({ isGroup: false, place: (place) => placeField(place, label, options, kind) });
+  return makeForm({ isGroup: false, bind: (scope) => bindField(scope, label, options, kind) });
 }

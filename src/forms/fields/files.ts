@@ -3,8 +3,8 @@ import type { Messages } from "../messages.ts";
 import { checkCounts } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
-import { type Bounds, countFault } from "./choice-map.ts";
-import { checkField, type FieldOptions, input, isEmpty, type Kind, makeField } from "./field.ts";
+import { type Bounds, countError } from "./choice-map.ts";
+import { checkField, type FieldOptions, type FieldType, input, isEmpty, makeField } from "./field.ts";
 
 interface FileOptions extends Omit<FieldOptions<never>, "initial"> {
   /** Types such as `"image/*"`, and endings such as `".pdf"`. Both are the client's word, and prove nothing. */
@@ -19,7 +19,7 @@ function isAccepted({ name, type }: File, wanted: string): boolean {
   return wanted === "*/*" || (wanted.endsWith("/*") ? essence.startsWith(wanted.slice(0, -1)) : essence === wanted);
 }
 
-function uploads(where: string, options: FileOptions & Bounds, multiple: boolean): Kind<File[], unknown> {
+function uploads(where: string, options: FileOptions & Bounds, multiple: boolean): FieldType<File[], unknown> {
   const { accept, maxSize } = options;
   checkCounts(where, undefined, maxSize);
   if (
@@ -29,7 +29,7 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
     throw new TypeError(`${where}: Give accept as a list of types and endings, as in ["image/*", ".pdf"].`);
   }
 
-  function faultOf(file: Sent, messages: Messages): Invalid | undefined {
+  function errorOf(file: Sent, messages: Messages): Invalid | undefined {
     if (typeof file === "string") return invalid(messages.requiredFile);
     if (accept?.some((each) => isAccepted(file, each.toLowerCase())) === false)
       return invalid(messages.fileType(accept));
@@ -39,16 +39,17 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
   return {
     required: options.min !== 0,
     constraints: { accept: accept?.join(","), multiple },
-    lost: (sent, messages) => messages.fileAgain(sent.flatMap((file) => (typeof file === "string" ? [] : [file.name]))),
-    announce({ sheet }) {
-      sheet.hasFiles = true;
+    notKept: (sent, messages) =>
+      messages.fileAgain(sent.flatMap((file) => (typeof file === "string" ? [] : [file.name]))),
+    announce({ state }) {
+      state.hasFiles = true;
     },
     write: () => [],
     isBlank: isEmpty,
     read(sent, messages) {
       const chosen = sent.filter((file) => file !== "");
-      const fault = countFault(chosen.length, options, messages.requiredFile, messages);
-      return fault ?? chosen.map((file) => faultOf(file, messages)).find(Boolean) ?? (chosen as File[]);
+      const error = countError(chosen.length, options, messages.requiredFile, messages);
+      return error ?? chosen.map((file) => errorOf(file, messages)).find(Boolean) ?? (chosen as File[]);
     },
     draw: (control) => input(control, { type: "file" }),
   };

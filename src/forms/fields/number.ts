@@ -3,7 +3,7 @@ import type { Messages } from "../messages.ts";
 import { checkOrder } from "../option-checks.ts";
 import { type Invalid, invalid } from "../validation.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { typed } from "./text-input.ts";
+import { textInput } from "./text-input.ts";
 
 interface NumberOptions extends FieldOptions<number> {
   min?: number;
@@ -51,7 +51,7 @@ export function number(label: string, options: NumberOptions = {}): Form<number>
   }
   checkOrder(where, min, max);
   return makeField(label, options, {
-    ...typed(where, { takes: "number", trim: true, parse: (text, messages) => parse(text, options, messages) }),
+    ...textInput(where, { takes: "number", trim: true, parse: (text, messages) => parse(text, options, messages) }),
     constraints: { min, max, step: step ?? "any" },
     draw(control) {
       const [text = ""] = control.values;

@@ -1,9 +1,9 @@
 import type { Messages } from "../messages.ts";
 import { textOf } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
-import { isEmpty, type Kind, oneText } from "./field.ts";
+import { type FieldType, isEmpty, oneText } from "./field.ts";
 
-interface Typing<Value> {
+interface TextInput<Value> {
   /** The type of value that the field is filled from. */
   readonly takes: "string" | "number";
   readonly trim: boolean;
@@ -12,7 +12,10 @@ interface Typing<Value> {
 }
 
 /** The reading and writing of a field that people type one text into. */
-export function typed<Value>(where: string, { takes, trim, parse }: Typing<Value>): Omit<Kind<Value, Value>, "draw"> {
+export function textInput<Value>(
+  where: string,
+  { takes, trim, parse }: TextInput<Value>,
+): Omit<FieldType<Value, Value>, "draw"> {
   const tidy = (text: string): string => (trim ? text.trim() : text);
   return {
     write(value) {

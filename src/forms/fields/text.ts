@@ -4,8 +4,8 @@ import { attributes, hiddenInput, NOTHING } from "../markup.ts";
 import type { Messages } from "../messages.ts";
 import { checkCounts } from "../option-checks.ts";
 import { invalid } from "../validation.ts";
-import { checkField, type FieldOptions, input, type Kind, labelled, makeField } from "./field.ts";
-import { typed } from "./text-input.ts";
+import { checkField, type FieldOptions, type FieldType, input, labelled, makeField } from "./field.ts";
+import { textInput } from "./text-input.ts";
 
 interface LengthOptions extends FieldOptions<string> {
   /** In code points, as JSON Schema counts, with a line break as one. */
@@ -26,7 +26,7 @@ interface TextareaOptions extends LengthOptions {
 }
 
 /** Gives the message for text that is not of the field's sort. */
-type Sort = (text: string, messages: Messages) => string | undefined;
+type FormatCheck = (text: string, messages: Messages) => string | undefined;
 
 const LINE_KEYS = ["minLength", "maxLength", "pattern"];
 
@@ -40,30 +40,35 @@ function patternAttribute(pattern: RegExp | undefined): string | undefined {
   }
 }
 
-function textual(where: string, options: TextOptions, trim: boolean, sort?: Sort): Omit<Kind<string, string>, "draw"> {
+function textual(
+  where: string,
+  options: TextOptions,
+  trim: boolean,
+  checkFormat?: FormatCheck,
+): Omit<FieldType<string, string>, "draw"> {
   const { minLength, maxLength, pattern } = options;
   checkCounts(where, minLength, maxLength);
   if (pattern !== undefined && !(pattern instanceof RegExp)) throw new TypeError(`${where}: Give pattern as a RegExp.`);
   const whole = pattern && new RegExp(`^(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ""));
-  function faultOf(text: string, messages: Messages): string | undefined {
+  function errorOf(text: string, messages: Messages): string | undefined {
     // The length comes first, so that it bounds the work of the pattern.
     const { length } = [...text];
     if (maxLength !== undefined && length > maxLength) return messages.maxLength(maxLength);
     if (minLength !== undefined && length < minLength) return messages.minLength(minLength);
-    return sort?.(text, messages) ?? (whole?.test(text) === false ? messages.pattern : undefined);
+    return checkFormat?.(text, messages) ?? (whole?.test(text) === false ? messages.pattern : undefined);
   }
-  function parse(text: string, messages: Messages): ReturnType<Kind<string, string>["read"]> {
-    const fault = faultOf(text, messages);
-    return fault === undefined ? text : invalid(fault);
+  function parse(text: string, messages: Messages): ReturnType<FieldType<string, string>["read"]> {
+    const error = errorOf(text, messages);
+    return error === undefined ? text : invalid(error);
   }
   return {
-    ...typed(where, { takes: "string", trim, parse }),
+    ...textInput(where, { takes: "string", trim, parse }),
     constraints: { minlength: minLength, maxlength: maxLength, pattern: patternAttribute(pattern) },
   };
 }
 
-function line(type: string, label: string, options: TextOptions, sort: Sort): Form<string> {
-  const kind = textual(checkField(label, options, LINE_KEYS), options, true, sort);
+function line(type: string, label: string, options: TextOptions, checkFormat: FormatCheck): Form<string> {
+  const kind = textual(checkField(label, options, LINE_KEYS), options, true, checkFormat);
   return makeField(label, options, { ...kind, draw: (control) => input(control, { type }) });
 }
 
@@ -75,7 +80,7 @@ export function text(label: string, options: TextOptions = {}): Form<string> {
 /** What a browser lets through (HTML §4.10.5.1.5), less a domain with no dot, which is nearly always a slip. */
 function isEmail(text: string): boolean {
   const domain = text.length <= 254 ? /^[\w.!#$%&'*+/=?^`{|}~-]+@(.+\..+)$/.exec(text)?.[1] : undefined;
-  return domain?.split(".").every((part) => /^(?!-)[a-z\d-]{1,63}(?<!-)$/i.test(part)) ?? false;
+  return domain?.split(".").every((label) => /^(?!-)[a-z\d-]{1,63}(?<!-)$/i.test(label)) ?? false;
 }
 
 /** An email address, in the letter case that it was typed in. */
@@ -94,7 +99,7 @@ export function url(label: string, options: TextOptions = {}): Form<string> {
 export function password(label: string, options: Omit<TextOptions, "initial"> = {}): Form<string> {
   return makeField(label, options, {
     ...textual(checkField(label, options, LINE_KEYS), options, false),
-    lost: (_, messages) => messages.passwordAgain,
+    notKept: (_, messages) => messages.passwordAgain,
     draw: (control) => input(control, { type: "password" }),
   });
 }
@@ -117,11 +122,11 @@ export function hidden(label: string, options: FieldOptions<string> = {}): Form<
   return makeField(label, options, {
     ...kind,
     required: false,
-    draw({ place: { name }, around, values: [value = ""] }) {
+    draw({ scope: { name }, decorations, values: [value = ""] }) {
       const control = hiddenInput(name, value, options.attributes);
       const errors =
-        around.isInvalid &&
-        html`<div class="pm-field pm-invalid" id="${name}" tabindex="-1">${label}${around.errors}</div>`;
+        decorations.isInvalid &&
+        html`<div class="pm-field pm-invalid" id="${name}" tabindex="-1">${label}${decorations.errors}</div>`;
       return { whole: html`${control}${errors}\n`, label: NOTHING, control };
     },
   });

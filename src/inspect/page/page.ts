@@ -4,7 +4,7 @@ import { drawGraph } from "./drawing.ts";
 import { SCRIPT } from "./script.ts";
 import { STYLE } from "./style.ts";
 
-const sourceOf = (inline: string): string => `'sha256-${createHash("sha256").update(inline).digest("base64")}'`;
+const cspHashOf = (inline: string): string => `'sha256-${createHash("sha256").update(inline).digest("base64")}'`;
 
 function markupOf(decisions: readonly DecisionDescription[], capacity: number): Html {
   // The icon spares the app a request for /favicon.ico, which would be in the list.
@@ -54,8 +54,8 @@ export function makePage(decisions: readonly DecisionDescription[], capacity: nu
   const markup = markupOf(decisions, capacity);
   const policy = [
     "default-src 'none'",
-    `script-src ${sourceOf(SCRIPT)}`,
-    `style-src ${sourceOf(STYLE)}`,
+    `script-src ${cspHashOf(SCRIPT)}`,
+    `style-src ${cspHashOf(STYLE)}`,
     "connect-src 'self'",
     "img-src data:",
     "base-uri 'none'",

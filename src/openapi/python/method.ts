@@ -118,8 +118,8 @@ function resultOf({ name, method, responses, document, types }: Endpoint): Resul
 /** The path's own braces are percent-encoded, so each one here is a parameter's. */
 function pathCode(path: string, bound: Bound[]): string {
   if (bound.length === 0) return string(path);
-  const filled = string(path).replace(/\{(\w+)\}/g, (_, wire) => {
-    const { name, parameter } = bound.find((one) => one.parameter.name === wire) as Bound;
+  const filled = string(path).replace(/\{(\w+)\}/g, (_, nameInPath) => {
+    const { name, parameter } = bound.find((one) => one.parameter.name === nameInPath) as Bound;
     return `{${parameter["x-wildcard"] ? "_segments" : "_segment"}(${name})}`;
   });
   return `f${filled}`;

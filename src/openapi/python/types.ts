@@ -82,7 +82,8 @@ export class Types {
       return [`Literal[${values.map(literal).join(", ")}]`];
     }
     if (allOf !== undefined) return this.#intersection(schema, hint);
-    if (type === undefined) return anyOf?.flatMap((branch) => this.of(branch, hint + tagOf(branch))) ?? ["Any"];
+    if (type === undefined)
+      return anyOf?.flatMap((branch) => this.of(branch, hint + discriminatorOf(branch))) ?? ["Any"];
     return [type].flat().map((one) => {
       if (one === "array") return `list[${union(this.#items(schema, `${hint}Item`))}]`;
       return one === "object" ? this.#object(schema, hint) : (SCALARS.get(one) ?? "Any");
@@ -132,7 +133,7 @@ function isWord(value: unknown): boolean {
 }
 
 /** What tells a branch of a union from the rest, such as `Cat` for `{ kind: "cat" }`. */
-function tagOf({ properties = {} }: JsonSchema): string {
+function discriminatorOf({ properties = {} }: JsonSchema): string {
   const tag = Object.values(properties).find((member) => typeof member.const === "string");
   return pascalCase(String(tag?.const ?? ""));
 }
