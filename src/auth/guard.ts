@@ -1,3 +1,5 @@
+import { naming } from "../base/errors.ts";
+import { checkKeys } from "../base/keys.ts";
 import { type Context, type Docs, werrorWith } from "../index.ts";
 import { type Certain, missingPermissions, type Principal, principalOf, type User } from "./principal.ts";
 import { parseOrThrow } from "./schema.ts";
@@ -75,10 +77,8 @@ function readNeeds(needs: readonly unknown[]): Record<string, Rule | undefined> 
   if (needs.length !== 1 || typeof table !== "object" || table === null || Array.isArray(table)) {
     return { otherwise: readNeed(needs.flat(), "auth.require") };
   }
-  const given = Object.entries(table).map(([key, need]): [string, Rule] => {
-    if ((KEYS as readonly string[]).includes(key)) return [key, readNeed(need, `auth.require: ${key}`)];
-    throw new TypeError(`auth.require: Unknown key "${key}". Use ${KEYS.join(", ")}.`);
-  });
+  naming("auth.require", () => checkKeys({ ...table }, KEYS));
+  const given = Object.entries(table).map(([key, need]) => [key, readNeed(need, `auth.require: ${key}`)] as const);
   if (given.length === 0) throw new TypeError('auth.require: Name a method, as in { GET: "notes-read" }.');
   const rules = Object.fromEntries(given);
   return { HEAD: rules.GET, OPTIONS: leastOf(Object.values(rules)), ...rules };

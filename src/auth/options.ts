@@ -61,7 +61,7 @@ const ThrottleRules = object(
     signups: optional(Count, 30),
     addressFactor: optional(Count, 6),
   },
-  { strict: true },
+  { strict: true, suggest: true },
 );
 
 const Settings = object(
@@ -78,7 +78,7 @@ const Settings = object(
     db: anything,
     sendCode: anything,
   },
-  { strict: true },
+  { strict: true, suggest: true },
 );
 
 export type Settings = Omit<Infer<typeof Settings>, "db" | "sendCode"> & Pick<AuthOptions, "db" | "sendCode">;

@@ -1,6 +1,7 @@
 // Just enough of a schema library for the routes, so that they need none of the user's choosing. No message quotes a
 // value, which may be a secret.
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
+import { suggestKey } from "../base/keys.ts";
 
 type Json = Readonly<Record<string, unknown>>;
 type Path = readonly (string | number)[];
@@ -100,12 +101,20 @@ export function list<T>(item: Schema<T>, maxItems?: number): Schema<readonly T[]
   });
 }
 
-/** Other keys are dropped, unless it is `strict`: where every key may be left out, a misspelt one must be told of. */
+interface ObjectOptions {
+  title?: string;
+  /** Refuses other keys, which are otherwise dropped: where every key may be left out, a misspelt one must be told of. */
+  strict?: boolean;
+  /** Names the key that was probably meant. Not for a request body, which could have thousands to compare. */
+  suggest?: boolean;
+}
+
 export function object<Members extends Record<string, Schema<unknown>>>(
   members: Members,
-  { title, strict = false }: { title?: string; strict?: boolean } = {},
+  { title, strict = false, suggest = false }: ObjectOptions = {},
 ): Schema<{ [Key in keyof Members]: Infer<Members[Key]> }> {
   const entries = Object.entries(members);
+  const known = Object.keys(members);
   const json = {
     ...(title !== undefined && { title }),
     type: "object",
@@ -119,8 +128,8 @@ export function object<Members extends Record<string, Schema<unknown>>>(
       return value as never;
     }
     for (const key of strict ? Object.keys(value) : []) {
-      if (!Object.hasOwn(members, key))
-        addIssue(`Unknown key. Use ${Object.keys(members).join(", ")}.`, [...path, key]);
+      if (Object.hasOwn(members, key)) continue;
+      addIssue(`Unknown key. ${suggest ? suggestKey(key, known) : `Use ${known.join(", ")}.`}`, [...path, key]);
     }
     const given = value as Record<string, unknown>;
     return Object.fromEntries(entries.map(([key, { read }]) => [key, read(given[key], [...path, key], addIssue)]));

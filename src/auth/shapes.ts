@@ -29,5 +29,5 @@ export const grants = { permissions: optional(Permissions, []), groups: optional
 /** What `createUser` takes. Set-up code is trusted with a short password. */
 export const SetUpUser = object(
   { login: Login, password: password(1), email: optional(nullable(Email), null), ...grants },
-  { strict: true },
+  { strict: true, suggest: true },
 );

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Awaitable } from "../base/eventual.ts";
 import type { Context, Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL, isNothing, type Scope, valid } from "./bound-form.ts";
 import { isHtml, type View } from "./markup.ts";
@@ -14,8 +15,6 @@ import {
   type Step,
   schemaStep,
 } from "./validation.ts";
-
-export type Awaitable<Value> = Value | PromiseLike<Value>;
 
 declare const TYPES: unique symbol;
 

@@ -2,7 +2,7 @@ import { type Html, html } from "../index.ts";
 import { type Blueprint, type BoundForm, memberOf, readInto, type Scope } from "./bound-form.ts";
 import { blueprintOf, type FillOf, type Form, makeForm, type NeedsOf, type Typed, type ValueOf } from "./form.ts";
 import { fieldset, isHtml } from "./markup.ts";
-import { checkKeys, checkLabel, checkName } from "./option-checks.ts";
+import { checkLabel, checkName, checkOptions } from "./option-checks.ts";
 import { nameUnder } from "./state.ts";
 
 type Members = Readonly<Record<string, Typed | Html>>;
@@ -67,7 +67,7 @@ export function group(first: string | Members, second?: Members, options: GroupO
   if (typeof given !== "object" || given === null || Array.isArray(given) || (legend === undefined && second)) {
     throw new TypeError('group takes a record of forms, after any legend: group("Address", { city: … }).');
   }
-  checkKeys("group", options, ["hint"]);
+  checkOptions("group", options, ["hint"]);
   const members = Object.entries(given).map(([key, member]): [string, Blueprint | Html] => {
     checkName("group", key);
     return [key, isHtml(member) ? member : blueprintOf(`The member "${key}" of a group`, member)];

@@ -1,4 +1,4 @@
-import { checkKeys } from "./option-checks.ts";
+import { checkOptions } from "./option-checks.ts";
 
 /** Every word that a form says by itself. Give any of them as `messages`, to a field or to a whole form. */
 export interface Messages {
@@ -117,7 +117,7 @@ export const ENGLISH: Readonly<Messages> = {
 
 export function withMessages(under: Readonly<Messages>, over: Partial<Messages> | undefined): Readonly<Messages> {
   if (over === undefined) return under;
-  checkKeys("messages", over, Object.keys(ENGLISH));
+  checkOptions("messages", over, Object.keys(ENGLISH));
   const given = Object.entries(over).filter(([, message]) => message !== undefined);
   for (const [key, message] of given) {
     const kind = typeof ENGLISH[key as keyof Messages];

@@ -1,13 +1,14 @@
 // Checks of what a form's author gave. They throw when the form is made, not when somebody fills it in.
+import { naming } from "../base/errors.ts";
+import { checkKeys } from "../base/keys.ts";
 
-export function checkKeys(where: string, record: unknown, known: readonly string[]): void {
-  if (typeof record !== "object" || record === null) throw new TypeError(`${where}: Give a record of options.`);
-  const stranger = Object.keys(record).find((key) => !known.includes(key));
-  if (stranger === undefined) return;
-  const fix = ["optional", "required"].includes(stranger)
-    ? "A field is required unless you call .optional() on it."
-    : `Use ${known.join(", ")}.`;
-  throw new TypeError(`${where}: Unknown key "${stranger}". ${fix}`);
+const USE_OPTIONAL = "A field is required unless you call .optional() on it.";
+const HINTS = { optional: USE_OPTIONAL, required: USE_OPTIONAL };
+
+export function checkOptions(where: string, options: unknown, known: readonly string[]): void {
+  // Copied, since an instance of a class will do too, as a translation's messages may be.
+  const record = typeof options === "object" && options !== null ? { ...options } : options;
+  naming(where, () => checkKeys(record, known, HINTS));
 }
 
 export function checkLabel(label: unknown): void {

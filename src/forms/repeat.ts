@@ -2,7 +2,7 @@ import { type Html, html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL, isNothing, readInto, type Scope } from "./bound-form.ts";
 import { blueprintOf, type Form, makeForm, type Typed } from "./form.ts";
 import { attributes, fieldset, hiddenInput } from "./markup.ts";
-import { checkCounts, checkKeys, checkLabel } from "./option-checks.ts";
+import { checkCounts, checkLabel, checkOptions } from "./option-checks.ts";
 import { nameUnder, RESERVED } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
@@ -110,7 +110,7 @@ export function repeat<Value, Fill, Needs>(
   const where = `repeat "${legend}"`;
   const blueprint = blueprintOf(where, row);
   if (options?.max === undefined) throw new TypeError(`${where}: Give the most rows that it takes, as { max: 10 }.`);
-  checkKeys(where, options, ["max", "min", "item", "hint", "initial"]);
+  checkOptions(where, options, ["max", "min", "item", "hint", "initial"]);
   checkCounts(where, options.min, options.max);
   const form: Typed = makeForm({ isGroup: false, bind: (scope) => bindRows(scope, legend, blueprint, options) });
   return form as ReturnType<typeof repeat<Value, Fill, Needs>>;

@@ -1,3 +1,4 @@
+import type { Awaitable } from "../base/eventual.ts";
 import {
   type CheckedContext,
   type Definition,
@@ -9,7 +10,7 @@ import {
   resource,
   werrorWith,
 } from "../index.ts";
-import { type Awaitable, blueprintOf, type NameIn, type Typed } from "./form.ts";
+import { blueprintOf, type NameIn, type Typed } from "./form.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
 import { checkName } from "./option-checks.ts";
 import { isCrossSite, readOrigins } from "./origins.ts";

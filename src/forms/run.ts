@@ -2,7 +2,7 @@ import type { Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL } from "./bound-form.ts";
 import { type ElementOptions, formElement } from "./element.ts";
 import { ENGLISH, type Messages, withMessages } from "./messages.ts";
-import { checkKeys, checkName } from "./option-checks.ts";
+import { checkName, checkOptions } from "./option-checks.ts";
 import { type FormError, FormState } from "./state.ts";
 import { type Submission, Submitted } from "./submitted.ts";
 import { addErrors, type Invalid } from "./validation.ts";
@@ -88,12 +88,12 @@ export class Run {
 }
 
 export function viewForm(blueprint: Blueprint, options: ViewOptions & { value?: unknown }): Html {
-  checkKeys("view", options, [...KEYS, "value"]);
+  checkOptions("view", options, [...KEYS, "value"]);
   return new Run(blueprint, options, options.value).view();
 }
 
 export async function runForm(blueprint: Blueprint, data: Submission, options: RunOptions): Promise<Outcome<unknown>> {
-  checkKeys("run", options, [...KEYS, "ctx"]);
+  checkOptions("run", options, [...KEYS, "ctx"]);
   const run = new Run(blueprint, options, undefined, Submitted.of(data));
   const refuse = (): Refused => ({ ok: false, errors: run.state.errors, view: run.view() });
   const read = await run.read();

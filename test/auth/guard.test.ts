@@ -100,7 +100,7 @@ test.each([
   [[false], "auth.require: Give a string."],
   [[{}], "auth.require: Name a method"],
   [[{ GET: undefined }], "auth.require: GET: Give a string."],
-  [[{ get: "a" }], 'auth.require: Unknown key "get". Use GET,'],
+  [[{ get: "a" }], 'auth.require: Unknown key "get". Did you mean "GET"?'],
 ])("require(...%j) throws at once, rather than guard nothing", (needs, message) => {
   expect(() => createAuth({ db: connect(":memory:") }).require(...needs)).toThrow(message);
 });

@@ -128,7 +128,7 @@ test("SQLite is told to wait for a lock, unless the app has said how long", asyn
 test.each([
   [{ db: undefined }, "createAuth: db: Give a Kysely instance"],
   [{ db: new Kysely({ dialect: new MysqlDialect({ pool: {} }) }) }, "Only SQLite and PostgreSQL are supported."],
-  [{ openSignUp: true }, "createAuth: openSignUp: Unknown key. Use openSignup,"],
+  [{ openSignUp: true }, 'createAuth: openSignUp: Unknown key. Did you mean "openSignup"?'],
   [{ openSignup: "false" }, "createAuth: openSignup: Give true or false."],
   [{ throttle: { failures: 0 } }, "createAuth: throttle: failures: Give a whole number from 1 up."],
   [{ sendCode: "mail" }, "createAuth: sendCode: Give a function."],

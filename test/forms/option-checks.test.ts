@@ -7,7 +7,9 @@ const page = (more) => () => formResource({ form: text, action() {}, ...more });
 
 test.each([
   [/label first/, () => field.text({ label: "A" })],
-  [/"A": Unknown key "maxlength". Use minLength, maxLength/, () => field.text("A", { maxlength: 1 })],
+  [/"A": Unknown key "maxlength". Did you mean "maxLength"/, () => field.text("A", { maxlength: 1 })],
+  [/"A": Unknown key "colour". Use minLength, maxLength/, () => field.text("A", { colour: 1 })],
+  [/"A": Give a plain object/, () => field.text("A", null)],
   [/call .optional\(\)/, () => field.text("A", { optional: true })],
   [/at least 2 and at most 1/, () => field.text("A", { minLength: 2, maxLength: 1 })],
   [/as a RegExp/, () => field.text("A", { pattern: "a" })],
@@ -47,4 +49,12 @@ test.each([
   [/Await it/, () => text.run(Promise.resolve({}))],
 ])("a mistake that shows only in a run rejects it: %s", async (message, run) => {
   await expect(run()).rejects.toThrow(message);
+});
+
+test("messages may be an instance of a class", async () => {
+  class French {
+    required = "Remplissez ce champ.";
+  }
+  const { errors } = await text.run({}, { messages: new French() });
+  expect(errors).toEqual([{ name: "value", message: "Remplissez ce champ." }]);
 });

@@ -1,4 +1,5 @@
 import type { Kysely } from "kysely";
+import { lazily } from "../../base/memo.ts";
 import type { User } from "../principal.ts";
 import { Semaphore } from "../semaphore.ts";
 import { type BearerFinder, bearerFinder } from "./effective-permissions.ts";
@@ -29,11 +30,10 @@ function dialectOf(db: Db): Dialect {
 }
 
 /** Imported late for the sake of peer.ts, and once, so that no transaction waits for the module loader. */
-let kysely: Promise<typeof import("kysely")> | undefined;
+const loadKysely = lazily(() => import("kysely"));
 
 async function run<Row>(db: Db, statement: string): Promise<Row[]> {
-  kysely ??= import("kysely");
-  const { sql } = await kysely;
+  const { sql } = await loadKysely();
   return (await sql.raw<Row>(statement).execute(db)).rows;
 }
 

@@ -4,7 +4,7 @@ import { type BoundForm, INITIAL, isNothing, type Scope, valid } from "../bound-
 import { type Form, makeForm } from "../form.ts";
 import { type Attributes, attributes, classOf, type Decorations, decorationsOf, type View } from "../markup.ts";
 import { ENGLISH, type Messages, withMessages } from "../messages.ts";
-import { checkKeys, checkLabel } from "../option-checks.ts";
+import { checkLabel, checkOptions } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
 import { addErrors, Invalid, invalid } from "../validation.ts";
 
@@ -133,7 +133,7 @@ function bindField<Fill>(
 export function checkField(label: string, options: FieldOptions<unknown>, keys: readonly string[]): string {
   checkLabel(label);
   const where = `The field "${label}"`;
-  checkKeys(where, options, [...keys, ...COMMON]);
+  checkOptions(where, options, [...keys, ...COMMON]);
   withMessages(ENGLISH, options.messages);
   for (const name of Object.keys(options.attributes ?? {})) {
     if (/^[a-z][\w:.-]*$/i.test(name) && !GENERATED.includes(name.toLowerCase())) continue;
