@@ -56,9 +56,10 @@ test("each field of a walk is written only by its owner", () => {
   expect(trespasses).toEqual([]);
 });
 
-test("no module imports itself by way of others", () => {
+test("no module imports itself by way of others, and in an optional part not even for a type", () => {
   const remaining = new Set(files);
-  const isLeaf = (file) => !imports.some(({ from, to, isType }) => from === file && !isType && remaining.has(to));
+  const counted = imports.filter(({ from, isType }) => !isType || OPTIONAL.includes(from.split("/")[0]));
+  const isLeaf = (file) => !counted.some(({ from, to }) => from === file && remaining.has(to));
   for (let leaf = files.find(isLeaf); leaf !== undefined; leaf = [...remaining].find(isLeaf)) remaining.delete(leaf);
   expect([...remaining]).toEqual([]);
 });

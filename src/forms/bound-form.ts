@@ -1,7 +1,8 @@
 // A form is a blueprint. Bound to a name and its data, it can be read and rendered.
-import type { View } from "./markup.ts";
+
 import type { FormState } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
+import type { View } from "./view.ts";
 
 /** In place of a value: nothing was said, so the field's `initial` stands. `undefined` and `null` empty it. */
 export const INITIAL: unique symbol = Symbol("initial");

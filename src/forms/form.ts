@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../base/eventual.ts";
 import type { Context, Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL, isNothing, type Scope, valid } from "./bound-form.ts";
-import { isHtml, type View } from "./markup.ts";
+import { isHtml } from "./markup.ts";
 import { type Outcome, type RunOptions, runForm, type ViewOptions, viewForm } from "./run.ts";
 import type { Submission } from "./submitted.ts";
 import {
@@ -15,6 +15,7 @@ import {
   type Step,
   schemaStep,
 } from "./validation.ts";
+import type { View } from "./view.ts";
 
 declare const TYPES: unique symbol;
 

@@ -1,10 +1,10 @@
 export * as field from "./fields/index.ts";
 export type { Form, ValueOf } from "./form.ts";
 export { group } from "./group.ts";
-export type { View } from "./markup.ts";
 export type { Messages } from "./messages.ts";
 export { repeat } from "./repeat.ts";
 export { type FormDefinition, formResource } from "./resource.ts";
 export type { Outcome } from "./run.ts";
 export { formStyles } from "./styles.ts";
 export { type Invalid, invalid } from "./validation.ts";
+export type { View } from "./view.ts";

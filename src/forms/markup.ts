@@ -1,33 +1,14 @@
+import { HTML_BRAND, hasBrand } from "../base/brands.ts";
 import { type Html, html } from "../index.ts";
 import type { Scope } from "./bound-form.ts";
-
-/** A field or group as markup, whole and in pieces, for `layout`. A piece that it lacks is empty. */
-export interface View {
-  /** All of it, as it would be shown. */
-  readonly whole: Html;
-  /** The control's name and id. The error summary links to this id. */
-  readonly id: string;
-  /** A `<label>`, or the `<legend>` of a fieldset. */
-  readonly label: Html;
-  readonly hint: Html;
-  /** The errors, and any note such as that a file must be chosen again. */
-  readonly errors: Html;
-  /** The input, or all that is inside a group. */
-  readonly control: Html;
-  /** For an element of your own: the id, name, constraints and ARIA attributes, each after a space. */
-  readonly attributes: Html;
-  /** For an element of your own: what was typed or chosen. Empty for passwords and files. */
-  readonly values: readonly string[];
-  /** A group's members, by key. */
-  readonly members: Readonly<Record<string, Html>>;
-}
+import type { View } from "./view.ts";
 
 export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
 
 export const NOTHING: Html = html``;
 
 export function isHtml(value: unknown): value is Html {
-  return value instanceof NOTHING.constructor;
+  return hasBrand(value, HTML_BRAND);
 }
 
 export function attributes(record: Attributes): Html {

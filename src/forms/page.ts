@@ -1,4 +1,5 @@
 // How a form's resource answers GET and POST.
+import { hasBrand, REPLY_BRAND } from "../base/brands.ts";
 import { type EntityContext, type Html, halt, html, type InputContext, seeOther } from "../index.ts";
 import { blueprintOf } from "./form.ts";
 import type { Messages } from "./messages.ts";
@@ -22,8 +23,6 @@ export interface Page {
   prefix?: string | undefined;
   novalidate?: boolean | undefined;
 }
-
-const Reply = seeOther("/").constructor;
 
 /** Two slashes at the start would name another host. */
 function ownUrl({ request }: EntityContext): string {
@@ -90,6 +89,6 @@ export async function submitPage(page: Page, ctx: InputContext, version: string 
   if (await answerOf(page.isConflict, ctx)) return showAgain(409, version, invalid(state.messages.conflict));
   const result = await page.action(ctx);
   if (result instanceof Invalid) return showAgain(422, version, result);
-  if (result instanceof Reply) return result;
+  if (hasBrand(result, REPLY_BRAND)) return result;
   return seeOther(typeof result === "string" || result instanceof URL ? result : ownUrl(ctx));
 }

@@ -1,7 +1,12 @@
+import { addBrand, HTML_BRAND } from "../base/brands.ts";
 import { isThenable } from "../base/eventual.ts";
 
 /** Markup that is safe to send as it stands. Made by the `html` template. */
 export class Html {
+  static {
+    addBrand(Html, HTML_BRAND);
+  }
+
   readonly #markup: string;
 
   constructor(markup: string) {

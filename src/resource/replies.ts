@@ -1,8 +1,13 @@
+import { addBrand, REPLY_BRAND } from "../base/brands.ts";
 import { tagOf } from "../base/kinds.ts";
 import { encodeUri } from "../http/uri.ts";
 
 /** What an acceptor, `postProcess` or `deleteResource` returns to shape the response. */
 export class Reply {
+  static {
+    addBrand(Reply, REPLY_BRAND);
+  }
+
   readonly kind: "ok" | "created" | "accepted" | "seeOther" | "updated";
   readonly location: string | undefined;
   /** The body, or the new entity. */

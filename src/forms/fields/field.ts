@@ -2,11 +2,12 @@
 import { type Html, html } from "../../index.ts";
 import { type BoundForm, INITIAL, isNothing, type Scope, valid } from "../bound-form.ts";
 import { type Form, makeForm } from "../form.ts";
-import { type Attributes, attributes, classOf, type Decorations, decorationsOf, type View } from "../markup.ts";
+import { type Attributes, attributes, classOf, type Decorations, decorationsOf } from "../markup.ts";
 import { ENGLISH, type Messages, withMessages } from "../messages.ts";
 import { checkLabel, checkOptions } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
 import { addErrors, Invalid, invalid } from "../validation.ts";
+import type { View } from "../view.ts";
 
 export interface FieldOptions<Fill> {
   /** Shown under the label. */
