@@ -64,6 +64,11 @@ test("no module imports itself by way of others, and in an optional part not eve
   expect([...remaining]).toEqual([]);
 });
 
+test("the auth store imports nothing of HTTP", () => {
+  const isHttp = (to) => !/^(auth|base)\//.test(to);
+  expect(imports.filter(({ from, to }) => from.startsWith("auth/store/") && isHttp(to))).toEqual([]);
+});
+
 test("no code is made from strings", () => {
   expect(files.filter((name) => /\beval\(|\bnew Function\b/.test(sources.get(name)))).toEqual([]);
 });

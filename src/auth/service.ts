@@ -5,11 +5,19 @@ import { hashPassword } from "./passwords.ts";
 import { ADMIN, type Principal, type User } from "./principal.ts";
 import { Semaphore } from "./semaphore.ts";
 import { adminExists } from "./store/effective-permissions.ts";
+import type { ConstraintError } from "./store/errors.ts";
 import { Store } from "./store/store.ts";
 import type { Db } from "./store/tables.ts";
 
 /** At the usual cost, the last of these waits for some tens of seconds. */
 const WAITING_PER_SLOT = 100;
+
+const STATUSES: Record<ConstraintError["constraint"], number> = { uniqueLogin: 409, noGroupCycle: 409, knownId: 422 };
+
+/** This serves `createUser` too, so that an app's own resource that calls it answers as our routes do. */
+function refuse({ constraint, message }: ConstraintError): never {
+  return werrorWith(STATUSES[constraint], message);
+}
 
 /** What the routes have in common. */
 export class Service {
@@ -20,7 +28,7 @@ export class Service {
 
   constructor(settings: Settings) {
     this.settings = settings;
-    this.store = new Store(settings.db);
+    this.store = new Store(settings.db, refuse);
     this.hashing = new Semaphore(settings.hashConcurrency);
   }
 

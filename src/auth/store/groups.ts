@@ -1,5 +1,5 @@
-import { werrorWith } from "../../index.ts";
 import { descendsFrom } from "./effective-permissions.ts";
+import { ConstraintError } from "./errors.ts";
 import { checkIds, groupPermissions, groupUsers } from "./links.ts";
 import type { Db } from "./tables.ts";
 
@@ -49,7 +49,7 @@ export async function updateGroup(db: Db, before: StoredGroup, after: Group): Pr
   const { name, parent } = after;
   await checkIds(db, "auth_groups", parentsOf(after));
   if (parent !== null && (await descendsFrom(db, parent, id))) {
-    werrorWith(409, `With ${parent} as its parent, group ${id} would be its own ancestor.`);
+    throw new ConstraintError("noGroupCycle", `With ${parent} as its parent, group ${id} would be its own ancestor.`);
   }
   const row = { name, parent_id: parent, version: before.version + 1 };
   await db.updateTable("auth_groups").set(row).where("id", "=", id).execute();

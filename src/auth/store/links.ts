@@ -1,12 +1,12 @@
 // The lists that users and groups have, each kept as a table of pairs.
 import type { Kysely } from "kysely";
-import { werrorWith } from "../../index.ts";
+import { ConstraintError } from "./errors.ts";
 import { batchesOf, type Db, sorted, type Tables, without } from "./tables.ts";
 
 type OwnerTable = "auth_users" | "auth_groups";
 type AnyPairs = Kysely<Record<string, Record<string, string | number>>>;
 
-/** Halts with 422 unless all of these are there. */
+/** Throws unless all of these are there. */
 export async function checkIds(db: Db, table: OwnerTable, ids: readonly number[]): Promise<void> {
   for (const batch of batchesOf(ids)) {
     const found = await db.selectFrom(table).select("id").where("id", "in", batch).execute();
@@ -14,7 +14,9 @@ export async function checkIds(db: Db, table: OwnerTable, ids: readonly number[]
       batch,
       found.map(({ id }) => id),
     );
-    if (missing !== undefined) werrorWith(422, `There is no ${table === "auth_users" ? "user" : "group"} ${missing}.`);
+    if (missing !== undefined) {
+      throw new ConstraintError("knownId", `There is no ${table === "auth_users" ? "user" : "group"} ${missing}.`);
+    }
   }
 }
 

@@ -3,6 +3,7 @@ import { lazily } from "../../base/memo.ts";
 import type { User } from "../principal.ts";
 import { Semaphore } from "../semaphore.ts";
 import { type BearerFinder, bearerFinder } from "./effective-permissions.ts";
+import { ConstraintError } from "./errors.ts";
 import { checkVersion, type Dialect, migrate } from "./migrations.ts";
 import { type Db, purgeExpired } from "./tables.ts";
 
@@ -46,11 +47,14 @@ export class Store {
   readonly #dialect: Dialect;
   /** Waiting here, a write holds none of the pool's connections. */
   readonly #writes: Semaphore;
+  readonly #refuse: (error: ConstraintError) => never;
   readonly findBearer: BearerFinder;
   #opening: Promise<Db> | undefined;
   #purged = 0;
 
-  constructor(db: Kysely<unknown>) {
+  /** `refuse` throws what the caller of a write should get in place of a `ConstraintError`. */
+  constructor(db: Kysely<unknown>, refuse: (error: ConstraintError) => never) {
+    this.#refuse = refuse;
     // The app's plugins would rename our columns, or parse a login that looks like JSON.
     this.#db = db.withoutPlugins() as Db;
     this.#dialect = dialectOf(this.#db);
@@ -83,6 +87,9 @@ export class Store {
         await purgeExpired(db);
       }
       return result;
+    }).catch((error: unknown) => {
+      if (error instanceof ConstraintError) this.#refuse(error);
+      throw error;
     });
   }
 

@@ -1,7 +1,7 @@
 import type { Selectable } from "kysely";
-import { werrorWith } from "../../index.ts";
 import type { User } from "../principal.ts";
 import { fingerprintOf } from "../secrets.ts";
+import { ConstraintError } from "./errors.ts";
 import { userGroups, userPermissions } from "./links.ts";
 import type { Db, Tables } from "./tables.ts";
 
@@ -38,7 +38,9 @@ export async function readUsers(db: Db, ids: readonly number[]): Promise<StoredU
 
 async function checkLoginIsFree(db: Db, login: string, owner: number): Promise<void> {
   const holder = await findAccount(db, { login });
-  if (holder !== undefined && holder.id !== owner) werrorWith(409, `The login ${JSON.stringify(login)} is taken.`);
+  if (holder !== undefined && holder.id !== owner) {
+    throw new ConstraintError("uniqueLogin", `The login ${JSON.stringify(login)} is taken.`);
+  }
 }
 
 export async function insertUser(db: Db, user: Omit<User, "id"> & { hash: string }): Promise<User> {
