@@ -1,5 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+// So that a test of the source sees an asset as it is now, and not as it was at the last build.
+import "./scripts/embed.mjs";
 
 const src = fileURLToPath(new URL("src", import.meta.url));
 

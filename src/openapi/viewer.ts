@@ -2,20 +2,14 @@
 // wherever it is mounted, and behind a proxy that changes the path.
 import { createRequire } from "node:module";
 import { file, html } from "../index.ts";
+import { START_JS } from "./assets.generated.ts";
 
+/** assets/start.js asks for it by this name. */
 export const DOCUMENT = "openapi.json";
 
 /** Descriptions are Markdown, which could load an image from elsewhere. Trying an operation may call any server. */
 export const POLICY =
   "default-src 'self'; img-src 'self' data: blob:; media-src blob:; style-src 'self' 'unsafe-inline'; connect-src *";
-
-const START = `SwaggerUIBundle({
-  url: new URL("?file=${DOCUMENT}", location.href).href,
-  dom_id: "#reference",
-  deepLinking: true,
-  validatorUrl: null,
-});
-`;
 
 function installed(name: string): string {
   try {
@@ -42,7 +36,7 @@ export function viewerFiles(title: string): Map<string, unknown> {
 `;
   return new Map<string, unknown>([
     ["", page],
-    ["start.js", new Blob([START], { type: "text/javascript" })],
+    ["start.js", new Blob([START_JS], { type: "text/javascript" })],
     ["swagger-ui.css", file(installed("swagger-ui.css"))],
     ["swagger-ui-bundle.js", file(installed("swagger-ui-bundle.js"))],
   ]);

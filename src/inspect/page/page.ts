@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import { type Context, type DecisionDescription, type Html, html } from "../../index.ts";
+import { VIEWER_CSS, VIEWER_JS } from "./assets.generated.ts";
 import { drawGraph } from "./drawing.ts";
-import { SCRIPT } from "./script.ts";
-import { STYLE } from "./style.ts";
 
 const cspHashOf = (inline: string): string => `'sha256-${createHash("sha256").update(inline).digest("base64")}'`;
 
@@ -14,7 +13,7 @@ function markupOf(decisions: readonly DecisionDescription[], capacity: number): 
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Pointsman traces</title>
 <link rel="icon" href="data:,">
-<style>${html.raw(STYLE)}</style>
+<style>${html.raw(VIEWER_CSS)}</style>
 <header>
   <h1>Pointsman traces</h1>
   <p id="state" role="status">Connecting…</p>
@@ -45,7 +44,7 @@ function markupOf(decisions: readonly DecisionDescription[], capacity: number): 
     <tbody id="steps"></tbody>
   </table>
 </main>
-<script type="module">${html.raw(SCRIPT)}</script>
+<script type="module">${html.raw(VIEWER_JS)}</script>
 </html>`;
 }
 
@@ -54,8 +53,8 @@ export function makePage(decisions: readonly DecisionDescription[], capacity: nu
   const markup = markupOf(decisions, capacity);
   const policy = [
     "default-src 'none'",
-    `script-src ${cspHashOf(SCRIPT)}`,
-    `style-src ${cspHashOf(STYLE)}`,
+    `script-src ${cspHashOf(VIEWER_JS)}`,
+    `style-src ${cspHashOf(VIEWER_CSS)}`,
     "connect-src 'self'",
     "img-src data:",
     "base-uri 'none'",

@@ -1,90 +1,151 @@
-// What runs in the browser. It is text, since a function's own source would carry whatever a user's compiler or bundler
-// had added to it. It writes only through textContent and append, so a client's path is never read as markup.
+// The viewer's page. It writes only through textContent and append, so a client's path is never read as markup.
 
-/** Shows one request: its reason, its path on the graph, and its steps. */
-const DETAIL = String.raw`
-const $ = (id) => document.getElementById(id);
-const keyed = (key) => $("graph").querySelectorAll('[data-key="' + CSS.escape(key) + '"]');
+/**
+ * @typedef {object} Account A line of the feed. Importing account.ts for it would check the core against the DOM's types.
+ * @property {number} id
+ * @property {number} time
+ * @property {string} method
+ * @property {string} path
+ * @property {string} [route]
+ * @property {number} status
+ * @property {string} why
+ * @property {string} spec
+ * @property {Step[]} steps
+ */
 
+/**
+ * @typedef {object} Step
+ * @property {string} decision
+ * @property {string} question
+ * @property {string} answer
+ * @property {string | number} [to]
+ * @property {boolean} overridden
+ * @property {number} ms
+ */
+
+/**
+ * @typedef {object} Controls The elements whose own properties are used, by id.
+ * @property {HTMLAnchorElement} spec
+ * @property {HTMLSelectElement} status
+ * @property {HTMLSelectElement} route
+ * @property {HTMLInputElement} follow
+ * @property {HTMLInputElement} pause
+ */
+
+const $ = /** @type {<Id extends string>(id: Id) => Id extends keyof Controls ? Controls[Id] : HTMLElement} */ (
+  (id) => document.getElementById(id)
+);
+
+// One request: its reason, its path on the graph, and its steps.
+
+/** @param {string} key */
+const keyed = (key) => $("graph").querySelectorAll(`[data-key="${CSS.escape(key)}"]`);
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} className
+ * @param {(Node | string)[]} children
+ */
 function make(tag, className, ...children) {
   const element = Object.assign(document.createElement(tag), { className });
   element.append(...children);
   return element;
 }
 
-const badge = (status) => make("span", "badge s" + Math.floor(status / 100), status);
+/** @param {number} status */
+const badge = (status) => make("span", `badge s${Math.floor(status / 100)}`, String(status));
 
+/** @param {number} ms */
 function duration(ms) {
-  if (ms >= 1000) return (ms / 1000).toFixed(1) + " s";
-  return ms < 0.01 ? "<0.01 ms" : ms.toFixed(ms < 10 ? 2 : 0) + " ms";
+  if (ms >= 1000) return `${(ms / 1000).toFixed(1)} s`;
+  return ms < 0.01 ? "<0.01 ms" : `${ms.toFixed(ms < 10 ? 2 : 0)} ms`;
 }
 
+/** @param {Step[]} steps */
 function light(steps) {
   for (const part of $("graph").querySelectorAll(".lit")) part.classList.remove("lit", "own", "last");
   for (const note of $("graph").querySelectorAll(".note")) note.textContent = "";
   for (const step of steps) {
-    const [box] = keyed(step.decision);
+    const box = /** @type {Element} */ (keyed(step.decision)[0]);
+    const note = /** @type {Element} */ (box.querySelector(".note"));
     box.classList.add("lit");
     box.classList.toggle("own", step.overridden);
     box.classList.toggle("last", step === steps.at(-1));
-    box.querySelector(".note").textContent = step.answer + (step.overridden ? " · " + duration(step.ms) : "");
-    for (const part of keyed(step.decision + " " + step.to)) part.classList.add("lit");
+    note.textContent = step.answer + (step.overridden ? ` · ${duration(step.ms)}` : "");
+    for (const part of keyed(`${step.decision} ${step.to}`)) part.classList.add("lit");
   }
   // Lines share their tracks, and the last one drawn is on top.
   $("lines").append(...$("lines").querySelectorAll(".lit"));
 }
 
+/** @param {Step} step */
 function stepRow({ decision, question, answer, overridden, ms }) {
   const cells = [decision, question, answer, overridden ? "yes" : "", duration(ms)];
   return make("tr", overridden ? "own" : "", ...cells.map((text) => make("td", "", text)));
 }
 
+/** @param {Account} account */
 function show({ method, path, route, status, why, spec, steps }) {
   const total = duration(steps.reduce((sum, { ms }) => sum + ms, 0));
-  const summary = route === undefined ? "no route" : route + " · " + steps.length + " steps · " + total;
-  $("title").replaceChildren(badge(status), " " + method + " ", make("bdi", "", path), " ", make("small", "", summary));
+  const summary = route === undefined ? "no route" : `${route} · ${steps.length} steps · ${total}`;
+  $("title").replaceChildren(badge(status), ` ${method} `, make("bdi", "", path), " ", make("small", "", summary));
   $("why").textContent = why;
   $("spec").textContent = spec;
   const [, number, section] = /^RFC (\d+) §([\d.]+)$/.exec(spec) ?? [];
-  if (number) $("spec").href = "https://www.rfc-editor.org/rfc/rfc" + number + "#section-" + section;
+  if (number) $("spec").href = `https://www.rfc-editor.org/rfc/rfc${number}#section-${section}`;
   else $("spec").removeAttribute("href");
   $("steps").replaceChildren(...steps.map(stepRow));
   $("table").hidden = steps.length === 0;
   light(steps);
 }
-`;
 
-/** The requests are radio buttons, so the browser gives them one tab stop and the arrow keys. */
-const LIST = `
+// The list. The requests are radio buttons, so the browser gives them one tab stop and the arrow keys.
+
 const NO_ROUTE = "(no route)";
 const capacity = Number($("list").dataset.capacity);
 const clock = new Intl.DateTimeFormat([], { timeStyle: "medium", hourCycle: "h23" });
+/** @type {WeakMap<HTMLLabelElement, Account>} */
 const accounts = new WeakMap();
+/** @type {HTMLLabelElement | undefined} */
 let chosen;
 
+/** @param {HTMLLabelElement} row */
+const accountOf = (row) => /** @type {Account} */ (accounts.get(row));
+
+/** @param {HTMLLabelElement | undefined} row */
 function choose(row) {
   if (row === undefined || row === chosen) return;
   chosen = row;
-  row.control.checked = true;
-  show(accounts.get(row));
+  /** @type {HTMLInputElement} */ (row.control).checked = true;
+  show(accountOf(row));
 }
 
+/**
+ * @param {HTMLSelectElement} select
+ * @param {string} value
+ */
 function offer(select, value) {
   const options = [...select.options].slice(1);
   if (options.some((option) => option.value === value)) return;
-  select.add(new Option(value, value), options.find((option) => option.value > value));
+  select.add(
+    new Option(value, value),
+    options.find((option) => option.value > value),
+  );
 }
 
-const statusNames = ({ status }) => [String(status), Math.floor(status / 100) + "xx"];
+/** @param {Account} account */
+const statusNames = ({ status }) => [String(status), `${Math.floor(status / 100)}xx`];
 
+/** @param {Account} account */
 function isWanted(account) {
   const [status, route] = [$("status").value, $("route").value];
   return ["", ...statusNames(account)].includes(status) && ["", account.route ?? NO_ROUTE].includes(route);
 }
 
 function refresh() {
-  const rows = [...$("list").children];
-  for (const row of rows) row.hidden = !isWanted(accounts.get(row));
+  const rows = [...$("list").querySelectorAll("label")];
+  for (const row of rows) row.hidden = !isWanted(accountOf(row));
   const newest = rows.find((row) => !row.hidden);
   if ($("follow").checked || chosen === undefined || chosen.hidden) choose(newest);
   // What someone is reading, or has the focus on, stays for as long as they do.
@@ -93,6 +154,7 @@ function refresh() {
   $("empty").textContent = rows.length === 0 ? "No requests yet." : "No request matches these filters.";
 }
 
+/** @param {Account} account */
 function add(account) {
   const radio = Object.assign(document.createElement("input"), { type: "radio", name: "request" });
   radio.setAttribute("aria-describedby", "reason");
@@ -108,21 +170,25 @@ function add(account) {
 $("controls").addEventListener("change", refresh);
 $("list").addEventListener("focusin", () => ($("follow").checked = false));
 $("list").addEventListener("click", ({ target }) => {
-  if (target.type !== "radio") return;
+  if (!(target instanceof HTMLInputElement)) return;
   $("follow").checked = false;
-  choose(target.parentElement);
+  choose(target.closest("label") ?? undefined);
 });
-`;
 
-/** Reads the feed for as long as the page is in view, and asks again whenever it ends. */
-const FEED = String.raw`
+// The feed. It is read for as long as the page is in view, and asked for again whenever it ends.
+
 const RETRY_MS = 1000;
 const base = location.origin + location.pathname.replace(/\/$/, "");
+/** @type {string | null | undefined} */
 let token;
 let cursor = 0;
 let reading = new AbortController();
 
-/** Where storage is blocked, the token lasts until the next reload. */
+/**
+ * Where storage is blocked, the token lasts until the next reload.
+ * @template Result
+ * @param {(storage: Storage) => Result} use
+ */
 function withStorage(use) {
   try {
     return use(sessionStorage);
@@ -147,18 +213,25 @@ function refused() {
   say("bad", "Not admitted. Open the link that the app printed when it last started, or sign in and reload.");
 }
 
+/**
+ * @param {"" | "live" | "bad"} state
+ * @param {string} text
+ */
 function say(state, text) {
   $("state").className = state;
   if ($("state").textContent !== text) $("state").textContent = text;
 }
 
+/** @param {ReadableStream<BufferSource>} body */
 async function read(body) {
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     const lines = (rest + chunk.value).split("\n");
-    rest = lines.pop();
-    for (const account of lines.filter(Boolean).slice(-capacity).map((line) => JSON.parse(line))) {
+    rest = lines.pop() ?? "";
+    for (const line of lines.filter(Boolean).slice(-capacity)) {
+      /** @type {Account} */
+      const account = JSON.parse(line);
       cursor = account.id;
       add(account);
     }
@@ -166,17 +239,19 @@ async function read(body) {
   }
 }
 
+/** @param {AbortSignal} signal */
 async function listen(signal) {
   while (!signal.aborted) {
     try {
-      const headers = token ? { authorization: "Bearer " + token } : {};
-      const response = await fetch(base + "/traces?after=" + cursor, { headers, signal });
+      const headers = token ? { authorization: `Bearer ${token}` } : undefined;
+      const response = await fetch(`${base}/traces?after=${cursor}`, { headers, signal });
       if (response.status === 401 || response.status === 403) return refused();
-      if (!response.ok) throw new Error("It answered " + response.status + ".");
+      if (!response.ok || response.body === null) throw new Error(`It answered ${response.status}.`);
       say("live", "Live");
       await read(response.body);
     } catch (error) {
-      if (!signal.aborted) say("bad", "The app cannot be reached. Trying again… (" + error.message + ")");
+      const { message } = /** @type {Error} */ (error);
+      if (!signal.aborted) say("bad", `The app cannot be reached. Trying again… (${message})`);
     }
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
@@ -195,6 +270,3 @@ $("pause").addEventListener("change", connect);
 document.addEventListener("visibilitychange", connect);
 addEventListener("hashchange", connect);
 connect();
-`;
-
-export const SCRIPT: string = DETAIL + LIST + FEED;
