@@ -1,3 +1,4 @@
+import { createApp, postProcess, resource } from "pointsman";
 import { expect, test } from "vitest";
 import { onEachDatabase, PASSWORD, rowsOf, serveWithAdmin, statusOf, stopClock, tally, times } from "./support.ts";
 
@@ -154,6 +155,13 @@ onEachDatabase((empty) => {
     }
     expect(await statusOf(signin("Zoe"))).toBe(401);
     await expect(auth.createUser({ login: "ADMIN", password: "x" })).rejects.toThrow('The login "ADMIN" is taken.');
+  });
+
+  test("a taken login is 409 too where an app's own resource calls createUser", async () => {
+    const { auth } = await start();
+    const postAction = postProcess(() => auth.createUser({ login: "admin", password: PASSWORD }));
+    const app = createApp({ "/join": resource({ allowedMethods: ["POST"], postAction }) });
+    expect((await app.fetch(new Request("http://localhost/join", { method: "POST" }))).status).toBe(409);
   });
 
   test("lists come in pages that count from 1", async () => {
