@@ -158,6 +158,10 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
 
     describe("with its peers", () => {
       beforeAll(() => succeed(at(), "npm", "install", ...locked(...PEERS)), SLOW);
+      // The tests outside this block need the project without them, whichever run first.
+      afterAll(() => {
+        for (const peer of PEERS) rmSync(at("node_modules", peer), { recursive: true, force: true });
+      });
 
       test.each(PEERS)("the part that needs %s finds it", async (peer) => {
         expect(await node("module", `${NEEDS[peer]}; console.log("found");`)).toBe("found\n");
