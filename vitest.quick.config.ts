@@ -1,0 +1,29 @@
+// `npm run test:quick`: every test file but these, so a new one joins by itself.
+import { mergeConfig } from "vitest/config";
+import whole from "./vitest.config.ts";
+
+/** These install packages. */
+const ONLINE = ["test/package/**", "test/openapi/typescript-client.test.ts"];
+
+/** Most of these start a browser, Python, an example or many processes. A file of an optional part may have 5 s. */
+const SLOW = [
+  "test/**/{browser,example}.test.ts",
+  "test/{cli,examples}/**",
+  "test/docs.test.ts",
+  "test/auth/{permissions,routes,secrets,throttle}.test.ts",
+  "test/faults/clients.test.ts",
+  "test/forms/notes.test.ts",
+  "test/fuzz/examples.test.ts",
+  "test/inspect/page.test.ts",
+  "test/openapi/resources.test.ts",
+  "test/openapi/python/**",
+];
+
+export default mergeConfig(whole, {
+  test: {
+    exclude: [...ONLINE, ...SLOW],
+    // By default vitest leaves a core free, and imports the package anew for each file. `npm test` still does.
+    maxWorkers: "100%",
+    isolate: false,
+  },
+});
