@@ -8,12 +8,14 @@ const PROMISED = {
   ".": {
     values: `accepted createApp created etagFromBody file formatHttpDate halt html multipart ok parseHttpDate
       postCreate postCreateRedir postProcess postProcessRedir problemType resource resourceWithBody
-      resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith`,
+      resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith
+      challenge mergePatch optionalAuth redirectTo withDefaults`,
     types: `App AppDescription AppOptions AuthorizedContext CheckedContext Codec Context DecisionDescription
       Definition Docs EntityContext Explanation FileBody FinalContext Handler Html HttpRequest
       HttpResponse InputContext Limits MultipartBody OperationDescription Part PostAction Problem
       ProblemError ProblemType ReadonlyHeaders Reply Resource ResponseHeaders RouteDescription Routes
-      RunningApp State StaticFile Trace TraceStep WeakETag`,
+      RunningApp State StaticFile Trace TraceStep WeakETag
+      Challenge StaticFilesOptions`,
   },
   "./auth": {
     values: `createAuth`,
@@ -37,7 +39,7 @@ const namesIn = (list) => list.trim().split(/\s+/).sort();
 
 test("the package has these entry points", () => {
   const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  expect(Object.keys(exports)).toEqual([...Object.keys(PROMISED), "./package.json"]);
+  expect(Object.keys(exports).sort()).toEqual([...Object.keys(PROMISED), "./internal", "./package.json"].sort());
 });
 
 test.each(Object.entries(PROMISED))("%s exports these names, and no others", async (entry, { values, types }) => {

@@ -1,6 +1,8 @@
 import type { Server as HttpServer } from "node:http";
 import type { Http2SecureServer, Http2Server } from "node:http2";
+import type { Awaitable } from "../base/eventual.ts";
 import { formatTrace, type Trace, traceOf } from "../graph/engine/trace.ts";
+import type { Admission } from "../resource/inference.ts";
 import { type AppDescription, describeApp } from "./describe.ts";
 import { serveFetch } from "./fetch.ts";
 import { type Handler, NodeHost } from "./node/host.ts";
@@ -40,8 +42,11 @@ export interface App {
  *
  * @example await createApp({ "/notes/:id": note, "/assets/*": staticFiles("public") }).listen({ port: 3000 });
  */
-export function createApp(routes: Routes, options: AppOptions = {}): App {
-  const service = new Service(routes, options);
+export function createApp<Auth extends Awaitable<Admission> = object | true>(
+  routes: Routes,
+  options: AppOptions<Auth> = {},
+): App {
+  const service = new Service(routes, options as unknown as AppOptions);
   const host = new NodeHost(service);
   return {
     listen: (where) => listen(host, where),
@@ -54,6 +59,6 @@ export function createApp(routes: Routes, options: AppOptions = {}): App {
       const trace = traceOf(walk);
       return { response, trace, text: formatTrace(trace) };
     },
-    describe: () => describeApp(service.resources),
+    describe: () => describeApp(service),
   };
 }

@@ -1,8 +1,15 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTable } from "../graph/engine/survey.ts";
 import type { Limits } from "../http/limits.ts";
-import { METHODS } from "../http/methods.ts";
+import { LISTABLE } from "../resource/answers.ts";
+import type { AnyBlock } from "../resource/blocks.ts";
 import type { AnyDefinition } from "../resource/definition.ts";
-import type { RoutedResource } from "./service.ts";
+import type { Entries } from "../resource/entries.ts";
+import type { Guard } from "../resource/guards.ts";
+import { isOptionalGuard } from "../resource/optional-auth.ts";
+import type { Plan, Schemas } from "../resource/plan.ts";
+import type { Segment } from "./patterns.ts";
+import type { RoutedResource, Service } from "./service.ts";
 
 /** One method of a route. */
 export interface OperationDescription {
@@ -11,13 +18,29 @@ export interface OperationDescription {
   decisions: DecisionDescription[];
   /** Every way that the graph can end, by status. Callbacks can also halt, or throw. */
   endings: EndingDescription[];
+  /** The resource in the long form, with the defaults under it and this method's block over it. */
+  definition: AnyDefinition;
+  /** The method's block as it was written. For `mergePatch`, it is the block that that stands for. */
+  block: AnyBlock | undefined;
+  isMergePatch: boolean;
+  /** The media types of its response and of its request body. `undefined` where a callback lists them. */
+  provided: string[] | undefined;
+  accepted: string[] | undefined;
+  /** For a write: the media types that `updated` renders. */
+  rendered: string[] | undefined;
+  /** `input` checks the request body, `output` what a renderer returns, and `reply` any other body. */
+  schemas: Partial<Record<keyof Schemas, StandardSchemaV1>>;
+  /** Each `isAuthorized` that is asked, the outermost first, with the checks that see its principal. */
+  guards: (Guard & { isOptional: boolean })[];
 }
 
 /** A route. A list is `undefined` where a callback decides it anew for each request. */
 export interface RouteDescription {
   /** Such as `/notes/:id`, with any prefixes. */
   route: string;
-  /** With the app's `defaults` under it. */
+  /** The route, step by step. */
+  segments: Segment[];
+  /** With the defaults under it, and without its blocks. */
   definition: AnyDefinition;
   limits: Limits;
   /** With HEAD and OPTIONS. */
@@ -34,22 +57,61 @@ export interface AppDescription {
   /** The whole graph, in order, from its start. */
   decisions: DecisionDescription[];
   routes: RouteDescription[];
+  /** The option of that name, or `""`. */
+  basePath: string;
 }
 
-function describeRoute({ route, plans }: RoutedResource): RouteDescription {
-  const { allowedMethods, contentTypesProvided, contentTypesAccepted, patchTypesAccepted } = plans.entries;
+function providedBy(entry: Entries["contentTypesProvided"]): string[] | undefined {
+  return entry.value?.list.map(({ name }) => name);
+}
+
+function acceptedBy(entry: Plan["accepted"]): string[] | undefined {
+  return entry.value?.list.map(({ type }) => type.text);
+}
+
+function describeOperation(plan: Plan): OperationDescription {
+  const { method, definition, block, isMergePatch, entries, schemas, guards, read } = plan;
   return {
-    route,
-    definition: plans.definition,
-    limits: { ...plans.of("GET").limits },
-    methods: allowedMethods.value?.slice(),
-    provided: contentTypesProvided.value?.list.map(({ name }) => name),
-    accepted: contentTypesAccepted.value?.list.map(({ type }) => type.text),
-    patchAccepted: patchTypesAccepted.value?.list.map(({ type }) => type.text),
-    operations: (allowedMethods.value ?? METHODS).map((method) => ({ method, ...surveyGraph(plans.of(method)) })),
+    method,
+    ...surveyGraph(plan),
+    definition,
+    block,
+    isMergePatch,
+    provided: providedBy(entries.contentTypesProvided),
+    accepted: acceptedBy(plan.accepted),
+    rendered: providedBy(read?.types ?? entries.contentTypesProvided),
+    schemas: Object.fromEntries(Object.entries(schemas).map(([key, schema]) => [key, schema?.source])),
+    guards: guards.map(({ isAuthorized, forbidden, entityForbidden }) => {
+      return {
+        isAuthorized,
+        forbidden: [...forbidden],
+        entityForbidden: [...entityForbidden],
+        isOptional: isOptionalGuard(isAuthorized),
+      };
+    }),
   };
 }
 
-export function describeApp(resources: readonly RoutedResource[]): AppDescription {
-  return { decisions: surveyTable(), routes: resources.map(describeRoute) };
+function describeRoute({ route, segments, plans }: RoutedResource): RouteDescription {
+  const get = plans.of("GET");
+  const methods = get.redirect === undefined ? plans.entries.allowedMethods.value : LISTABLE;
+  const withBody = (...names: string[]): Plan =>
+    plans.of(names.find((name) => methods?.includes(name)) ?? (names[0] as string));
+  return {
+    route,
+    segments: structuredClone([...segments]),
+    definition: plans.definition,
+    limits: { ...plans.of("OPTIONS").limits },
+    methods: methods?.slice(),
+    provided: providedBy(get.entries.contentTypesProvided),
+    accepted: acceptedBy(withBody("PUT", "POST").accepted),
+    patchAccepted: acceptedBy(plans.of("PATCH").accepted),
+    operations: [...new Set(methods ?? [...LISTABLE, ...plans.blocks.keys()])].map((method) =>
+      describeOperation(plans.of(method)),
+    ),
+  };
+}
+
+export function describeApp({ resources, basePath }: Service): AppDescription {
+  return { decisions: surveyTable(), routes: resources.map(describeRoute), basePath };
 }

@@ -14,8 +14,8 @@ import type { Service } from "./service.ts";
 class FetchInbound implements Inbound {
   readonly raw: Request;
   readonly method: string;
-  readonly url: string;
-  readonly mount = "";
+  url: string;
+  mount = "";
   readonly httpVersion = "1.1";
   readonly headers: IncomingHttpHeaders;
   readonly headerLines = undefined;

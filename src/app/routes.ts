@@ -1,5 +1,13 @@
+import { naming } from "../base/errors.ts";
+import type { Awaitable } from "../base/eventual.ts";
 import { isRecord } from "../base/kinds.ts";
+import { checkDefaults } from "../resource/checks.ts";
+import type { RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
+import type { AnyDefinition, Definition } from "../resource/definition.ts";
+import { GROUPS, groupsOf } from "../resource/groups.ts";
+import type { Admission } from "../resource/inference.ts";
 import { isResource, type Resource } from "../resource/resource.ts";
+import { parsePattern, type Segment } from "./patterns.ts";
 
 /** Paths such as `/notes/:id` or `/files/*` with their resources, and prefixes with more routes. */
 export interface Routes {
@@ -9,29 +17,10 @@ export interface Routes {
 export interface Route {
   /** The whole path, with its prefixes. */
   pattern: string;
+  segments: readonly Segment[];
   resource: Resource;
   /** How many of its segments are prefixes. */
   depth: number;
-}
-
-const PARAMETER = /^:[A-Za-z_]\w*$/;
-
-function checkPattern(pattern: string): void {
-  const segments = pattern.split("/").slice(1);
-  const refuse = (fix: string): never => {
-    throw new TypeError(`Route "${pattern}": ${fix}`);
-  };
-  segments.forEach((segment, index) => {
-    const isLast = index === segments.length - 1;
-    if (segment.includes("*") && (segment !== "*" || !isLast)) refuse("A * must be the whole of the last segment.");
-    if (segment.startsWith(":") && (!PARAMETER.test(segment) || segment === ":__proto__")) {
-      refuse('A parameter is a whole segment with a plain name, as in "/notes/:id". Check its value with params.');
-    }
-    if (/^\{.*\}$/.test(segment)) refuse(`Write a parameter as ":${segment.slice(1, -1)}".`);
-    if (/[?#%]/.test(segment)) refuse("Write a path alone and unescaped, with no ?, # or %.");
-    if (/^\.\.?$/.test(segment) || (segment === "" && !isLast)) refuse('No segment may be empty, "." or "..".');
-    if (segment.startsWith(":") && segments.indexOf(segment) < index) refuse(`${segment} is named twice.`);
-  });
 }
 
 /** Lists nested routes by their whole paths. Under a prefix, `/` is the prefix itself. */
@@ -40,12 +29,37 @@ export function flattenRoutes(routes: Routes, prefix = ""): Route[] {
   return Object.entries(routes).flatMap(([path, target]): Route[] => {
     if (!path.startsWith("/")) throw new TypeError(`Route "${path}": A path starts with a slash. Write "/${path}".`);
     const pattern = prefix !== "" && path === "/" ? prefix : prefix + path;
-    checkPattern(pattern);
-    if (isResource(target)) return [{ pattern, resource: target, depth: prefix.split("/").length - 1 }];
+    const segments = naming(`Route "${pattern}"`, parsePattern, pattern);
+    if (isResource(target)) return [{ pattern, segments, resource: target, depth: prefix.split("/").length - 1 }];
     if (!isRecord(target)) throw new TypeError(`Route "${pattern}": Give what resource() returns, or more routes.`);
     const inner = pattern.replace(/\/$/, "");
     const stray = Object.keys(target).find((key) => !key.startsWith("/"));
     if (stray === undefined) return flattenRoutes(target as Routes, inner);
     throw new TypeError(`Route "${pattern}": "${stray}" is not a path. Wrap a definition in resource().`);
   });
+}
+
+function underGroup(defaults: AnyDefinition, target: unknown): unknown {
+  if (isResource(target)) return Object.freeze({ ...target, [GROUPS]: [defaults, ...groupsOf(target)] });
+  // Whatever else is here is a mistake, which `flattenRoutes` will name with its whole path.
+  if (!isRecord(target)) return target;
+  return Object.fromEntries(Object.entries(target).map(([path, inner]) => [path, underGroup(defaults, inner)]));
+}
+
+/**
+ * Routes with a partial definition under each of their resources. Its `isAuthorized` and `forbidden` are always asked,
+ * first and with their own principal, so a resource or a block inside can only add guards.
+ *
+ * @example { "/admin": withDefaults({ isAuthorized: signedIn, forbidden: (ctx) => !ctx.principal.isAdmin }, adminRoutes) }
+ */
+export function withDefaults<Inner extends Routes, Auth extends Awaitable<Admission> = object | true>(
+  defaults: Definition<RawParams, RawQuery, RawHeaders, Auth>,
+  routes: Inner,
+): Inner {
+  naming("withDefaults", () => {
+    checkDefaults(defaults as AnyDefinition);
+    if (!isRecord(routes) || isResource(routes))
+      throw new TypeError('Give the defaults, and then routes, as in { "/users": users }.');
+  });
+  return underGroup({ ...defaults } as AnyDefinition, routes) as Inner;
 }

@@ -10,12 +10,14 @@ import { Locks } from "../graph/walk/locks.ts";
 import { type Ending, type MountedResource, type Shared, Walk } from "../graph/walk/walk.ts";
 import { faultInHead } from "../http/head.ts";
 import type { Inbound } from "../http/inbound.ts";
+import { KNOWN_METHODS } from "../http/methods.ts";
 import { readTrust } from "../http/proxies.ts";
-import { pathOf } from "../http/uri.ts";
+import { localReference, pathOf } from "../http/uri.ts";
+import type { AnyResource } from "../resource/blocks.ts";
 import type { FinalContext } from "../resource/context.ts";
-import type { AnyDefinition } from "../resource/definition.ts";
-import { Plans } from "../resource/plan.ts";
+import { Plans } from "../resource/plans.ts";
 import { type AppOptions, readOptions } from "./options.ts";
+import { namesOf, type Segment } from "./patterns.ts";
 import { Router } from "./router.ts";
 import { flattenRoutes, type Routes } from "./routes.ts";
 
@@ -23,6 +25,7 @@ const debug = createDebug("pointsman");
 
 export interface RoutedResource extends MountedResource {
   readonly route: string;
+  readonly segments: readonly Segment[];
   readonly folded: Graphs;
   readonly traced: Graphs;
 }
@@ -33,6 +36,7 @@ function refusal(status: number, detail?: string): Ending {
 
 const UNKNOWN_PATH = refusal(404, "No resource has this path.");
 const MALFORMED_PATH = refusal(400, "The path has a bad percent escape, or a character that needs one.");
+const OTHER_SLASH = refusal(308);
 const WHOLE_SERVER = refusal(200);
 
 /** The path is quoted, since it is a client's text, and the query is left out, since it may hold a secret. */
@@ -44,16 +48,27 @@ function printError(error: unknown, ctx: FinalContext): void {
   }
 }
 
+function warnOfMissingParameters({ route, parameters, plans, shared }: MountedResource): void {
+  const required = plans.of("GET").schemas.params?.input.required ?? [];
+  const missing = [...required].filter((name) => !parameters.includes(name));
+  if (missing.length === 0) return;
+  shared.warn(
+    `Route "${route}": params needs ${missing.map((name) => `:${name}`).join(" and ")}, which the route does not have, so every request will be 400.`,
+  );
+}
+
 /** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
 export class Service {
   readonly resources: readonly RoutedResource[];
   readonly onResponse: AppOptions["onResponse"];
+  readonly basePath: string;
+  readonly #redirectsSlashes: boolean;
   readonly #onTrace: AppOptions["onTrace"];
   readonly #router: Router<RoutedResource>;
   readonly #nowhere: MountedResource;
 
   constructor(routes: Routes, options: AppOptions) {
-    const { defaults, rules } = readOptions(options);
+    const { defaults, basePath, rules } = readOptions(options);
     const { onError = printError, trustProxy = false } = options;
     const shared: Shared = {
       locks: new Locks(),
@@ -69,29 +84,37 @@ export class Service {
           },
         ),
     };
-    const table = flattenRoutes(routes).map(({ pattern, resource, depth }) => {
-      const plans = naming(`Route "${pattern}"`, () => new Plans(resource as AnyDefinition, defaults, rules));
-      const value = {
-        route: pattern,
-        plans,
-        shared,
-        warned: new Set<string>(),
-        folded: new Graphs(),
-        traced: new Graphs(tracing),
-      };
-      return { pattern, depth, value };
+    const listed = flattenRoutes(routes);
+    const extensions = listed.flatMap(({ resource }) => Object.keys((resource as AnyResource).extensionMethods ?? {}));
+    const methods = new Set([...KNOWN_METHODS, ...extensions]);
+    const table = listed.map(({ pattern, segments, resource, depth }) => {
+      const plans = naming(`Route "${pattern}"`, () => new Plans(resource as AnyResource, defaults, rules, methods));
+      const parameters = namesOf(segments);
+      const graphs = { folded: new Graphs(), traced: new Graphs(tracing) };
+      const value = { route: pattern, segments, parameters, plans, shared, warned: new Set<string>(), ...graphs };
+      warnOfMissingParameters(value);
+      return { pattern, segments, depth, value };
     });
-    const { cors, finishRequest, renderProblem } = defaults;
-    const plans = naming("defaults", () => new Plans({}, { cors, finishRequest, renderProblem }, rules));
+    const { cors, finishRequest, renderProblem, problemOutput } = defaults;
+    const plans = naming(
+      "defaults",
+      () => new Plans({}, { cors, finishRequest, renderProblem, problemOutput }, rules, methods),
+    );
+    this.basePath = basePath;
+    this.#redirectsSlashes = options.trailingSlash === "redirect";
     this.resources = table.map(({ value }) => value);
     this.onResponse = options.onResponse;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
-    this.#nowhere = { route: undefined, plans, shared, warned: new Set() };
+    this.#nowhere = { route: undefined, parameters: [], plans, shared, warned: new Set() };
   }
 
   /** Starts a walk, or gives `undefined` for a path that has no route where the host has somewhere else to send it. */
   begin(inbound: Inbound, hasNext: boolean): Walk | undefined {
+    if (this.basePath !== "" && inbound.url[0] === "/") {
+      inbound.url = this.basePath + inbound.url;
+      inbound.mount = this.basePath + inbound.mount;
+    }
     const { url, mount } = inbound;
     const path = mount === "" ? pathOf(url) : pathOf(url).slice(mount.length) || "/";
     const found = this.#router.find(path);
@@ -101,11 +124,23 @@ export class Service {
       if (fault !== undefined) walk.refusal = refusal(fault.status, fault.detail);
       return walk;
     }
-    if (found === undefined && hasNext) return undefined;
+    const twin = found === undefined && this.#redirectsSlashes ? this.#twinOf(path) : undefined;
+    if (found === undefined && twin === undefined && hasNext) return undefined;
     const walk = new Walk(this.#nowhere, inbound, { params: {}, dispatchPath: [], depth: 0 });
+    if (twin !== undefined) {
+      walk.responseHeaders.location = localReference(mount + twin + url.slice(pathOf(url).length));
+      walk.refusal = OTHER_SLASH;
+      return walk;
+    }
     // OPTIONS * asks only whether the server is there (RFC 9110 §9.3.7).
     walk.refusal = found ? MALFORMED_PATH : url === "*" && inbound.method === "OPTIONS" ? WHOLE_SERVER : UNKNOWN_PATH;
     return walk;
+  }
+
+  /** The same path with or without its final slash, if that has a route. */
+  #twinOf(path: string): string | undefined {
+    const twin = path.endsWith("/") ? path.slice(0, -1) : `${path}/`;
+    return typeof this.#router.find(twin) === "object" ? twin : undefined;
   }
 
   /** Has a walk keep its steps, even if nobody listens. */

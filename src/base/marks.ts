@@ -2,3 +2,6 @@
 
 /** On a definition that the app's `defaults` must not reach, since they were written for the app's own resources. */
 export const IGNORES_DEFAULTS: unique symbol = Symbol.for("pointsman.ignoresDefaults");
+
+/** On a guard that may redirect: the same guard, but refusing in place of that. `optionalAuth` asks this one. */
+export const WITHOUT_REDIRECT: unique symbol = Symbol.for("pointsman.withoutRedirect");

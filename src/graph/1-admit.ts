@@ -1,7 +1,7 @@
 // May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
-import { describes, KNOWN_METHODS } from "../http/methods.ts";
+import { describes } from "../http/methods.ts";
 import { bodyFitsLimits, isPartialPut, typeIsAccepted } from "./steps/acceptors.ts";
-import { describeOptions, isPreflight, methodIsAllowed } from "./steps/methods.ts";
+import { describeOptions, isPreflight, methodIsAllowed, redirects } from "./steps/methods.ts";
 import { isFromOwnOrigin } from "./steps/origins.ts";
 import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
@@ -16,12 +16,12 @@ export const admit = {
     no: 503,
   },
   knownMethod: {
-    question: "Is the method one that HTTP defines?",
+    question: "Is the method one that the server implements?",
     spec: "RFC 9110 §15.6.2",
     grid: "b12",
     test: check(
-      ({ method }) => KNOWN_METHODS.includes(method),
-      ({ method }) => KNOWN_METHODS.includes(method),
+      ({ plan }) => plan.isKnown,
+      (plan) => plan.isKnown,
     ),
     yes: "uriTooLong",
     no: 501,
@@ -99,7 +99,24 @@ export const admit = {
       },
     }),
     yes: 429,
+    no: "redirectTo",
+  },
+  redirectTo: {
+    question: "Does the resource only lead to another?",
+    spec: "RFC 9110 §15.4",
+    test: redirects,
+    yes: "isPermanent",
     no: "sameOrigin",
+  },
+  isPermanent: {
+    question: "Does it do so for good?",
+    spec: "RFC 9110 §15.4.9",
+    test: check(
+      ({ plan }) => plan.redirect?.isPermanent === true,
+      (plan) => plan.redirect?.isPermanent,
+    ),
+    yes: 308,
+    no: 307,
   },
   sameOrigin: {
     question: "If a browser sent the write, was it from a page that may?",

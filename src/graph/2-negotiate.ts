@@ -1,6 +1,6 @@
 // Which variant would the client like? A write is never refused for its taste in replies: it gets the first offer.
 
-import { reads } from "../http/methods.ts";
+import { isSafe, takesBody } from "../http/methods.ts";
 import { chooseCharset, chooseCoding, chooseLanguage, chooseType, keepVariances } from "./steps/variants.ts";
 import { ask, type Phase } from "./walk/decision.ts";
 
@@ -40,6 +40,10 @@ export const negotiate = {
     question: "Note what else the response depends on.",
     spec: "RFC 9110 §12.5.5",
     test: ask("variances", { keep: keepVariances }),
-    next: { when: reads, to: "resourceExists", else: "receiveContent" },
+    next: {
+      when: takesBody,
+      to: "receiveContent",
+      else: { when: isSafe, to: "resourceExists", else: "receiveContent" },
+    },
   },
 } as const satisfies Phase;

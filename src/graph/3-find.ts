@@ -1,6 +1,6 @@
 // Is there an entity, and if not, what became of it? A write first takes its content, its lock and its transaction.
 
-import { mayCreate, processes, reads, takesBody } from "../http/methods.ts";
+import { isSafe, mayCreate, processes, reads, takesBody } from "../http/methods.ts";
 import { receiveContent } from "./steps/body.ts";
 import { keepEntity, keepLocation, keepPast, mayCreateEntity } from "./steps/entity.ts";
 import { takeLock } from "./steps/lock.ts";
@@ -13,7 +13,7 @@ export const find = {
     question: "Receive the content, so that a slow client holds no lock.",
     spec: "RFC 9110 §10.1.1",
     test: receiveContent,
-    next: "lockKey",
+    next: { when: isSafe, to: "resourceExists", else: "lockKey" },
     raises: [413],
     common: ({ traits }) => !takesBody(traits),
   },
@@ -23,7 +23,7 @@ export const find = {
     test: takeLock,
     yes: "transaction",
     no: 503,
-    common: (plan) => hasNoValidator(plan) && plan.definition.lockKey === undefined,
+    common: (plan) => hasNoValidator(plan) && plan.definition.lockKey === undefined && !plan.alwaysLocks,
   },
   transaction: {
     question: "Run the rest of the write in its transaction.",
@@ -44,7 +44,11 @@ export const find = {
     spec: "RFC 9110 §15.5.4",
     test: ask("entityForbidden"),
     yes: 403,
-    no: { when: reads, to: "generateETag", else: { when: processes, to: "isConditional", else: "hasPrecondition" } },
+    no: {
+      when: reads,
+      to: { when: takesBody, to: "decodeContent", else: "generateETag" },
+      else: { when: processes, to: "isConditional", else: "hasPrecondition" },
+    },
   },
   allowMissingPut: {
     question: "May PUT create the resource?",

@@ -1,10 +1,11 @@
 // Decode the content, make the change, and say how it went.
 
-import { deletes, processes } from "../http/methods.ts";
+import { deletes, processes, reads } from "../http/methods.ts";
+import { mayReadEntity } from "./steps/as-read.ts";
 import { decodeContent, inputFits } from "./steps/body.ts";
 import { choosePostAction, encodeReply, hasProcess, runAcceptor, runDelete, runProcess } from "./steps/perform.ts";
 import { alwaysRedirects, isCreated, isRedirect, prefersNoBody } from "./steps/replies.ts";
-import { adoptEntity } from "./steps/validators.ts";
+import { findNewValidators } from "./steps/validators.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const write = {
@@ -19,7 +20,8 @@ export const write = {
     question: "Does the content fit its schema?",
     spec: "RFC 9110 §15.5.21",
     test: inputFits,
-    yes: "isConflict",
+    // The ETag of a read may be made from its response, which needs its input.
+    yes: { when: reads, to: "generateETag", else: "isConflict" },
     no: 422,
   },
   isConflict: {
@@ -113,13 +115,20 @@ export const write = {
     question: "Did the write hand back the new entity?",
     spec: "RFC 9110 §8.7",
     test: check(({ reply }) => reply?.kind === "updated"),
+    yes: "mayRead",
+    no: "isCreated",
+  },
+  mayRead: {
+    question: "Would GET send the new entity to this client?",
+    spec: "RFC 9110 §8.7",
+    test: mayReadEntity,
     yes: "newValidators",
     no: "isCreated",
   },
   newValidators: {
     question: "Find the new entity's tag and date.",
     spec: "RFC 9110 §8.8",
-    test: adoptEntity,
+    test: findNewValidators,
     next: "prefersMinimal",
   },
   prefersMinimal: {

@@ -4,7 +4,16 @@ import { splitList } from "./syntax.ts";
 /** Where `ctx.response` keeps its default directives. Registered, since a guard may come from another copy of us. */
 export const DEFAULT_CACHING: unique symbol = Symbol.for("pointsman.defaultCaching");
 
-type Holder = { [DEFAULT_CACHING]?: string };
+/** Where it keeps names for Vary, which a callback that sets that header must not be able to lose. */
+export const VARIES_BY: unique symbol = Symbol.for("pointsman.variesBy");
+
+type Holder = { [DEFAULT_CACHING]?: string; [VARIES_BY]?: string };
+
+/** Says that `ctx.response` depends on a request header. */
+export function varyResponseBy(response: object, name: string): void {
+  const earlier = (response as Holder)[VARIES_BY];
+  if (!earlier?.split(", ").includes(name)) (response as Holder)[VARIES_BY] = earlier ? `${earlier}, ${name}` : name;
+}
 
 /** Adds a directive to the Cache-Control that `ctx.response` gets if nothing else sets one. */
 export function cacheByDefault(response: object, directive: "private" | "no-cache" | "no-store"): void {

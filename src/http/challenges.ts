@@ -1,4 +1,5 @@
-import { splitList, TOKEN } from "./syntax.ts";
+import { checkHeaderValue } from "./headers.ts";
+import { isToken, splitList, TOKEN } from "./syntax.ts";
 
 /** IANA's registry of HTTP authentication schemes. */
 const REGISTERED =
@@ -17,4 +18,34 @@ export function isChallenge(text: string): boolean {
   const [first = "", ...rest] = splitList(text);
   const opens = (member: string): boolean => REGISTERED.test(member) || WITH_PARAMETER.test(member);
   return opens(first) && rest.every((member) => opens(member) || CONTINUATION.test(member));
+}
+
+const CHALLENGE: unique symbol = Symbol.for("pointsman.challenge");
+
+/** What `challenge` returns. */
+export interface Challenge {
+  readonly "~challenge": true;
+  /** The value of WWW-Authenticate. */
+  readonly header: string;
+}
+
+export function isChallengeAnswer(answer: object): answer is Challenge {
+  return (answer as { [CHALLENGE]?: true })[CHALLENGE] === true;
+}
+
+/**
+ * An answer for `isAuthorized` that refuses the client with 401 and this challenge, for any scheme.
+ *
+ * @example isAuthorized: (ctx) => userOf(ctx) ?? challenge("Token", { realm: "api" })
+ */
+export function challenge(
+  scheme: string,
+  params: Readonly<Record<string, string | number | undefined>> = {},
+): Challenge {
+  const given = Object.entries(params).filter(([, value]) => value !== undefined);
+  if (typeof scheme !== "string" || ![scheme, ...given.map(([name]) => name)].every(isToken)) {
+    throw new TypeError('challenge takes a scheme and named parameters, as in challenge("Basic", { realm: "api" }).');
+  }
+  const pairs = given.map(([name, value]) => `${name}="${checkHeaderValue(name, value).replace(/["\\]/g, "\\$&")}"`);
+  return { "~challenge": true, header: `${scheme} ${pairs.join(", ")}`.trimEnd(), [CHALLENGE]: true } as Challenge;
 }

@@ -30,7 +30,7 @@ const EXPOSED = ["ETag", "Location"];
 
 /** The other headers that the framework sets, which are exposed on the responses that have them. */
 const OURS =
-  `Accept Accept-Encoding Accept-Patch Accept-Ranges Allow Content-Disposition Content-Encoding Content-Location
+  `Accept Accept-Encoding Accept-Patch Accept-Query Accept-Ranges Allow Content-Disposition Content-Encoding Content-Location
   Content-Range Preference-Applied Retry-After WWW-Authenticate`
     .split(/\s+/)
     .map((name) => [name, name.toLowerCase()] as const);

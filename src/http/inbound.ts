@@ -16,9 +16,9 @@ export interface Connection {
 export interface Inbound {
   readonly method: string;
   /** The whole path and query, as sent. */
-  readonly url: string;
+  url: string;
   /** The start of the path that the host's own router has used up. */
-  readonly mount: string;
+  mount: string;
   readonly httpVersion: string;
   readonly headers: IncomingHttpHeaders;
   /** Names and values by turns, as sent. */

@@ -18,6 +18,7 @@ export interface MethodTraits {
 const TRAITS = {
   GET: { safe: true, body: "none", mayCreate: false, servesRanges: true, performer: "contentTypesProvided" },
   HEAD: { safe: true, body: "none", mayCreate: false, servesRanges: false, performer: "contentTypesProvided" },
+  QUERY: { safe: true, body: "required", mayCreate: false, servesRanges: false, performer: "contentTypesProvided" },
   POST: { safe: false, body: "optional", mayCreate: false, servesRanges: false, performer: "postAction" },
   PUT: { safe: false, body: "required", mayCreate: true, servesRanges: false, performer: "contentTypesAccepted" },
   PATCH: { safe: false, body: "required", mayCreate: false, servesRanges: false, performer: "patchTypesAccepted" },
@@ -40,6 +41,10 @@ export function traitsOf(method: string): MethodTraits {
 /** It answers with a representation of the resource, which is negotiated and may be 304. */
 export function reads({ performer }: MethodTraits): boolean {
   return performer === "contentTypesProvided";
+}
+
+export function isSafe({ safe }: MethodTraits): boolean {
+  return safe;
 }
 
 export function describes({ performer }: MethodTraits): boolean {

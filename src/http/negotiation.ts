@@ -117,3 +117,10 @@ export const acceptsAnything: (accept: string) => boolean = memoise((accept) => 
   const ranges = parseRanges(accept, MEDIA_RANGE);
   return ranges.length === 0 || ranges.some(({ name, q }) => name === "*/*" && q > 0);
 });
+
+const pageChooser = typeChooser(["application/json", "text/html"]);
+
+/** Whether a request is for a page. A client that takes anything is not asking for one. */
+export function prefersHtml(accept: string | undefined): boolean {
+  return pageChooser(accept ?? "") === 1;
+}

@@ -23,6 +23,7 @@ export interface Account extends Omit<Trace, "steps">, Reason {
 /** Why a request was answered without a walk, by its status. */
 const UNWALKED: Readonly<Record<number, string>> = {
   200: "OPTIONS * asks only whether the server is there",
+  308: "its route differs from its path by a final slash",
   400: "its path or its headers are malformed",
   404: "no route matches its path",
   417: "its Expect is not 100-continue",

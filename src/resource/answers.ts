@@ -1,6 +1,6 @@
 import { isError } from "../base/errors.ts";
 import { isDate, isRecord } from "../base/kinds.ts";
-import { isChallenge } from "../http/challenges.ts";
+import { isChallenge, isChallengeAnswer } from "../http/challenges.ts";
 import { formatHttpDate, secondsOf } from "../http/dates.ts";
 import { etagFromBody, formatTag, WeakETag } from "../http/etags.ts";
 import { checkHeaderValue, type HeaderRecord, HeaderWriter } from "../http/headers.ts";
@@ -12,7 +12,7 @@ import { readLocation } from "./replies.ts";
 // Each reader turns what an entry answered into what the graph needs, or throws with the fix. No message holds the
 // answer itself, which may be a secret.
 
-function isNone(answer: unknown): answer is false | null | undefined {
+export function isNone(answer: unknown): answer is false | null | undefined {
   return answer === false || answer === null || answer === undefined;
 }
 
@@ -26,21 +26,30 @@ export function readGuard(answer: unknown): boolean {
   throw new TypeError(`A guard must answer true or false, not ${kindOf(answer)}.`);
 }
 
+/** The methods that need no block. */
+export const LISTABLE: readonly string[] = METHODS.filter((method) => method !== "QUERY");
+
 /** The methods in their usual order, with those that are implied. */
 export function readMethods(answer: unknown): readonly string[] {
   if (!Array.isArray(answer)) throw new TypeError('Give a list of methods, as in ["GET", "PUT"].');
   for (const method of answer) {
-    if (METHODS.includes(method)) continue;
-    throw new TypeError(`The graph has no path for ${JSON.stringify(method)}. Use ${METHODS.join(", ")}, in capitals.`);
+    if (LISTABLE.includes(method)) continue;
+    const fix = `Use ${LISTABLE.join(", ")}, in capitals. Any other needs a QUERY block, or extensionMethods.`;
+    throw new TypeError(`The graph has no path for ${JSON.stringify(method)}. ${fix}`);
   }
-  return METHODS.filter(
+  return LISTABLE.filter(
     (method) => method === "OPTIONS" || answer.includes(method === "HEAD" ? "GET" : method) || answer.includes(method),
   );
 }
 
-/** The principal, or the challenge that refuses the client. */
-export function readAdmission(answer: unknown): object | true | string {
+/** What `optionalAuth` answers for a client that has not signed in. */
+export const ANONYMOUS: unique symbol = Symbol.for("pointsman.anonymous");
+
+/** The principal, which is `undefined` for an anonymous client, or the challenge that refuses the client. */
+export function readAdmission(answer: unknown): object | true | undefined | string {
   if (isNone(answer)) return "Bearer";
+  if (answer === ANONYMOUS) return undefined;
+  if (typeof answer === "object" && isChallengeAnswer(answer)) return answer.header;
   if (answer === true || (typeof answer === "string" && isChallenge(answer))) return answer;
   if (typeof answer === "object" && !Array.isArray(answer) && !isError(answer)) return answer;
   throw new TypeError(

@@ -1,19 +1,36 @@
 import { naming } from "../base/errors.ts";
 import { checkKeys } from "../base/keys.ts";
+import { Schema } from "../content/schema/schema.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
+import { strictMediaType } from "../http/media-types.ts";
+import { deletes, describes, type Performer, processes, reads, traitsOf } from "../http/methods.ts";
+import { BLOCK_METHODS } from "./blocks.ts";
 import type { AnyDefinition } from "./definition.ts";
-import { ENTRY_NAMES, type Entries } from "./entries.ts";
+import { ENTRY_NAMES } from "./entries.ts";
+import type { Plan } from "./plan.ts";
 
 export const SCHEMA_NAMES = ["params", "query", "headers", "input", "patchInput", "output", "postOutput"] as const;
 
-const OTHER_SETTINGS = ["errors", "docs", "cors", "limits", "lockKey", "transaction", "reuseBodies", "renderProblem"];
-const KEYS = [...ENTRY_NAMES, ...SCHEMA_NAMES, ...OTHER_SETTINGS];
+const OTHER_SETTINGS = [
+  "errors",
+  "docs",
+  "cors",
+  "limits",
+  "lockKey",
+  "transaction",
+  "reuseBodies",
+  "renderProblem",
+  "problemOutput",
+];
+export const DEFINITION_KEYS: readonly string[] = [...ENTRY_NAMES, ...SCHEMA_NAMES, ...OTHER_SETTINGS];
 
-const PERFORMERS = {
-  PUT: "an acceptor to contentTypesAccepted",
-  POST: "an acceptor to contentTypesAccepted, or a postAction with postProcess",
-  PATCH: "an acceptor to patchTypesAccepted",
-  DELETE: "deleteResource",
+const PERFORMERS: Readonly<Record<Performer, string>> = {
+  contentTypesProvided: "a renderer to contentTypesProvided",
+  options: "options",
+  contentTypesAccepted: "an acceptor to contentTypesAccepted",
+  postAction: "an acceptor to contentTypesAccepted, or a postAction with postProcess",
+  patchTypesAccepted: "an acceptor to patchTypesAccepted",
+  deleteResource: "deleteResource",
 };
 
 export function checkLimits(limits: Partial<Limits>): void {
@@ -24,17 +41,41 @@ export function checkLimits(limits: Partial<Limits>): void {
   }
 }
 
-/** Finds the mistakes that show in a definition by itself, before any defaults lie under it. */
+const RESOURCE_KEYS = [...DEFINITION_KEYS, ...BLOCK_METHODS, "extensionMethods"];
+
+const RESOURCE_HINTS: Readonly<Record<string, string>> = {
+  ...Object.fromEntries(
+    BLOCK_METHODS.map((method) => [method.toLowerCase(), `Write a block, as in ${method}: { handle }.`]),
+  ),
+  ...Object.fromEntries(
+    ["handle", "provides", "accepts", "success"].map((key) => [key, "It belongs in a method's block."]),
+  ),
+  HEAD: "The GET block serves HEAD too.",
+  OPTIONS: "OPTIONS is answered for you. To add headers to it, write options.",
+};
+
+const DEFAULTS_HINTS = Object.fromEntries(BLOCK_METHODS.map((method) => [method, "A block belongs on a resource."]));
+
+/** Finds the mistakes that show in a resource's own entries, before any defaults lie under them. */
 export function checkDefinition(definition: AnyDefinition): void {
-  const method = Object.keys(definition ?? {}).find((key) => /^(get|put|post|patch|delete)$/i.test(key));
-  if (method !== undefined) {
-    const performer = PERFORMERS[method.toUpperCase() as keyof typeof PERFORMERS];
-    const fix = performer
-      ? `List it in allowedMethods, and add ${performer}`
-      : "Add a renderer to contentTypesProvided";
-    throw new TypeError(`Unknown key "${method}". A method has no handler of its own. ${fix}.`);
+  checkKeys(definition, RESOURCE_KEYS, RESOURCE_HINTS);
+  checkSettings(definition);
+}
+
+export function checkDefaults(defaults: AnyDefinition): void {
+  checkKeys(defaults, DEFINITION_KEYS, DEFAULTS_HINTS);
+  checkSettings(defaults);
+}
+
+export function checkSettings(definition: Omit<AnyDefinition, "docs">): void {
+  const { problemOutput } = definition;
+  if (problemOutput !== undefined) {
+    naming("problemOutput", () => {
+      checkKeys(problemOutput, ["schema", "type"]);
+      new Schema("problemOutput", problemOutput.schema);
+      strictMediaType(problemOutput.type ?? "application/json");
+    });
   }
-  checkKeys(definition, KEYS);
   const { limits, cors, errors = [], lockKey = false, reuseBodies = false } = definition;
   if (limits !== undefined) naming("limits", () => checkLimits(limits));
   if (cors !== undefined)
@@ -50,25 +91,23 @@ export function checkDefinition(definition: AnyDefinition): void {
 }
 
 export function unperformed(method: string): TypeError {
-  const performer = PERFORMERS[method as keyof typeof PERFORMERS];
-  return new TypeError(`allowedMethods: Nothing performs ${method}. Add ${performer}, or do not allow ${method}.`);
+  const fix = `Give it a block with handle, add ${PERFORMERS[traitsOf(method).performer]}, or do not allow ${method}.`;
+  return new TypeError(`allowedMethods: Nothing performs ${method}. ${fix}`);
 }
 
-/** Finds entries that do not add up, once the defaults lie under them. */
-export function checkWhole(definition: AnyDefinition, entries: Entries): void {
-  const accepts = entries.contentTypesAccepted.value?.list.length !== 0;
-  const patches = entries.patchTypesAccepted.value?.list.length !== 0;
-  const { postAction, deleteResource } = entries;
-  const performed: Record<string, boolean> = {
-    PUT: accepts,
-    POST: accepts || !postAction.constant || postAction.value?.process !== undefined,
-    PATCH: patches,
-    DELETE: deleteResource.given,
-  };
-  const idle = entries.allowedMethods.value?.find((method) => performed[method] === false);
-  if (idle !== undefined) throw unperformed(idle);
-  const unread = (schema: string, table: string): TypeError =>
-    new TypeError(`${schema}: No content would be checked. Name its types in ${table}, or remove the schema.`);
-  if (definition.input !== undefined && !accepts) throw unread("input", "contentTypesAccepted");
-  if (definition.patchInput !== undefined && !patches) throw unread("patchInput", "patchTypesAccepted");
+export function isPerformed({ traits, entries, accepted, action, block, redirect }: Plan): boolean {
+  const { postAction, deleteResource, contentTypesProvided } = entries;
+  if (action !== undefined || redirect !== undefined || describes(traits)) return true;
+  // With no block and no renderer, GET is 204.
+  if (reads(traits)) return block === undefined || contentTypesProvided.value?.list.length !== 0;
+  if (deletes(traits)) return deleteResource.given;
+  const mayProcess = processes(traits) && (!postAction.constant || postAction.value?.process !== undefined);
+  return mayProcess || accepted.value?.list.length !== 0;
+}
+
+/** A schema that no request body would meet is a mistake, since its author believes that something is checked. */
+export function checkInputIsRead(key: "input" | "patchInput", plans: readonly Plan[]): void {
+  if (plans.some(({ accepted }) => accepted.value?.list.length !== 0)) return;
+  const table = key === "input" ? "contentTypesAccepted" : "patchTypesAccepted";
+  throw new TypeError(`${key}: No request body would be checked. Name its types in ${table}, or remove the schema.`);
 }

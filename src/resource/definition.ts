@@ -273,7 +273,7 @@ export interface Definition<
 export type AnyDefinition = {
   readonly [Key in keyof Definition]?: Key extends "params" | "query" | "headers" | "input" | "patchInput"
     ? StandardSchemaV1
-    : Key extends "output" | "postOutput" | "errors" | "docs" | "cors" | "limits" | "reuseBodies"
+    : Key extends "output" | "postOutput" | "errors" | "docs" | "cors" | "limits" | "reuseBodies" | "problemOutput"
       ? Definition[Key]
       : unknown;
 };

@@ -17,6 +17,8 @@ export interface OperationDocs {
   hidden?: boolean;
   /** Statuses that a callback sends by itself, such as through `halt`, each with its meaning. */
   responses?: Readonly<Record<number, string>>;
+  /** Response headers that a callback sets, such as `Link`, each with its meaning. */
+  headers?: Readonly<Record<string, string>>;
   /** The statuses that a write succeeds with. Default: 200, 201, 202, 204 and 303, as any acceptor may send them. */
   success?: readonly number[];
   /** Says that `isAuthorized` admits everyone here: no 401, and no security. */
@@ -26,7 +28,7 @@ export interface OperationDocs {
 }
 
 type ByMethod = {
-  [Method in "GET" | "POST" | "PUT" | "PATCH" | "DELETE"]?: OperationDocs & {
+  [Method in "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE"]?: OperationDocs & {
     /** The operation's name, in OpenAPI and in generated clients. */
     operationId?: string;
   };

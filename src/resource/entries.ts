@@ -76,7 +76,11 @@ export function unlessProblem(answer: unknown): unknown {
 /** These fail closed when a request reaches them, even where they are constants. */
 const GUARDS: readonly EntryName[] = ["isAuthorized", "forbidden", "entityForbidden"];
 
-function prepare(name: EntryName, written: unknown, given: boolean): Prepared<unknown> {
+export function prepare<Name extends EntryName>(name: Name, written: unknown, given = true): Prepared<AnswerOf<Name>> {
+  return prepareAny(name, written, given) as Prepared<AnswerOf<Name>>;
+}
+
+function prepareAny(name: EntryName, written: unknown, given: boolean): Prepared<unknown> {
   const reader: (answer: unknown) => unknown = ENTRIES[name][1];
   const isGuard = GUARDS.includes(name);
   const read = (answer: unknown): unknown => naming(name, reader, answer);
@@ -102,12 +106,15 @@ export const DEFAULT_ENTRIES = Object.fromEntries(
   ENTRY_NAMES.map((name) => [name, prepare(name, ENTRIES[name][0], false)]),
 ) as Entries;
 
-export function prepareEntries(definition: AnyDefinition): Entries {
-  const entries: Record<EntryName, Prepared<unknown>> = { ...DEFAULT_ENTRIES };
-  // An entity's guard cannot be asked about one that is missing, so PUT would be a way around it.
-  if (definition.entityForbidden !== undefined) entries.allowMissingPut = prepare("allowMissingPut", false, false);
-  for (const name of ENTRY_NAMES) {
-    if (definition[name] !== undefined) entries[name] = prepare(name, definition[name], true);
+const NEVER_CREATES = prepare("allowMissingPut", false, false);
+
+/** The entries that a definition has, over those that lie under it. */
+export function prepareEntries(definition: AnyDefinition, under: Entries, mayCreate: boolean): Entries {
+  const entries: Record<EntryName, Prepared<unknown>> = { ...under };
+  if (!mayCreate && !under.allowMissingPut.given) entries.allowMissingPut = NEVER_CREATES;
+  for (const key in definition) {
+    const name = key as EntryName;
+    if (definition[name] !== undefined && Object.hasOwn(ENTRIES, name)) entries[name] = prepare(name, definition[name]);
   }
   return entries as Entries;
 }

@@ -1,5 +1,6 @@
 // The types from which TypeScript infers each stage of `ctx`.
 import type { Awaitable } from "../base/eventual.ts";
+import type { Challenge } from "../http/challenges.ts";
 
 /** A constant, a function of `ctx`, or an async one. */
 export type Entry<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
@@ -16,7 +17,22 @@ export type Question<Ctx> = ((ctx: Ctx) => unknown) | boolean;
 export type TypedEntry<Ctx, Result> = ((ctx: Ctx) => Result) | (Result & Anything);
 
 /** `ctx.principal`, given what `isAuthorized` returns. */
-export type PrincipalOf<Answer> = Exclude<Awaited<Answer>, None | string | void>;
+export type PrincipalOf<Answer> = Admitted<Awaited<Answer>>;
+
+type Admitted<Answer> = Answer extends Refusal ? never : Answer extends Anonymous ? undefined : Answer;
+
+/** The answers of `isAuthorized` that are 401. */
+export type Refusal = None | string | void | Challenge;
+
+/** What `optionalAuth` answers for a client that has not signed in. */
+export interface Anonymous {
+  readonly "~anonymous": true;
+}
+
+/** Carries a type for `infer` to find. It has no say in what is assignable, and is never there at run time. */
+export interface Phantom<_Carried> {
+  readonly "~phantom"?: never;
+}
 
 /** `ctx.entity`, given what `resourceExists` returns. */
 export type EntityOf<Answer> = Exclude<Awaited<Answer>, None | void>;
@@ -32,3 +48,11 @@ export type Admission = object | boolean | string | null | undefined | void;
 
 /** `ctx.input` where any of PUT, POST and PATCH may have brought it. */
 export type Written<Input, Patch> = unknown extends Patch ? Input : unknown extends Input ? Patch : Input | Patch;
+
+type Literals = "" | 0 | boolean | Iterable<Literals> | AsyncIterable<Literals> | { readonly [key: string]: Literals };
+
+/**
+ * `never`, once `Inferred` is known. An expression is read before that, and with this among its expected types, its `"a"`
+ * is not widened to `string`.
+ */
+export type KeepLiterals<Inferred> = [Inferred] extends [Inferred] ? never : Awaitable<Literals | [Literals]>;

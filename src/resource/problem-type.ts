@@ -3,6 +3,7 @@ import { after, type Eventual } from "../base/eventual.ts";
 import { Schema } from "../content/schema/schema.ts";
 import { HttpProblem, type Problem, problemOf } from "../http/problems.ts";
 import { checkStatus } from "./halt.ts";
+import type { Phantom } from "./inference.ts";
 
 /** What all problems of one type have in common. */
 export interface ProblemDescription {
@@ -24,7 +25,11 @@ export interface ProblemError<Data> extends Error {
 type Arguments<Data> = undefined extends Data ? [data?: Data, detail?: string] : [data: Data, detail?: string];
 
 /** Makes errors of one type, with or without `new`, and works with `instanceof`. */
-export interface ProblemType<Data> extends ProblemDescription {
+export interface ProblemType<Data, Type = string> extends ProblemDescription {
+  /** Only for the compiler, so that the client can narrow a problem by its `type`. */
+  readonly "~problem"?: Phantom<{ type: Type; data: Data }>;
+  /** Whether a problem, such as the one that `renderProblem` gets, is of this type. */
+  is(problem: unknown): problem is Problem & NonNullable<Data>;
   (...details: Arguments<Data>): ProblemError<Data>;
   new (...details: Arguments<Data>): ProblemError<Data>;
 }
@@ -64,9 +69,15 @@ export class TypedProblem extends HttpProblem {
  * });
  * throw OutOfStock({ left: 2 }, "Only two are left.");
  */
-export function problemType<Data extends object | undefined = Record<string, unknown> | undefined>(
-  description: Omit<ProblemDescription, "schema"> & { readonly schema?: StandardSchemaV1<Data, unknown> },
-): ProblemType<Data> {
+export function problemType<
+  Data extends object | undefined = Record<string, unknown> | undefined,
+  Type extends string = string,
+>(
+  description: Omit<ProblemDescription, "schema"> & {
+    readonly type: Type;
+    readonly schema?: StandardSchemaV1<Data, unknown>;
+  },
+): ProblemType<Data, Type> {
   const { status, type, title } = description;
   checkStatus(status, 400);
   if (typeof type !== "string" || typeof title !== "string") throw new TypeError("A problem needs a type and a title.");
@@ -76,5 +87,9 @@ export function problemType<Data extends object | undefined = Record<string, unk
     return new ThisProblem(description, schema, data, detail);
   }
   make.prototype = ThisProblem.prototype;
-  return Object.assign(make, { status, type, title, schema: description.schema }) as unknown as ProblemType<Data>;
+  const is = (problem: unknown): boolean => (problem as Problem | null | undefined)?.type === type;
+  return Object.assign(make, { status, type, title, schema: description.schema, is }) as unknown as ProblemType<
+    Data,
+    Type
+  >;
 }

@@ -1,13 +1,23 @@
 import { addBrand, REPLY_BRAND } from "../base/brands.ts";
 import { tagOf } from "../base/kinds.ts";
 import { encodeUri } from "../http/uri.ts";
+import type { KeepLiterals } from "./inference.ts";
 
-/** What an acceptor, `postProcess` or `deleteResource` returns to shape the response. */
-export class Reply {
+/** What a reply holds. Only a block's `handle` is held to that: anywhere else, a reply is just a `Reply`. */
+export interface Contents<Status = unknown, Body = unknown, Entity = unknown> {
+  status: Status;
+  body: Body;
+  entity: Entity;
+}
+
+/** What `handle`, an acceptor, `postProcess` or `deleteResource` returns to shape the response. */
+export class Reply<_Wanted = never, Held = never> {
   static {
     addBrand(Reply, REPLY_BRAND);
   }
 
+  /** Only for the compiler. */
+  declare readonly "~reply"?: Held;
   readonly kind: "ok" | "created" | "accepted" | "seeOther" | "updated";
   readonly location: string | undefined;
   /** The body, or the new entity. */
@@ -20,38 +30,70 @@ export class Reply {
   }
 }
 
+/** Stands for the body of `updated`, which is what GET sends. */
+export interface AsGet {
+  readonly "~asGet": true;
+}
+
+// `Wanted` is inferred from the type that a block's `handle` must return. Anywhere else it stays `never`.
+
+/** Where what is wanted is known, the argument is checked against it, which also catches a misspelt optional member. */
+type Argument<Wanted extends Contents, Key extends keyof Contents, Given> =
+  | ([Wanted] extends [never] ? unknown : unknown extends Wanted[Key] ? Given : NoInfer<Wanted[Key]>)
+  | KeepLiterals<Given>;
+
+type Made<Wanted, Status, Body, Entity = never> = [Wanted] extends [never] ? never : Contents<Status, Body, Entity>;
+
 export function readLocation(location: unknown): string {
   if (location instanceof URL || (typeof location === "string" && location !== "")) return encodeUri(location);
   throw new TypeError('A location must be a URL or a path, such as "/notes/1".');
 }
 
 /** 200 with a body, in the negotiated type or else as JSON. */
-export function ok(body: unknown): Reply {
+export function ok<Wanted extends Contents = never, Body = unknown>(
+  body: Argument<Wanted, "body", Body>,
+): Reply<Wanted, Made<Wanted, 200, Body>> {
   return new Reply("ok", undefined, body);
 }
 
 /** 201 with `Location`, and a body if one is given. */
-export function created(location: string | URL, body?: unknown): Reply {
+export function created<Wanted extends Contents = never, Body = undefined>(
+  location: string | URL,
+  body?: Argument<Wanted, "body", Body>,
+): Reply<Wanted, Made<Wanted, 201, Body>> {
   return new Reply("created", readLocation(location), body);
 }
 
 /** 202: the work goes on after the response. */
-export function accepted(body?: unknown): Reply {
+export function accepted<Wanted extends Contents = never, Body = undefined>(
+  body?: Argument<Wanted, "body", Body>,
+): Reply<Wanted, Made<Wanted, 202, Body>> {
   return new Reply("accepted", undefined, body);
 }
 
 /** 303: the client should GET another URI. */
-export function seeOther(location: string | URL): Reply {
+export function seeOther<Wanted extends Contents = never>(
+  location: string | URL,
+): Reply<Wanted, Made<Wanted, 303, never>> {
   return new Reply("seeOther", readLocation(location), undefined);
 }
 
 /**
- * Sends the entity as it now stands, just as a GET would, with its new validators and `Content-Location`. A request
- * with `Prefer: return=minimal` gets no body.
+ * Sends the entity as it now stands, just as a GET would, with its new ETag and `Content-Location`. Give `location` if it
+ * is now somewhere else; a POST is then 201. A request with `Prefer: return=minimal` gets no body.
  */
-export function updated(entity: unknown): Reply {
+export function updated<
+  Wanted extends Contents = never,
+  Entity = unknown,
+  Options extends { location?: string | URL } | number = object,
+>(
+  entity: Argument<Wanted, "entity", Entity>,
+  // The number is the index that `map` passes.
+  options?: Options,
+): Reply<Wanted, Made<Wanted, Options extends { location: unknown } ? never : 200, AsGet, Entity>> {
   if (entity === undefined || entity === null || entity === false || tagOf(entity) === "Promise") {
     throw new TypeError("updated takes the new entity, as resourceExists would give it. Await it, if it is promised.");
   }
-  return new Reply("updated", undefined, entity);
+  const location = typeof options === "object" ? options?.location : undefined;
+  return new Reply("updated", location === undefined ? undefined : readLocation(location), entity);
 }

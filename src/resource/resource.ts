@@ -1,29 +1,35 @@
 import type { Awaitable } from "../base/eventual.ts";
+import { checkBlocks } from "./block-checks.ts";
+import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./block-types.ts";
+import type { AnyResource, MergePatch } from "./blocks.ts";
 import { checkDefinition } from "./checks.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 import type { AnyDefinition, Definition } from "./definition.ts";
-import type { Admission } from "./inference.ts";
+import type { Admission, EntityOf, Phantom } from "./inference.ts";
 
 const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
 
 /** What `resource` returns, and routes lead to. */
-export interface Resource {
-  readonly [RESOURCE]: true;
+export interface Resource<Written = unknown> {
+  /** Only for the compiler: the resource's own schemas, for the client and for a resource that spreads this one. */
+  readonly "~resource": Phantom<Written>;
 }
 
 export function isResource(value: unknown): value is Resource {
-  return (value as Partial<Resource> | null | undefined)?.[RESOURCE] === true;
+  return (value as { [RESOURCE]?: true } | null | undefined)?.[RESOURCE] === true;
 }
 
 /**
- * Makes a resource from a record of callbacks, and infers the types of `ctx`. The result is a record too, so it can be
- * spread into another.
+ * Makes a resource: what the thing is, and in a block for each method, what that does with it. The types of `ctx` are
+ * inferred, so write `isAuthorized` and `resourceExists` above the callbacks that read their results. The result is a
+ * record too, so it can be spread into another.
  *
  * @example
  * const note = resource({
  *   resourceExists: (ctx) => notes.get(ctx.params.id),
  *   generateETag: (ctx) => ctx.entity.version,
- *   contentTypesProvided: { "application/json": (ctx) => ctx.entity },
+ *   GET: { handle: (ctx) => ctx.entity },
+ *   PUT: { input: Draft, handle: (ctx) => updated(notes.save(ctx.entity, ctx.input)) },
  * });
  */
 export function resource<
@@ -34,11 +40,96 @@ export function resource<
   Found = unknown,
   Input = unknown,
   Patch = unknown,
+  Own = unknown,
+  Earlier = unknown,
+  OfGet = unknown,
+  GetAuth extends Fitting<Auth> = Fitting<Auth>,
+  GetHandle = unknown,
+  OfQuery = unknown,
+  QueryAuth extends Fitting<Auth> = Fitting<Auth>,
+  QueryHandle = unknown,
+  OfPost = unknown,
+  PostAuth extends Fitting<Auth> = Fitting<Auth>,
+  PostHandle = unknown,
+  OfPut = unknown,
+  PutAuth extends Fitting<Auth> = Fitting<Auth>,
+  PutHandle = unknown,
+  OfPatch = unknown,
+  PatchAuth extends Fitting<Auth> = Fitting<Auth>,
+  PatchHandle = unknown,
+  OfDelete = unknown,
+  DeleteAuth extends Fitting<Auth> = Fitting<Auth>,
+  DeleteHandle = unknown,
 >(
-  definition: Definition<Params, Query, Headers, Auth, Found, Input, Patch>,
-): Resource & Readonly<Definition<Params, Query, Headers, Auth, Found, Input, Patch>> {
+  definition: Definition<Params, Query, Headers, Auth, Found, Input, Patch> &
+    Data<Own> &
+    Partial<Resource<Earlier>> & {
+      /** Reads the resource. It serves HEAD too. */
+      GET?: BlockFor<
+        "GET",
+        OfGet,
+        GetAuth,
+        GetHandle,
+        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+      >;
+      /** Reads the resource with a request body (RFC 10008). */
+      QUERY?: BlockFor<
+        "QUERY",
+        OfQuery,
+        QueryAuth,
+        QueryHandle,
+        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+      >;
+      /** Has the resource process a request. */
+      POST?: BlockFor<
+        "POST",
+        OfPost,
+        PostAuth,
+        PostHandle,
+        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+      >;
+      /** Replaces the resource. */
+      PUT?: BlockFor<
+        "PUT",
+        OfPut,
+        PutAuth,
+        PutHandle,
+        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+      >;
+      /** Changes part of the resource. It may be `mergePatch`. */
+      PATCH?:
+        | BlockFor<
+            "PATCH",
+            OfPatch,
+            PatchAuth,
+            PatchHandle,
+            Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+          >
+        | MergePatch<PatchHandle>;
+      /** Deletes the resource. */
+      DELETE?: BlockFor<
+        "DELETE",
+        OfDelete,
+        DeleteAuth,
+        DeleteHandle,
+        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+      >;
+      /** Blocks for other methods that Node knows, such as PURGE. They take POST's path through the graph. */
+      extensionMethods?: Readonly<
+        Record<string, NoInfer<Block<Params, Query, Headers, Fitting<Auth>, Found, EntityOf<Found>, unknown, unknown>>>
+      >;
+    },
+): Resource<WrittenOver<Earlier, Own>> &
+  Readonly<Definition<Params, Query, Headers, Auth, Found, Input, Patch>> &
+  Kept<"GET", OfGet, GetAuth, GetHandle> &
+  Kept<"QUERY", OfQuery, QueryAuth, QueryHandle> &
+  Kept<"POST", OfPost, PostAuth, PostHandle> &
+  Kept<"PUT", OfPut, PutAuth, PutHandle> &
+  Kept<"PATCH", OfPatch, PatchAuth, PatchHandle> &
+  Kept<"DELETE", OfDelete, DeleteAuth, DeleteHandle> {
   checkDefinition(definition as AnyDefinition);
-  return Object.freeze({ ...definition, [RESOURCE]: true as const });
+  checkBlocks(definition as AnyResource);
+  return Object.freeze({ ...definition, [RESOURCE]: true }) as never;
 }
 
 type Body = ((ctx: EntityContext) => unknown) | string | number | boolean | object | null;

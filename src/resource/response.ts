@@ -1,4 +1,4 @@
-import { DEFAULT_CACHING } from "../http/caching.ts";
+import { DEFAULT_CACHING, VARIES_BY } from "../http/caching.ts";
 import { CookieJar, type ResponseCookies } from "../http/cookies.ts";
 import { checkHeaderValue, type HeaderRecord, HeaderWriter, type ResponseHeaders } from "../http/headers.ts";
 import type { HttpResponse } from "./context.ts";
@@ -8,6 +8,7 @@ import { checkStatus } from "./halt.ts";
 export class ResponseView implements HttpResponse {
   body: unknown = undefined;
   [DEFAULT_CACHING]: string | undefined = undefined;
+  [VARIES_BY]: string | undefined = undefined;
   readonly #record: HeaderRecord;
   #status: number | undefined;
   #statusText: string | undefined;

@@ -96,4 +96,9 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
    * @defaultValue RFC 9457, as JSON, XML or HTML
    */
   renderProblem?: (problem: Problem, ctx: FinalContext) => unknown;
+  /**
+   * The schema and the media type of what `renderProblem` makes, so that OpenAPI shows the errors' real shape.
+   * @defaultValue none
+   */
+  problemOutput?: { readonly schema: StandardSchemaV1; readonly type?: string };
 }

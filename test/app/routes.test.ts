@@ -54,14 +54,15 @@ test.each([
 test.each([
   [{ "/a/:x": resource({}), "/a": { "/:y": resource({}) } }, /"\/a\/:y".*duplicate of "\/a\/:x"/],
   [{ notes: resource({}) }, /Write "\/notes"/],
-  [{ "/a/{id}": resource({}) }, /":id"/],
+  [{ "/a/{x}-{y}": resource({}) }, /one parameter/],
+  [{ "/a/{x}": resource({}), "/a/:y": resource({}) }, /duplicate/],
   [{ "/a/*/b": resource({}) }, /last segment/],
   [{ "/:a/:a": resource({}) }, /twice/],
   [{ "/:a.json": resource({}) }, /whole segment/],
   [{ "/a": { allowedMethods: ["GET"] } }, /resource\(\)/],
   [{ "/a": undefined }, /Route "\/a"/],
   [resource({}), /Give routes/],
-])("a mistaken route throws with its mend: %#", (mistaken, message) => {
+])("a mistaken route throws with its fix: %#", (mistaken, message) => {
   expect(() => createApp(mistaken)).toThrow(message);
 });
 
@@ -78,4 +79,51 @@ test.each([
     "/*": named("rest"),
   };
   expect((await (await serveRoutes(overlapping)).send({ path })).json[0]).toBe(name);
+});
+
+const showing = (name) => resource({ GET: { handle: (ctx) => ({ name, ...ctx.params }) } });
+const parted = createApp(
+  Object.fromEntries(
+    ["/f/{a}.json", "/f/{a}.tar.json", "/f/:b", "/@{a}", "/j/{a}:cancel", "/j/{b}", "/p/{a}F"].map((route) => [
+      route,
+      showing(route),
+    ]),
+  ),
+);
+
+test.each([
+  ["/f/x.y.json", { name: "/f/{a}.json", a: "x.y" }],
+  ["/f/x.tar.json", { name: "/f/{a}.tar.json", a: "x" }],
+  ["/f/.json", { name: "/f/:b", b: ".json" }],
+  ["/@th%C3%A9%2F%2525", { name: "/@{a}", a: "thé/%25" }],
+  ["/j/7:cancel", { name: "/j/{a}:cancel", a: "7" }],
+  ["/j/7%3Acancel", { name: "/j/{b}", b: "7:cancel" }],
+  ["/f/...json", { status: 404 }],
+  ["/p/a%2F", { status: 404 }],
+])("a parameter may be part of a segment: %s", async (path, wanted) => {
+  expect(await (await parted.fetch(path)).json()).toMatchObject(wanted);
+});
+
+test.each([
+  ["/a/?q=1", "/api/a?q=1"],
+  ["/b", "/api/b/"],
+  ["/c/", null],
+])("with trailingSlash and basePath, %s leads to %s", async (path, location) => {
+  const app = createApp({ "/a": showing(), "/b/": showing() }, { trailingSlash: "redirect", basePath: "/api/" });
+  const response = await app.fetch(path);
+  expect([response.status, response.headers.get("location")]).toEqual([location ? 308 : 404, location]);
+});
+
+test("a final slash never leads to another site", async () => {
+  const { send } = await serveRoutes({ "/:page": showing() }, { trailingSlash: "redirect" });
+  expect((await send({ path: "/\\evil.test/" })).headers.location).toBe("/%5Cevil.test");
+  expect((await send({ path: "//evil.test/" })).status).toBe(404);
+});
+
+test("basePath is part of the request's path", async () => {
+  const paths = resource({ GET: { handle: ({ request }) => [request.path, request.contextPath] } });
+  expect(await (await createApp({ "/v1": { "/a": paths } }, { basePath: "/api" }).fetch("/v1/a")).json()).toEqual([
+    "/api/v1/a",
+    "/api/v1",
+  ]);
 });

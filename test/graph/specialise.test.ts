@@ -186,3 +186,77 @@ test("a resource with one constant body keeps only the decisions that look at th
     "rangeSatisfiable",
   ]);
 });
+
+test("a block's short form, its long form and the resource's own tables give the same response", async () => {
+  const statuses = new Set();
+  const ofResource = [
+    "resourceExists",
+    "generateETag",
+    "lastModified",
+    "options",
+    "allowMissingPut",
+    "allowMissingPost",
+  ];
+  const forWrites = ["isConflict", "preconditionRequired"];
+  const replies = any(
+    undefined,
+    false,
+    ok({ a: 1 }),
+    created("/n", [1]),
+    accepted(),
+    seeOther("/s"),
+    updated({ v: 2 }),
+  );
+  const agree = async (pairs, reply, messages) => {
+    // These would tell the forms apart by design: `updated` asks a block's guards again, and a block has no postAction.
+    const dropped = [...Object.keys(REQUIRED), "contentTypesProvided", "postAction", "entityForbidden"];
+    const all = { allowMissingPut: false, ...Object.fromEntries(pairs.filter(([key]) => !dropped.includes(key))) };
+    const pick = (test) => Object.fromEntries(Object.entries(all).filter(([key]) => test(key)));
+    const provides = ["application/json", "application/xml"];
+    const [render, perform] = [(ctx) => [ctx.entity, ctx.principal, ctx.language], () => reply];
+    const table = { "application/json": perform };
+    const input = z.object({ a: z.number() });
+    const inBlocks = (GET, write, PATCH, DELETE) => {
+      const shared = pick((key) => !ofResource.includes(key) && !forWrites.includes(key));
+      const writes = { ...shared, ...pick((key) => forWrites.includes(key)) };
+      const { isConflict, ...deletes } = writes;
+      return {
+        ...pick((key) => !forWrites.includes(key)),
+        GET: { ...shared, ...GET },
+        PUT: { ...writes, input, ...write },
+        POST: { ...writes, input, ...write },
+        PATCH: { ...writes, input, ...PATCH },
+        DELETE: { ...deletes, ...DELETE },
+      };
+    };
+    const contentTypesProvided = { [provides.join()]: render };
+    const short = { accepts: ["application/json"], handle: perform };
+    const tables = [
+      { contentTypesProvided },
+      { contentTypesAccepted: table },
+      { patchTypesAccepted: table },
+      { deleteResource: perform },
+    ];
+    const definitions = [
+      Object.assign(
+        { ...all, input, patchInput: input, allowedMethods: ["GET", "PUT", "POST", "PATCH", "DELETE"] },
+        ...tables,
+      ),
+      inBlocks(...tables),
+      inBlocks({ provides, handle: render }, short, short, { handle: perform }),
+    ];
+    const services = definitions.flatMap((definition) =>
+      ["folded", "unspecialised"].map((mode) => serviceFor([], definition, "constant", mode)),
+    );
+    for (const each of messages) {
+      const [first, ...others] = await Promise.all(services.map((service) => answer(service, each)));
+      statuses.add(first.status);
+      for (const other of others) expect(other).toEqual(first);
+    }
+  };
+  await fc.assert(
+    fc.asyncProperty(entries, replies, fc.array(message, { minLength: 6, maxLength: 6 }), agree),
+    fuzzing(200),
+  );
+  expect(statuses.size).toBeGreaterThan(15);
+});

@@ -4,6 +4,7 @@ import { serve } from "../support/http.ts";
 import { expectAnswer, PUT, performing } from "../support/rules.ts";
 import { withResolvers } from "../support/waiting.ts";
 import admit from "./rules/admit.ts";
+import blocks from "./rules/blocks.ts";
 import find from "./rules/find.ts";
 import negotiate from "./rules/negotiate.ts";
 import preconditions from "./rules/preconditions.ts";
@@ -11,7 +12,7 @@ import represent from "./rules/represent.ts";
 import write from "./rules/write.ts";
 
 const { decisions } = createApp({}).describe();
-const PHASES = { admit, negotiate, find, preconditions, write, represent };
+const PHASES = { admit, negotiate, find, preconditions, write, represent, blocks };
 
 async function followRule([, definition, message, expected], options) {
   const { send } = await serve(definition, options);
@@ -56,6 +57,6 @@ test("edges lead only forward, so every walk ends", () => {
       .filter(({ to }) => typeof to === "string" && order.indexOf(to) <= order.indexOf(name))
       .map(({ to }) => `${name} ${to}`),
   );
-  // `updated` borrows the represent phase, and comes back only for its status.
-  expect(backward).toEqual(["render isCreated", "render isCreated"]);
+  // QUERY borrows the decoding of the write phase, and `updated` the represent phase. Neither passes its start again.
+  expect(backward).toEqual(["validInput generateETag", "render isCreated", "render isCreated"]);
 });

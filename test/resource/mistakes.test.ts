@@ -24,8 +24,8 @@ test.each([
   [{ cors: { origins: "*", credentials: true } }, /cors: .*List the origins/],
   [{ cors: { origins: ["https://a.test/"] } }, /cors: .*not an origin/],
   [{ limits: { uploads: 1 } }, /limits: .*"upload"/],
-  [{ get: () => "" }, /"get".*contentTypesProvided/],
-  [{ POST: () => "" }, /"POST".*allowedMethods.*contentTypesAccepted/],
+  [{ get: () => "" }, /"get".*GET: \{ handle \}/],
+  [{ POST: () => "" }, /POST: Give a block/],
   [{ lockKey: "a" }, /lockKey: Give a function/],
 ])("a mistake throws by the time createApp returns: %#", (definition, message) => {
   expect(() => createApp({ "/a": resource(definition) })).toThrow(message);

@@ -100,3 +100,35 @@ test.each([
   const { send } = await serveRoutes({ "/*": staticFiles(root) }, { defaults });
   expect((await send({ path: "/a.js" })).headers["cache-control"]).toBe(wanted);
 });
+
+const PAGE = { accept: "text/html,*/*;q=0.8" };
+
+test.each([
+  ["/notes/7", PAGE, { text: "index", headers: { vary: "Accept, Accept-Encoding" } }],
+  ["/missing.js", { accept: "*/*" }, 404],
+  ["/.env", PAGE, 404],
+  ["/.well-known/a.txt", {}, { text: "known" }],
+  [
+    "/a.js",
+    { "accept-encoding": "gzip, br" },
+    { text: "br", headers: { "content-encoding": "br", "content-type": /javascript/ } },
+  ],
+  ["/b.js", { "accept-encoding": "gzip, br" }, { text: "gz", headers: { "content-encoding": "gzip" } }],
+  ["/a.js", {}, { text: "plain", headers: { "content-encoding": undefined, vary: "Accept-Encoding" } }],
+  ["/a.js", { "accept-encoding": "br", range: "bytes=0-1" }, { status: 206, text: "pl" }],
+])("with options, %s and %j", async (path, headers, expected) => {
+  const root = scratch();
+  mkdirSync(join(root, ".well-known"));
+  const files = {
+    "index.html": "index",
+    ".env": "",
+    ".well-known/a.txt": "known",
+    "a.js": "plain",
+    "a.js.br": "br",
+    "b.js": "",
+    "b.js.gz": "gz",
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(root, name), text);
+  const options = { fallback: "index.html", precompressed: true, dotfiles: [".well-known"] };
+  expectAnswer(await (await serveRoutes({ "/*": staticFiles(root, options) })).send({ path, headers }), expected);
+});

@@ -1,12 +1,7 @@
 // Compiled, never run: each line either type-checks or is marked as an expected error.
 import { postCreate, postProcess, postProcessRedir, resource, staticFiles } from "pointsman";
 import { z } from "zod";
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function is<Wanted>(): <Actual>(
-  value: Actual,
-  ...mismatch: Same<Actual, Wanted> extends true ? [] : [never]
-) => true;
+import { is } from "./is.ts";
 
 interface User {
   id: number;

@@ -48,8 +48,8 @@ export class NodeInbound implements Inbound {
   /** Only in HTTP/2. */
   readonly stream: ServerHttp2Stream | undefined;
   readonly method: string;
-  readonly url: string;
-  readonly mount: string;
+  url: string;
+  mount: string;
   readonly headers: IncomingHttpHeaders;
   readonly length: number | undefined;
   waiting: boolean;

@@ -38,6 +38,8 @@ export interface PayloadFormat {
   /** With none, UTF-8. */
   charset: Charset | undefined;
   schema: Schema | undefined;
+  /** Whether a string is a value for the codec even with no schema. */
+  stringsAreData: boolean;
   codecs: Codecs;
   cleanup: Cleanup;
 }
@@ -134,7 +136,13 @@ async function multipartPayload({ parts }: MultipartBody, format: PayloadFormat)
     for (const [name, value] of Object.entries(part.headers ?? {})) headers.set(name, value);
     const declared = headers.get("content-type");
     const type = declared === undefined ? undefined : strictMediaType(declared);
-    const payload = await toPayload(part.body, { ...format, type, charset: undefined, schema: undefined });
+    const payload = await toPayload(part.body, {
+      ...format,
+      type,
+      charset: undefined,
+      schema: undefined,
+      stringsAreData: false,
+    });
     headers.set("content-type", payload.type);
     const disposition =
       part.body instanceof File ? formatDisposition("attachment", part.body.name) : payload.disposition;
@@ -158,7 +166,7 @@ export function toPayload(value: unknown, format: PayloadFormat): Eventual<Paylo
   const { type, charset } = format;
   if (isData(value)) return dataPayload(value, type ?? JSON_TYPE, format);
   if (typeof value === "string") {
-    if (format.schema !== undefined) return dataPayload(value, type ?? JSON_TYPE, format);
+    if (format.schema !== undefined || format.stringsAreData) return dataPayload(value, type ?? JSON_TYPE, format);
     return textPayload(value, type ?? TEXT_TYPE, charset);
   }
   if (value instanceof Html) return textPayload(value.toString(), type ?? HTML_TYPE, charset);

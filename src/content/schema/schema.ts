@@ -30,34 +30,46 @@ async function encodeWithZod(schema: object, value: unknown): Promise<{ value: u
   }
 }
 
+const made = new WeakMap<object, Schema[]>();
+
 /** A user's Standard Schema, with what we learn from its JSON Schema when it is first needed. */
 export class Schema {
   /** Whether `checkOutput` can tell which keys are declared. */
   readonly canStrip: boolean;
   readonly #name: string;
-  readonly #schema: StandardSchemaV1;
+  /** As it was written. */
+  readonly source: StandardSchemaV1;
   readonly #standard: StandardSchemaV1.Props;
   readonly #stripsByItself: boolean;
   #input: Shape | undefined;
   #output: Shape | undefined;
   #transforms: boolean | undefined;
 
+  /** Routes and blocks share schemas, and JSON Schema is slow to make. */
+  static of(name: string, schema: unknown): Schema {
+    const known = made.get(schema as object)?.find((one) => one.#name === name);
+    if (known !== undefined) return known;
+    const fresh = new Schema(name, schema);
+    made.set(schema as object, [...(made.get(schema as object) ?? []), fresh]);
+    return fresh;
+  }
+
   constructor(name: string, schema: unknown) {
     if (!isSchema(schema)) throw new TypeError("Give a Standard Schema, such as one from zod, valibot or arktype.");
     this.#name = name;
-    this.#schema = schema;
+    this.source = schema;
     this.#standard = schema["~standard"];
     this.#stripsByItself = STRIPPING.includes(this.#standard.vendor);
     this.canStrip = this.#stripsByItself || "jsonSchema" in this.#standard;
   }
 
   get input(): Shape {
-    this.#input ??= Shape.of(toJsonSchema(this.#schema, "input", true).json);
+    this.#input ??= Shape.of(toJsonSchema(this.source, "input", true).json);
     return this.#input;
   }
 
   get output(): Shape {
-    this.#output ??= Shape.of(toJsonSchema(this.#schema, "output").json);
+    this.#output ??= Shape.of(toJsonSchema(this.source, "output").json);
     return this.#output;
   }
 
@@ -97,7 +109,7 @@ export class Schema {
 
   /** What a transform gives has no known shape, so the keys must be gone before it runs. */
   #beforeTransforms(value: unknown): unknown {
-    const written = (side: "input" | "output"): string => JSON.stringify(toJsonSchema(this.#schema, side).json);
+    const written = (side: "input" | "output"): string => JSON.stringify(toJsonSchema(this.source, side).json);
     this.#transforms ??= written("input") !== written("output");
     return this.#transforms ? strip(value, this.input) : value;
   }
@@ -109,7 +121,7 @@ export class Schema {
 
   /** A value that does not fit as it stands may hold a Set where a list is declared, or be a codec's decoded side. */
   async #rescue(value: unknown, issues: readonly StandardSchemaV1.Issue[]): Promise<unknown> {
-    const encoded = await encodeWithZod(this.#schema, value);
+    const encoded = await encodeWithZod(this.source, value);
     if (encoded !== undefined) return encoded.value;
     const plain = withPlainCollections(value);
     if (!Object.is(plain, value)) return this.checkOutput(plain);

@@ -1,7 +1,7 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { discard, isStreamed, primed, sizeOf } from "../../content/response/sources.ts";
-import { applyDefaultCaching, DEFAULT_CACHING } from "../../http/caching.ts";
+import { applyDefaultCaching, DEFAULT_CACHING, VARIES_BY } from "../../http/caching.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { HeaderChanges } from "../../http/header-changes.ts";
 import { addVary } from "../../http/headers.ts";
@@ -31,7 +31,11 @@ function settle(walk: Walk, ending: Ending): Eventual<void> {
   }
   if (response.body === undefined || walk.payload !== undefined) return undefined;
   if (hasNoContent(status)) return discard(response.body);
-  return replyPayload(walk, response.body, undefined);
+  return replyPayload(
+    walk,
+    response.body,
+    status < 400 && walk.plan.block !== undefined ? walk.plan.schemas.reply : undefined,
+  );
 }
 
 /** Starts a body that is read as it is sent, so that one that fails at once can still be an error status. */
@@ -77,7 +81,8 @@ function frame(walk: Walk): void {
 
 /** The last step, once every callback has had its say. */
 function seal(walk: Walk): void {
-  const caching = walk.ctx.response[DEFAULT_CACHING];
+  const { [DEFAULT_CACHING]: caching, [VARIES_BY]: names } = walk.ctx.response;
+  if (names !== undefined) addVary(walk.responseHeaders, names);
   if (caching !== undefined) walk.hasDefaultCaching = applyDefaultCaching(walk.responseHeaders, caching);
   frame(walk);
 }

@@ -1,5 +1,6 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
+import { isData } from "../../content/response/payload.ts";
 import { discard } from "../../content/response/sources.ts";
 import { addVary, type HeaderRecord } from "../../http/headers.ts";
 import { type FormattedProblem, formatProblem } from "../../http/problem-formats.ts";
@@ -61,14 +62,16 @@ export function sendPlainProblem(walk: Walk, problem: Problem): void {
 }
 
 function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
-  const render = walk.plan.definition.renderProblem;
+  const { renderProblem: render, problemOutput } = walk.plan.definition;
   if (render === undefined) return sendPlainProblem(walk, problem);
   const custom = (body: unknown): Eventual<void> => {
     if (body === undefined) return sendPlainProblem(walk, problem);
     return after(ownPayload(walk, body, undefined, undefined), (payload) => {
       const isProblem = body === problem || (body as Problem | null)?.status === problem.status;
-      const retyped = isProblem && walk.responseHeaders["content-type"] === undefined;
-      keepPayload(walk, retyped ? { ...payload, type: "application/problem+json" } : payload);
+      const declared = isData(body) && body !== problem ? problemOutput?.type : undefined;
+      const type = declared ?? (isProblem ? "application/problem+json" : undefined);
+      const isRetyped = type !== undefined && walk.responseHeaders["content-type"] === undefined;
+      keepPayload(walk, isRetyped ? { ...payload, type } : payload);
     });
   };
   // A renderer that fails does not change what went wrong with the request.

@@ -39,6 +39,7 @@ export function ownPayload(
   value: unknown,
   given: MediaType | undefined,
   schema: Schema | undefined,
+  stringsAreData = false,
   isUtf8 = false,
 ): Eventual<Payload> {
   if (schema?.canStrip === false) {
@@ -49,17 +50,24 @@ export function ownPayload(
   const declared = walk.responseHeaders["content-type"];
   const type = declared === undefined ? given : strictMediaType(String(declared));
   const charset = isUtf8 ? undefined : walk.charset;
-  const format = { type, charset, schema, codecs: walk.plan.codecs, cleanup: walk.cleanup };
+  const format = { type, charset, schema, stringsAreData, codecs: walk.plan.codecs, cleanup: walk.cleanup };
   return proceed(walk, toPayload(value, format), measure);
 }
 
 function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
+  const { plan } = walk;
   const value = rendered === undefined ? walk.ctx.response.body : rendered;
   if (value === undefined || value instanceof Reply) {
     throw new TypeError(`contentTypesProvided: The renderer of ${walk.ctx.mediaType} must return the body itself.`);
   }
   if (typeof value === "object" && value?.constructor !== Object && isError(value)) throw value;
-  return ownPayload(walk, value, (walk.renderer as Renderer).type, walk.plan.schemas.output);
+  return ownPayload(
+    walk,
+    value,
+    (walk.renderer as Renderer).type,
+    plan.schemas.output,
+    (plan.read ?? plan).stringsAreData,
+  );
 }
 
 /** The chosen variant, before any coding. */
@@ -89,16 +97,24 @@ export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
 
 /** Gives the walk a body that no renderer made: in the negotiated type where that can carry it, and else as JSON. */
 export function replyPayload(walk: Walk, value: unknown, schema: Schema | undefined): Eventual<void> {
+  const isFailure = (walk.ctx.response.status ?? 200) >= 400;
+  const stringsAreData = walk.plan.stringsAreData && !isFailure;
   const negotiated = walk.renderer?.type;
   const fits = isData(value) ? negotiated && walk.plan.codecs.encoder(negotiated) : !statesType(value);
   const encoded = attempt(
-    () => ownPayload(walk, value, fits ? negotiated : undefined, schema),
+    () => ownPayload(walk, value, fits ? negotiated : undefined, schema, stringsAreData),
     (error) => {
       if (!(error instanceof Unrepresentable)) throw error;
       delete walk.responseHeaders["content-type"];
-      return ownPayload(walk, value, isData(value) ? JSON_TYPE : fits ? negotiated : undefined, schema, true);
+      return ownPayload(
+        walk,
+        value,
+        isData(value) ? JSON_TYPE : fits ? negotiated : undefined,
+        schema,
+        stringsAreData,
+        true,
+      );
     },
   );
-  const isError = (walk.ctx.response.status ?? 200) >= 400;
-  return after(isError ? encoded : proceed(walk, encoded, compressed), (payload) => void keepPayload(walk, payload));
+  return after(isFailure ? encoded : proceed(walk, encoded, compressed), (payload) => void keepPayload(walk, payload));
 }

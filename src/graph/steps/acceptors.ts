@@ -5,21 +5,34 @@ import { decoderFor } from "../../content/formats/charsets.ts";
 import { multipartCeiling } from "../../content/request/body.ts";
 import { decoderOf, sizeLimitOf } from "../../content/request/decode.ts";
 import { codingsOf } from "../../content/request/inflate.ts";
+import type { HeaderRecord } from "../../http/headers.ts";
 import { overSize } from "../../http/limits.ts";
-import { OCTET_STREAM } from "../../http/media-types.ts";
-import { takesBody } from "../../http/methods.ts";
+import { type MediaType, OCTET_STREAM } from "../../http/media-types.ts";
+import { reads, takesBody } from "../../http/methods.ts";
 import { quote } from "../../http/problems.ts";
 import type { Acceptors } from "../../resource/offers.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 
+/** A media type as a member of a structured list (RFC 9651), where only some text may go without quotes. */
+function structured({ essence, parameters }: MediaType): string {
+  const item = (text: string): string => (/^[a-z*][\w!#$%&'*+.^`|~:/-]*$/i.test(text) ? text : JSON.stringify(text));
+  return [item(essence), ...Object.entries(parameters).map(([name, value]) => `${name}=${item(value)}`)].join(";");
+}
+
+/** Lists a method's types in the header that is meant for them. */
+export function sayAccepted(headers: HeaderRecord, { traits }: Plan, table: Acceptors): void {
+  if (reads(traits)) headers["accept-query"] = table.list.map(({ type }) => structured(type)).join(", ");
+  else headers[traits.performer === "patchTypesAccepted" ? "accept-patch" : "accept"] = table.header;
+}
+
 function refuseType(walk: Walk, table: Acceptors): false {
   const declared = walk.requestHeaders["content-type"];
   const fault = declared
     ? `The Content-Type ${quote(declared)} is not accepted.`
     : "The request body has no Content-Type.";
-  walk.responseHeaders[walk.plan.traits.performer === "patchTypesAccepted" ? "accept-patch" : "accept"] = table.header;
+  sayAccepted(walk.responseHeaders, walk.plan, table);
   return walk.refuse(`${fault} Send ${table.header}.`);
 }
 

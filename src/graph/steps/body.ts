@@ -1,5 +1,5 @@
 // The request body: received before the lock is taken, and decoded and checked after the preconditions.
-import { isThenable } from "../../base/eventual.ts";
+import { after, isThenable } from "../../base/eventual.ts";
 import { decode, type Received, receive } from "../../content/request/decode.ts";
 import { firstReading } from "../../content/schema/coerce.ts";
 import type { Result } from "../../content/schema/flood.ts";
@@ -9,6 +9,7 @@ import type { Walk } from "../walk/walk.ts";
 import { mayDecode } from "./acceptors.ts";
 import { noteFaults } from "./faults.ts";
 import { holdsOthersUp } from "./lock.ts";
+import { patchedEntity } from "./merge-patch.ts";
 
 function keepReceived(walk: Walk, received: Received | HttpProblem): true {
   walk.received = received;
@@ -53,6 +54,7 @@ export const decodeContent: Test = {
     if (!walk.decodes || received === undefined) return true;
     if (received instanceof HttpProblem) throw received;
     const input = decode(walk.requestBody, received, walk.plan.schemas.input);
+    if (walk.plan.isMergePatch) return after(input, (patch) => proceed(walk, patchedEntity(walk, patch), keepInput));
     return proceed(walk, isThenable(input) ? Promise.resolve(input) : input, keepInput);
   },
   acts: mayDecode,

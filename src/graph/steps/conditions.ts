@@ -3,34 +3,27 @@ import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak, opaque, parseTags, VARIANT_MARK } from "../../http/etags.ts";
 import { isFresh } from "../../http/freshness.ts";
-import { HeaderChanges } from "../../http/header-changes.ts";
 import { reads } from "../../http/methods.ts";
 import { isWorthCompressing, keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { ask, proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { renderAside } from "./as-read.ts";
 import { askModified, tagOfPayload } from "./validators.ts";
-import { asVariant, isCodedTwin, variantNamed } from "./variants.ts";
+import { isCodedTwin, variantNamed } from "./variants.ts";
 
-/** Renders each variant that a tag names, once, to learn whether the tag is still its own. */
+/** Renders each variant that an ETag names, once, to learn whether the ETag is still its own. */
 async function namesCurrentBody(walk: Walk, tags: string[]): Promise<boolean> {
   const current = new Map<string, string | undefined>();
-  const { response } = walk.ctx;
-  const { body, status, statusText } = response;
   for (const tag of tags) {
     const mark = tag.includes(VARIANT_MARK) ? tag.indexOf(VARIANT_MARK) : tag.length - 1;
     const variant = variantNamed(walk, tag.slice(mark, -1));
     if (variant?.type === undefined) continue;
     const key = `${variant.type.name} ${variant.language?.name} ${variant.charset?.name}`;
     if (!current.has(key)) {
-      const changes = HeaderChanges.since(walk.responseHeaders);
-      const hashing = asVariant(walk, variant, () => after(renderedPayload(walk), tagOfPayload));
-      current.set(
-        key,
-        await hashing.catch((error) => (error instanceof Unrepresentable ? undefined : Promise.reject(error))),
-      );
-      // What the renderer set was meant for a body that is not sent.
-      changes().undo(walk.responseHeaders);
-      Object.assign(response, { body, status, statusText });
+      const payload = await renderAside(walk, variant).catch((error) => {
+        if (!(error instanceof Unrepresentable)) throw error;
+      });
+      current.set(key, payload ? await tagOfPayload(payload) : undefined);
     }
     if (current.get(key) === `${tag.slice(0, mark)}"`) return true;
   }
@@ -87,9 +80,10 @@ export function isUnmodifiedSince({ requestHeaders, modified }: Walk): boolean {
   return since === undefined || modified <= secondsOf(since);
 }
 
-export function isNotModified({ requestHeaders, tag, modified }: Walk): boolean {
+export function isNotModified({ requestHeaders, tag, modified, decodes }: Walk): boolean {
   if (requestHeaders["if-none-match"] === undefined && requestHeaders["if-modified-since"] === undefined) return false;
-  return isFresh(requestHeaders, tag as string | undefined, modified ?? undefined);
+  // A date cannot say which query the client's copy answers.
+  return isFresh(requestHeaders, tag as string | undefined, decodes ? undefined : (modified ?? undefined));
 }
 
 function keepRequired(walk: Walk, isRequired: boolean): boolean {

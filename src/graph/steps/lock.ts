@@ -12,7 +12,9 @@ import { hasNoValidator, isConditional } from "./validators.ts";
 /** Even with no validator, `If-None-Match: *` asks whether the resource exists, which another write can change. */
 function mayLock(plan: Plan): boolean {
   const { lockKey } = plan.definition;
-  return lockKey === undefined ? !hasNoValidator(plan) || !plan.entries.resourceExists.constant : lockKey !== false;
+  return lockKey === undefined
+    ? plan.alwaysLocks || !hasNoValidator(plan) || !plan.entries.resourceExists.constant
+    : lockKey !== false;
 }
 
 /** A POST with no precondition has no update to lose, unless the author has given it a key. */
@@ -20,7 +22,10 @@ function locks(walk: Walk): boolean {
   const { plan } = walk;
   if (!mayLock(plan)) return false;
   return (
-    plan.definition.lockKey !== undefined || (!processes(plan.traits) && !hasNoValidator(plan)) || isConditional(walk)
+    plan.alwaysLocks ||
+    plan.definition.lockKey !== undefined ||
+    (!processes(plan.traits) && !hasNoValidator(plan)) ||
+    isConditional(walk)
   );
 }
 
@@ -82,7 +87,9 @@ export const takeLock: Test = {
     if (!locks(walk)) return true;
     const lockKey = walk.plan.definition.lockKey as ((ctx: FinalContext) => unknown) | undefined;
     if (lockKey === undefined) return acquire(walk, defaultKey(walk));
-    return after(lockKey(walk.ctx), (answer) => acquire(walk, givenKey(answer)));
+    return after(lockKey(walk.ctx), (answer) =>
+      acquire(walk, givenKey(answer) ?? (walk.plan.isMergePatch ? defaultKey(walk) : undefined)),
+    );
   },
   isOwn: (walk) => walk.lock !== undefined,
   known: (plan) => (mayLock(plan) ? undefined : true),

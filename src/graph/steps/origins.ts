@@ -37,14 +37,22 @@ function isUninvitedForm(walk: Walk): Eventual<boolean> {
   if (!isSubmittedForm(type) || (plan.cors?.isPublic && requestHeaders["sec-fetch-mode"] === "cors")) return false;
   return after(
     acceptedBy(walk),
-    (table) => table.list.length > 0 && !table.find(type) && !takesForms(table) && isUninvited(walk),
+    (table) =>
+      (table.list.length > 0 || plan.action !== undefined) &&
+      !table.find(type) &&
+      !takesForms(table) &&
+      isUninvited(walk),
   );
 }
 
 export const isFromOwnOrigin: Test = {
   uses: ["cors"],
   run: (walk) => after(isUninvitedForm(walk), (isRefused) => !isRefused),
-  known({ traits, accepted: { value: table } }) {
-    return !processes(traits) || (table !== undefined && (table.list.length === 0 || takesForms(table))) || undefined;
+  known({ traits, action, accepted: { value: table } }) {
+    return (
+      !processes(traits) ||
+      (table !== undefined && ((table.list.length === 0 && !action) || takesForms(table))) ||
+      undefined
+    );
   },
 };

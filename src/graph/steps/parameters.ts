@@ -28,13 +28,13 @@ export const uriIsTooLong: Test = {
 function withMisnamed({ mounted }: Walk, issues: readonly StandardSchemaV1.Issue[]): StandardSchemaV1.Issue[] {
   return Array.from(issues, (issue) => {
     const [name] = keysOf(issue);
-    if (name === undefined || mounted.route?.split("/").includes(`:${name}`)) return issue;
+    if (name === undefined || mounted.parameters.includes(name)) return issue;
     return { path: issue.path, message: `${issue.message} (the route has no :${name})` };
   });
 }
 
 /** The headers under the names that the schema writes. */
-function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
+export function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
   const record: Record<string, unknown> = headerRecord(walk.ctx.request.headers);
   for (const key of shape.keys) {
     const value = walk.ctx.request.headers.get(key);

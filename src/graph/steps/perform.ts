@@ -1,21 +1,36 @@
+import { isError } from "../../base/errors.ts";
 import { after, type Eventual, isThenable } from "../../base/eventual.ts";
 import { isData, refuseResponse } from "../../content/response/payload.ts";
+import { discard } from "../../content/response/sources.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { deletes, processes } from "../../http/methods.ts";
+import { isNone } from "../../resource/answers.ts";
 import { unperformed } from "../../resource/checks.ts";
 import { unlessProblem } from "../../resource/entries.ts";
 import { type PostPlan, resolveCreatePath } from "../../resource/post-actions.ts";
-import { Reply, readLocation } from "../../resource/replies.ts";
+import { ok, Reply, readLocation } from "../../resource/replies.ts";
 import { replyPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { mayDecode } from "./acceptors.ts";
 
-/** Any result but a reply or `false` is ignored, so that a stray row is never sent. */
-function keepReply(walk: Walk, result: unknown): boolean {
-  refuseResponse(unlessProblem(result));
+/** Plain data from `handle` is a body only where a schema will strip it, so that a stray row is never sent. */
+function asReply(walk: Walk, result: unknown): unknown {
+  const { block, schemas } = walk.plan;
+  if (block?.handle === undefined || isNone(result) || result === true || result instanceof Reply) return result;
+  if (isError(result)) throw result;
+  if (schemas.reply !== undefined) return ok(result);
+  discard(result);
+  walk.warn(`${walk.method}'s handle returned data, which was not sent. Add an output schema, or return ok(data).`);
+  return undefined;
+}
+
+/** Any result but a reply or `false` is ignored. */
+function keepReply(walk: Walk, answer: unknown): boolean {
+  refuseResponse(unlessProblem(answer));
+  const result = asReply(walk, answer);
   if (result instanceof Reply) {
-    walk.reply = result;
+    walk.reply = result as Reply;
     if (result.location !== undefined) walk.responseHeaders.location = result.location;
   }
   return result !== false;
@@ -45,7 +60,7 @@ export const hasProcess: Test = {
     const { postAction } = plan.entries;
     if (postAction.constant) return postAction.value?.process !== undefined;
     // With no acceptor, any other answer is a mistake.
-    return mayDecode(plan) ? undefined : true;
+    return mayDecode(plan) || plan.action !== undefined ? undefined : true;
   },
 };
 
@@ -66,7 +81,7 @@ export function runAcceptor(table: "contentTypesAccepted" | "patchTypesAccepted"
   return {
     uses: [table],
     run(walk) {
-      const { acceptor } = walk;
+      const acceptor = walk.acceptor ?? walk.plan.action;
       if (acceptor === undefined) throw unperformed(walk.method);
       const result = acceptor(walk.ctx);
       return proceed(walk, isThenable(result) ? Promise.resolve(result) : result, keepReply);
@@ -83,16 +98,18 @@ export const runDelete: Test = {
   },
 };
 
-/** The body of a 202 tells of the work, so it is not the resource's `output`. */
+/** The body of a 202 tells of the work, so outside a block it is not the resource's `output`. */
 function replySchema({ reply, plan }: Walk): Schema | undefined {
-  return reply?.kind === "accepted" && !processes(plan.traits) ? undefined : plan.schemas.reply;
+  return reply?.kind === "accepted" && !processes(plan.traits) && plan.block === undefined
+    ? undefined
+    : plan.schemas.reply;
 }
 
 /** The author has an `output`, and may well believe that it strips this body too. */
 function warnOfUnchecked(walk: Walk, body: unknown): void {
   const { method, traits } = walk.plan;
   if (typeof body !== "object" || body === null || !isData(body) || !(processes(traits) || deletes(traits))) return;
-  const fix = processes(traits) ? "Add postOutput" : "Strip the data yourself";
+  const fix = processes(traits) ? "Add postOutput, or move POST to a block" : "Move DELETE to a block";
   walk.warn(`output does not cover the reply to ${method}, so its data was sent unchecked. ${fix}.`);
 }
 
@@ -105,7 +122,8 @@ export const encodeReply: Test = {
     const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
     if (body === undefined) return true;
     const schema = replySchema(walk);
-    if (schema === undefined && walk.plan.schemas.output !== undefined) warnOfUnchecked(walk, body);
+    if (schema === undefined && walk.plan.block === undefined && walk.plan.schemas.output !== undefined)
+      warnOfUnchecked(walk, body);
     return replyPayload(walk, body, schema);
   },
   acts: () => true,

@@ -1,10 +1,12 @@
 import { collect } from "../../base/bytes.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { Unrepresentable } from "../../content/formats/charsets.ts";
+import type { Received } from "../../content/request/decode.ts";
+import { digestOf } from "../../content/request/digest.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import { isStreamed } from "../../content/response/sources.ts";
 import { formatSeconds } from "../../http/dates.ts";
-import { etagFromBody, tagOfBody, withSuffix } from "../../http/etags.ts";
+import { etagFromBody, tagOfBody, VARIANT_MARK, withSuffix } from "../../http/etags.ts";
 import { prefersMinimal } from "../../http/headers.ts";
 import { reads } from "../../http/methods.ts";
 import { localReference } from "../../http/uri.ts";
@@ -12,7 +14,6 @@ import type { Plan } from "../../resource/plan.ts";
 import { keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
-import { keepEntity } from "./entity.ts";
 import { dropRenderer } from "./variants.ts";
 
 export function hasNoValidator({ entries }: Plan): boolean {
@@ -48,8 +49,20 @@ function sendTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
   return true;
 }
 
+/** The response to a QUERY depends on its request body, and so must its ETag. */
+function sendQueryTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
+  return after(sendTag(walk, tag), () => {
+    if (typeof walk.tag !== "string") return true;
+    return after(digestOf(walk.requestBody, walk.received as Received), (digest) => {
+      walk.tag = withSuffix(walk.tag as string, `${VARIANT_MARK}query=${digest}`);
+      walk.responseHeaders.etag = walk.tag;
+      return true;
+    });
+  });
+}
+
 function keepTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
-  if (reads(walk.plan.traits)) return sendTag(walk, tag);
+  if (reads(walk.plan.traits)) return walk.decodes ? sendQueryTag(walk, tag) : sendTag(walk, tag);
   walk.tag = tag;
   return true;
 }
@@ -95,12 +108,10 @@ export function unlessUnrepresentable(walk: Walk, work: () => Eventual<boolean>)
   });
 }
 
-/** Makes what `updated` was given the entity, as a GET would have found it. */
-export const adoptEntity: Test = {
+export const findNewValidators: Test = {
   uses: ["generateETag", "lastModified"],
   run(walk) {
     const { ctx, entries, responseHeaders } = walk;
-    keepEntity(walk, walk.reply?.value);
     walk.tag = undefined;
     walk.modified = null;
     // After PUT, a validator with no body would claim that the content was stored unchanged (RFC 9110 §9.3.4).

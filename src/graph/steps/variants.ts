@@ -74,6 +74,18 @@ export const chooseType: Test = negotiating("contentTypesProvided", (walk, offer
   return true;
 });
 
+/** Chooses among other types than those that were first negotiated. */
+export function chooseTypeAgain(walk: Walk, offers: NonNullable<Offered["types"]>): boolean {
+  const offer = offers.list[offers.choose(walk.requestHeaders.accept ?? "")] ?? offers.list[0];
+  if (offer === undefined) return false;
+  const earlier = walk.types?.list.find(({ value }) => value === walk.renderer);
+  if (offers.list.length > 1) varyBy(walk, "Accept");
+  walk.types = offers;
+  walk.suffix = offer.suffix + walk.suffix.slice(earlier?.suffix.length);
+  useType(walk, offer);
+  return true;
+}
+
 export const chooseLanguage: Test = negotiating("languagesProvided", (walk, offers) => {
   const offer = choose(walk, offers, "Accept-Language", walk.requestHeaders["accept-language"]) as Offer<undefined>;
   walk.languages = offers;
@@ -131,7 +143,11 @@ export function variantNamed(walk: Walk, suffix: string): Variant | undefined {
     rest = rest.slice(named?.suffix.length ?? 0);
     return named ?? offers?.list[0];
   }
-  const variant = { type: take(walk.types), language: take(walk.languages), charset: take(walk.charsets) };
+  const variant = {
+    type: take(walk.plan.read?.types.value ?? walk.types),
+    language: take(walk.languages),
+    charset: take(walk.charsets),
+  };
   take(walk.codings);
   return rest === "" ? variant : undefined;
 }

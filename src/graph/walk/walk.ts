@@ -15,7 +15,8 @@ import type { FinalContext } from "../../resource/context.ts";
 import type { Entries } from "../../resource/entries.ts";
 import { LiveContext } from "../../resource/live-context.ts";
 import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/offers.ts";
-import type { Plan, Plans } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/plan.ts";
+import type { Plans } from "../../resource/plans.ts";
 import type { PostPlan } from "../../resource/post-actions.ts";
 import type { Reply } from "../../resource/replies.ts";
 import { type Match, RequestView } from "../../resource/request.ts";
@@ -36,6 +37,8 @@ export interface Shared {
 export interface MountedResource {
   /** `undefined` for the stand-in that answers paths with no route. */
   readonly route: string | undefined;
+  /** The names of the route's parameters. */
+  readonly parameters: readonly string[];
   readonly plans: Plans;
   readonly shared: Shared;
   /** The warnings that have been given about this route. */

@@ -1,0 +1,30 @@
+import { naming } from "../base/errors.ts";
+import { type Awaitable, after } from "../base/eventual.ts";
+import { checkKeys } from "../base/keys.ts";
+import type { CheckedContext } from "./context.ts";
+import type { Definition } from "./definition.ts";
+import { REDIRECT, type Redirect } from "./plan.ts";
+import { readLocation } from "./replies.ts";
+import { type Resource, resource } from "./resource.ts";
+
+type Destination = string | URL;
+
+/**
+ * A resource that answers every method with 307, or with 308 if it is `permanent`. The client repeats its request there.
+ *
+ * @example { "/old/:id": redirectTo((ctx) => `/notes/${encodeURIComponent(ctx.params.id)}`, { permanent: true }) }
+ */
+export function redirectTo(
+  target: Destination | ((ctx: CheckedContext) => Awaitable<Destination>),
+  options: { permanent?: boolean } = {},
+): Resource & Readonly<Definition> {
+  naming("redirectTo", () => {
+    checkKeys(options, ["permanent"]);
+    if (typeof target !== "function") readLocation(target);
+  });
+  const redirect: Redirect = {
+    isPermanent: Boolean(options.permanent),
+    locate: (ctx) => after(typeof target === "function" ? target(ctx as CheckedContext) : target, readLocation),
+  };
+  return Object.freeze({ ...resource({}), [REDIRECT]: redirect });
+}
