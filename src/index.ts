@@ -1,6 +1,7 @@
 import "./internal.ts";
 
 export { type App, createApp, type Explanation } from "./app/app.ts";
+export type { Around } from "./app/around.ts";
 export type { AppDescription, OperationDescription, RouteDescription } from "./app/describe.ts";
 export type { Handler } from "./app/node/host.ts";
 export type { RunningApp } from "./app/node/listen.ts";
@@ -9,6 +10,7 @@ export type { Routes } from "./app/routes.ts";
 export { withDefaults } from "./app/routes.ts";
 export type { Codec } from "./content/formats/codecs.ts";
 export { type FileBody, file } from "./content/response/file.ts";
+export { event, type ServerEvent } from "./content/response/items.ts";
 export { type MultipartBody, multipart, type Part } from "./content/response/multipart.ts";
 export type { DecisionDescription } from "./graph/engine/survey.ts";
 export type { Trace } from "./graph/engine/trace.ts";
@@ -35,6 +37,8 @@ export type {
 export type { Definition } from "./resource/definition.ts";
 export type { Docs } from "./resource/docs.ts";
 export { halt, werror, werrorWith } from "./resource/halt.ts";
+export type { IdempotencyRecord, IdempotencyStore } from "./resource/idempotency.ts";
+export type { Logger } from "./resource/logger.ts";
 export { optionalAuth } from "./resource/optional-auth.ts";
 export {
   type PostAction,
@@ -44,6 +48,7 @@ export {
   postProcessRedir,
 } from "./resource/post-actions.ts";
 export { type ProblemError, type ProblemType, problemType } from "./resource/problem-type.ts";
+export { rateLimit } from "./resource/rate-limit.ts";
 export { redirectTo } from "./resource/redirect.ts";
 export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/replies.ts";
 export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";

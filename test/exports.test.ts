@@ -9,17 +9,25 @@ const PROMISED = {
     values: `accepted createApp created etagFromBody file formatHttpDate halt html multipart ok parseHttpDate
       postCreate postCreateRedir postProcess postProcessRedir problemType resource resourceWithBody
       resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith
-      challenge mergePatch optionalAuth redirectTo withDefaults`,
+      challenge mergePatch optionalAuth redirectTo withDefaults event rateLimit`,
     types: `App AppDescription AppOptions AuthorizedContext CheckedContext Codec Context DecisionDescription
       Definition Docs EntityContext Explanation FileBody FinalContext Handler Html HttpRequest
       HttpResponse InputContext Limits MultipartBody OperationDescription Part PostAction Problem
       ProblemError ProblemType ReadonlyHeaders Reply Resource ResponseHeaders RouteDescription Routes
       RunningApp State StaticFile Trace TraceStep WeakETag
-      Challenge StaticFilesOptions`,
+      Around Challenge IdempotencyRecord IdempotencyStore Logger ServerEvent StaticFilesOptions`,
   },
   "./auth": {
     values: `createAuth`,
     types: `Auth AuthOptions CodeMessage Guard NewUser Principal User`,
+  },
+  "./client": {
+    values: `createClient`,
+    types: `Client ClientOptions Problem Result`,
+  },
+  "./otel": {
+    values: `telemetry`,
+    types: ``,
   },
   "./forms": {
     values: `field formResource formStyles group invalid repeat`,
@@ -35,7 +43,7 @@ const PROMISED = {
   },
 };
 
-const namesIn = (list) => list.trim().split(/\s+/).sort();
+const namesIn = (list) => list.split(/\s+/).filter(Boolean).sort();
 
 test("the package has these entry points", () => {
   const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));

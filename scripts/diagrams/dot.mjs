@@ -7,6 +7,7 @@ export const MUTED = "#57606a";
 
 /** Fill and outline, by a status's first digit. */
 const STATUS_COLOURS = {
+  1: ["#dafbe1", "#1a7f37"],
   2: ["#dafbe1", "#1a7f37"],
   3: ["#fbefff", "#8250df"],
   4: ["#fff1c2", "#9a6700"],

@@ -1,7 +1,7 @@
 // Questions about the table, as `app.describe().decisions` gives it.
 import { STATUS_CODES } from "node:http";
 
-export const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
+export const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS"];
 
 /** Node's names for these are from before RFC 9110, or differ between its versions. */
 const RENAMED = { 413: "Content Too Large", 422: "Unprocessable Content" };

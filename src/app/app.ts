@@ -4,7 +4,7 @@ import type { Awaitable } from "../base/eventual.ts";
 import { formatTrace, type Trace, traceOf } from "../graph/engine/trace.ts";
 import type { Admission } from "../resource/inference.ts";
 import { type AppDescription, describeApp } from "./describe.ts";
-import { serveFetch } from "./fetch.ts";
+import { Exchange } from "./fetch/host.ts";
 import { type Handler, NodeHost } from "./node/host.ts";
 import { type ListenOptions, listen, type RunningApp } from "./node/listen.ts";
 import type { AppOptions } from "./options.ts";
@@ -27,8 +27,11 @@ export interface App {
   readonly handler: Handler;
   /** Serves all of a server's requests. Unlike `handler`, it holds back `100 Continue` until the content is wanted. */
   attach(server: HttpServer | Http2Server | Http2SecureServer): void;
-  /** Answers a request with no socket: for tests and Fetch hosts. */
-  fetch(request: Request): Promise<Response>;
+  /**
+   * Answers a request with no socket: for tests, and for Fetch hosts such as Bun, Deno and Cloudflare Workers. After a
+   * Request, the arguments are the host's, and `env` is `ctx.request.env`. `fetch`'s options go only with a URL.
+   */
+  fetch(request: Request, env?: unknown, context?: unknown): Promise<Response>;
   fetch(url: string | URL, init?: RequestInit): Promise<Response>;
   /** As `fetch`, but with the request's path through the graph. */
   explain(request: Request): Promise<Explanation>;
@@ -52,11 +55,13 @@ export function createApp<Auth extends Awaitable<Admission> = object | true>(
     listen: (where) => listen(host, where),
     handler: host.handler,
     attach: (server) => host.attach(server),
-    fetch: async (input: Request | URL | string, init?: RequestInit) =>
-      (await serveFetch(service, input, init, false)).response,
+    fetch: async (input: Request | URL | string, second?: unknown, context?: unknown) =>
+      new Exchange(service, input, second, context).answer(),
     async explain(input: Request | URL | string, init?: RequestInit) {
-      const { response, walk } = await serveFetch(service, input, init, true);
-      const trace = traceOf(walk);
+      const exchange = new Exchange(service, input, init);
+      service.trace(exchange.walk);
+      const response = await exchange.answer();
+      const trace = traceOf(exchange.walk);
       return { response, trace, text: formatTrace(trace) };
     },
     describe: () => describeApp(service),

@@ -12,7 +12,9 @@ import { checkDefaults, checkLimits, checkSettings } from "../resource/checks.ts
 import type { FinalContext, RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
 import type { AnyDefinition, Definition } from "../resource/definition.ts";
 import { overlayDefinition } from "../resource/groups.ts";
+import type { Logger } from "../resource/logger.ts";
 import { overlay } from "../resource/plan.ts";
+import type { Around } from "./around.ts";
 
 /** What became of a response. */
 export interface ResponseSummary {
@@ -21,20 +23,33 @@ export interface ResponseSummary {
   ms: number;
   /** How much of the body was written, after any compression. */
   bytes: number;
+  /** The decision that ended the request, such as `isAuthorized` or `ifMatch`. For an unknown path, `undefined`. */
+  decision?: string | undefined;
 }
 
 export interface AppOptions<Auth = object | true> {
-  /** A partial definition that lies under every resource. Its `cors`, `finishRequest` and `renderProblem` serve unknown paths too. */
+  /** A partial definition that lies under every resource. Its `cors`, `throttled`, `finishRequest` and `renderProblem` serve unknown paths too. */
   defaults?: Definition<RawParams, RawQuery, RawHeaders, Auth>;
   limits?: Partial<Limits>;
   /** More formats, by media type. */
   codecs?: Readonly<Record<string, Codec>>;
-  /** Gets each exception that is not a halt or a problem. Default: print it to standard error. */
+  /** Gets each exception that is not a halt or a problem. Default: log it, or with no `logger` print it. */
   onError?: (error: unknown, ctx: FinalContext) => unknown;
   /** Gets each request's path through the graph. */
   onTrace?: (trace: Trace) => unknown;
   /** Runs after every response, sent or cut off: for access logs and metrics. */
   onResponse?: (ctx: FinalContext, summary: ResponseSummary) => unknown;
+  /**
+   * Wraps every request, unknown paths too. An async context that it enters reaches every callback, and headers that it
+   * sets are on every response. It must call `run` once, and cannot answer. A list nests, the first outermost.
+   */
+  around?: Around | readonly Around[];
+  /** Whether to send `ctx.request.id` as `X-Request-Id`. A client's own is kept only under `trustProxy`. Default: false. */
+  requestId?: boolean;
+  /** A logger such as pino's. It gives `ctx.log`, a line for each response and the default `onError`, and implies `requestId`. */
+  logger?: Logger;
+  /** Secrets for signed cookies, the newest first. The first signs, and all verify. Make each 32 random characters or more. */
+  cookieSecrets?: readonly string[];
   /** Makes the body of each error response, for resources that have no `renderProblem` of their own. */
   renderProblem?: Definition["renderProblem"];
   /** The schema and the media type of what `renderProblem` makes, for OpenAPI. */
@@ -57,6 +72,10 @@ const KEYS = [
   "spoolDir",
   "trustProxy",
   "problemOutput",
+  "around",
+  "requestId",
+  "logger",
+  "cookieSecrets",
   "trailingSlash",
   "basePath",
   ...LISTENERS,
@@ -67,12 +86,29 @@ function readBasePath(path: string): string {
   throw new TypeError('basePath: Give a path that starts with a slash, as in "/api".');
 }
 
+function checkProductionOptions({ around = [], requestId = false, logger, cookieSecrets }: AppOptions): void {
+  if (![around].flat().every((one) => typeof one === "function"))
+    throw new TypeError("around: Give a function, or a list of them.");
+  if (typeof requestId !== "boolean") throw new TypeError("requestId: Give true or false.");
+  if (logger !== undefined && ![logger?.child, logger?.info, logger?.error].every((one) => typeof one === "function")) {
+    throw new TypeError("logger: Give a logger with child, info and error, such as pino().");
+  }
+  const isSecret = (secret: unknown): boolean => typeof secret === "string" && secret !== "";
+  if (
+    cookieSecrets !== undefined &&
+    !(Array.isArray(cookieSecrets) && cookieSecrets.length > 0 && cookieSecrets.every(isSecret))
+  ) {
+    throw new TypeError("cookieSecrets: Give a list of secrets, the newest first. None may be empty.");
+  }
+}
+
 /** Checks the options, and gives what they lay under every resource. */
 export function readOptions(options: AppOptions): { defaults: AnyDefinition; basePath: string; rules: BodyRules } {
   naming("createApp's options", () => checkKeys(options, KEYS));
   for (const key of LISTENERS) {
     if (!["undefined", "function"].includes(typeof options[key])) throw new TypeError(`${key}: Give a function.`);
   }
+  checkProductionOptions(options);
   const { limits = {}, codecs, spoolDir = tmpdir(), renderProblem, problemOutput, trailingSlash = "strict" } = options;
   if (!["strict", "redirect"].includes(trailingSlash))
     throw new TypeError('trailingSlash: Give "strict" or "redirect".');

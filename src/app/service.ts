@@ -1,11 +1,11 @@
 import createDebug from "debug";
 import { naming } from "../base/errors.ts";
-import { attempt, type Eventual } from "../base/eventual.ts";
+import { after, attempt, type Eventual } from "../base/eventual.ts";
+import { OBSERVER } from "../base/observer.ts";
 import { BodyCache } from "../content/response/body-cache.ts";
 import { Graphs } from "../graph/engine/specialise.ts";
 import { formatTrace, traceOf, tracing } from "../graph/engine/trace.ts";
-import { run } from "../graph/engine/walker.ts";
-import { conclude } from "../graph/respond/conclude.ts";
+import { refuse, run } from "../graph/engine/walker.ts";
 import { Locks } from "../graph/walk/locks.ts";
 import { type Ending, type MountedResource, type Shared, Walk } from "../graph/walk/walk.ts";
 import { faultInHead } from "../http/head.ts";
@@ -14,10 +14,13 @@ import { KNOWN_METHODS } from "../http/methods.ts";
 import { readTrust } from "../http/proxies.ts";
 import { localReference, pathOf } from "../http/uri.ts";
 import type { AnyResource } from "../resource/blocks.ts";
-import type { FinalContext } from "../resource/context.ts";
+import { MemoryStore } from "../resource/idempotency.ts";
+import type { Logger } from "../resource/logger.ts";
 import { Plans } from "../resource/plans.ts";
+import { type Around, surround } from "./around.ts";
 import { type AppOptions, readOptions } from "./options.ts";
 import { namesOf, type Segment } from "./patterns.ts";
+import { logResponse, reportingOf } from "./reporting.ts";
 import { Router } from "./router.ts";
 import { flattenRoutes, type Routes } from "./routes.ts";
 
@@ -31,7 +34,7 @@ export interface RoutedResource extends MountedResource {
 }
 
 function refusal(status: number, detail?: string): Ending {
-  return { status, detail, thrown: undefined };
+  return { status, detail, thrown: undefined, decision: undefined };
 }
 
 const UNKNOWN_PATH = refusal(404, "No resource has this path.");
@@ -39,13 +42,8 @@ const MALFORMED_PATH = refusal(400, "The path has a bad percent escape, or a cha
 const OTHER_SLASH = refusal(308);
 const WHOLE_SERVER = refusal(200);
 
-/** The path is quoted, since it is a client's text, and the query is left out, since it may hold a secret. */
-function printError(error: unknown, ctx: FinalContext): void {
-  try {
-    console.error("pointsman: %s %j failed:", ctx.request.method, ctx.request.path, error);
-  } catch {
-    console.error("pointsman: a request failed with an error that cannot be printed.");
-  }
+function takesHandshakes({ plans }: MountedResource): boolean {
+  return plans.blocks.get("GET")?.upgrade !== undefined;
 }
 
 function warnOfMissingParameters({ route, parameters, plans, shared }: MountedResource): void {
@@ -60,7 +58,13 @@ function warnOfMissingParameters({ route, parameters, plans, shared }: MountedRe
 /** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
 export class Service {
   readonly resources: readonly RoutedResource[];
-  readonly onResponse: AppOptions["onResponse"];
+  /** Whether anything will want to know how long a request took, and where it came from. */
+  readonly isObserved: boolean;
+  readonly hasUpgrades: boolean;
+  readonly #onResponse: AppOptions["onResponse"];
+  readonly #arounds: readonly Around[];
+  readonly #logger: Logger | undefined;
+  readonly #sendsIds: boolean;
   readonly basePath: string;
   readonly #redirectsSlashes: boolean;
   readonly #onTrace: AppOptions["onTrace"];
@@ -69,20 +73,15 @@ export class Service {
 
   constructor(routes: Routes, options: AppOptions) {
     const { defaults, basePath, rules } = readOptions(options);
-    const { onError = printError, trustProxy = false } = options;
+    const { trustProxy = false, cookieSecrets = [], around = [], logger, requestId } = options;
     const shared: Shared = {
       locks: new Locks(),
       bodies: new BodyCache(),
       trust: trustProxy === false ? undefined : naming("trustProxy", () => readTrust(trustProxy)),
-      warn: (message) => console.warn(`pointsman: ${message}`),
-      report: (error, ctx) =>
-        void attempt(
-          () => onError(error, ctx),
-          (failure) => {
-            printError(error, ctx);
-            printError(failure, ctx);
-          },
-        ),
+      keys: new Map(),
+      records: new MemoryStore(),
+      cookieSecrets: [...cookieSecrets],
+      ...reportingOf(options),
     };
     const listed = flattenRoutes(routes);
     const extensions = listed.flatMap(({ resource }) => Object.keys((resource as AnyResource).extensionMethods ?? {}));
@@ -95,15 +94,20 @@ export class Service {
       warnOfMissingParameters(value);
       return { pattern, segments, depth, value };
     });
-    const { cors, finishRequest, renderProblem, problemOutput } = defaults;
+    const { cors, throttled, finishRequest, renderProblem, problemOutput } = defaults;
     const plans = naming(
       "defaults",
-      () => new Plans({}, { cors, finishRequest, renderProblem, problemOutput }, rules, methods),
+      () => new Plans({}, { cors, throttled, finishRequest, renderProblem, problemOutput }, rules, methods),
     );
     this.basePath = basePath;
     this.#redirectsSlashes = options.trailingSlash === "redirect";
     this.resources = table.map(({ value }) => value);
-    this.onResponse = options.onResponse;
+    this.isObserved = (options.onResponse ?? logger) !== undefined;
+    this.hasUpgrades = this.resources.some(takesHandshakes);
+    this.#onResponse = options.onResponse;
+    this.#arounds = [around].flat();
+    this.#logger = logger;
+    this.#sendsIds = requestId ?? logger !== undefined;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
     this.#nowhere = { route: undefined, parameters: [], plans, shared, warned: new Set() };
@@ -148,15 +152,29 @@ export class Service {
     walk.steps = [];
   }
 
+  /** Whether a path leads to a resource that has `upgrade`. */
+  upgrades(url: string): boolean {
+    const found = this.#router.find(pathOf(url));
+    return typeof found === "object" && takesHandshakes(found.value);
+  }
+
   /** Leaves the response in the walk. It never throws or rejects. */
   answer(walk: Walk): Eventual<void> {
-    const mounted = walk.mounted as RoutedResource;
-    if (this.#onTrace === undefined && walk.steps === undefined && !debug.enabled) {
-      return walk.refusal ? conclude(walk, walk.refusal) : run(walk, mounted.folded.start(walk.plan));
-    }
-    walk.steps = [];
-    const answered = walk.refusal ? conclude(walk, walk.refusal) : run(walk, mounted.traced.start(walk.plan));
-    return answered === undefined ? this.#tell(walk) : answered.then(() => this.#tell(walk));
+    if (this.#sendsIds) walk.responseHeaders["x-request-id"] = walk.ctx.request.id;
+    return this.#arounds.length === 0 ? this.#walk(walk) : surround(walk, this.#arounds, () => this.#walk(walk));
+  }
+
+  #walk(walk: Walk): Eventual<void> {
+    const { folded, traced } = walk.mounted as RoutedResource;
+    const isTraced = this.#onTrace !== undefined || walk.steps !== undefined || debug.enabled;
+    const observer = walk.ctx[OBSERVER];
+    if (!isTraced && observer === undefined)
+      return walk.refusal ? refuse(walk, walk.refusal) : run(walk, folded.start(walk.plan));
+    if (isTraced) walk.steps = [];
+    return after(walk.refusal ? refuse(walk, walk.refusal) : run(walk, traced.start(walk.plan)), () => {
+      observer?.conclude(walk.decision);
+      if (isTraced) this.#tell(walk);
+    });
   }
 
   #tell(walk: Walk): void {
@@ -171,11 +189,13 @@ export class Service {
   /** A host calls this once for each walk, when the response has been sent or cut off. */
   end(walk: Walk, began: number, bytes: number): void {
     walk.cleanup.run();
-    const { onResponse } = this;
-    if (onResponse === undefined) return;
-    attempt(
-      () => onResponse(walk.ctx, { status: walk.status, ms: performance.now() - began, bytes }),
-      (error) => walk.report(error),
-    );
+    const { ctx, status, decision } = walk;
+    ctx[OBSERVER]?.end(status);
+    if (!this.isObserved) return;
+    const summary = { status, ms: performance.now() - began, bytes, decision };
+    const report = (error: unknown): void => walk.report(error);
+    const logger = this.#logger;
+    if (logger !== undefined) attempt(() => logResponse(logger, ctx, summary), report);
+    attempt(() => this.#onResponse?.(ctx, summary), report);
   }
 }

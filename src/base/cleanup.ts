@@ -4,6 +4,7 @@ import { attempt } from "./eventual.ts";
 export class Cleanup {
   #tasks: (() => unknown)[] | undefined;
   #done = false;
+  #delay: (() => Promise<unknown> | undefined) | undefined;
   #running: Promise<unknown> | undefined;
   readonly #owner: { report(error: unknown): void };
 
@@ -18,7 +19,19 @@ export class Cleanup {
     if (this.#done) this.run();
   }
 
+  /** Calls `onDue` when the response has ended. The tasks then wait for `work`, which still needs what they close. */
+  whenDue(onDue: () => void, work: Promise<unknown> | undefined): void {
+    this.#delay = () => {
+      onDue();
+      return work;
+    };
+  }
+
+  /** Once it has been put off, a second call runs the tasks at once. */
   run(): void {
+    const delay = this.#delay;
+    this.#delay = undefined;
+    if (delay?.()?.then(() => this.run())) return;
     const tasks = this.#tasks;
     this.#done = true;
     if (tasks === undefined) return;

@@ -1,10 +1,16 @@
 // May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
 import { describes } from "../http/methods.ts";
 import { bodyFitsLimits, isPartialPut, typeIsAccepted } from "./steps/acceptors.ts";
+import { hasUsableKey, IDEMPOTENCY_SPEC } from "./steps/idempotency.ts";
 import { describeOptions, isPreflight, methodIsAllowed, redirects } from "./steps/methods.ts";
 import { isFromOwnOrigin } from "./steps/origins.ts";
 import { parametersFit, uriIsTooLong } from "./steps/parameters.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
+import type { Walk } from "./walk/walk.ts";
+
+function keepWait({ responseHeaders }: Walk, wait: boolean | string): void {
+  if (typeof wait === "string") responseHeaders["retry-after"] = wait;
+}
 
 export const admit = {
   serviceAvailable: {
@@ -12,8 +18,15 @@ export const admit = {
     spec: "RFC 9110 §15.6.4",
     grid: "b13",
     test: ask("serviceAvailable"),
-    yes: "knownMethod",
+    yes: "throttled",
     no: 503,
+  },
+  throttled: {
+    question: "Has the client asked too often, whoever it is?",
+    spec: "RFC 6585 §4",
+    test: ask("throttled", { keep: keepWait }),
+    yes: 429,
+    no: "knownMethod",
   },
   knownMethod: {
     question: "Is the method one that the server implements?",
@@ -93,11 +106,7 @@ export const admit = {
   rateLimited: {
     question: "Has the client asked too often?",
     spec: "RFC 6585 §4",
-    test: ask("rateLimited", {
-      keep({ responseHeaders }, wait) {
-        if (typeof wait === "string") responseHeaders["retry-after"] = wait;
-      },
-    }),
+    test: ask("rateLimited", { keep: keepWait }),
     yes: 429,
     no: "redirectTo",
   },
@@ -119,13 +128,20 @@ export const admit = {
     no: 307,
   },
   sameOrigin: {
-    question: "If a browser sent the write, was it from a page that may?",
+    question: "If a browser sent the request, was it from a page that may?",
     spec: "RFC 6454 §7.3",
     test: isFromOwnOrigin,
-    yes: "validContentHeaders",
+    yes: "idempotencyKey",
     no: 403,
     detail: "A page on another origin may not send this request. To allow it, list its origin in cors.",
-    common: () => true,
+    common: ({ definition, block }) => definition.sameOrigin !== true && block?.upgrade === undefined,
+  },
+  idempotencyKey: {
+    question: "Is the Idempotency-Key well formed, and there if it is required?",
+    spec: IDEMPOTENCY_SPEC,
+    test: hasUsableKey,
+    yes: "validContentHeaders",
+    no: 400,
   },
   validContentHeaders: {
     question: "Are the Content-… headers all understood?",

@@ -3,8 +3,10 @@
 import { isSafe, mayCreate, processes, reads, takesBody } from "../http/methods.ts";
 import { receiveContent } from "./steps/body.ts";
 import { keepEntity, keepLocation, keepPast, mayCreateEntity } from "./steps/entity.ts";
+import { claimKey, IDEMPOTENCY_SPEC, IN_FLIGHT, isKeyInFlight, isKeyReused, replay } from "./steps/idempotency.ts";
 import { takeLock } from "./steps/lock.ts";
 import { inTransaction } from "./steps/transaction.ts";
+import { isHandshake, needsUpgrade, upgrade } from "./steps/upgrade.ts";
 import { hasNoValidator } from "./steps/validators.ts";
 import { ask, check, type Phase } from "./walk/decision.ts";
 
@@ -13,9 +15,17 @@ export const find = {
     question: "Receive the content, so that a slow client holds no lock.",
     spec: "RFC 9110 §10.1.1",
     test: receiveContent,
-    next: { when: isSafe, to: "resourceExists", else: "lockKey" },
+    next: { when: isSafe, to: "resourceExists", else: "keyInFlight" },
     raises: [413],
     common: ({ traits }) => !takesBody(traits),
+  },
+  keyInFlight: {
+    question: "Is a write under the same Idempotency-Key still running?",
+    spec: IDEMPOTENCY_SPEC,
+    test: isKeyInFlight,
+    yes: 409,
+    no: "lockKey",
+    ...IN_FLIGHT,
   },
   lockKey: {
     question: "Does the write get its lock, if it needs one?",
@@ -29,7 +39,32 @@ export const find = {
     question: "Run the rest of the write in its transaction.",
     spec: "RFC 9110 §13.1.1",
     test: inTransaction,
-    next: "resourceExists",
+    next: "claimKey",
+  },
+  claimKey: {
+    question: "Is the Idempotency-Key free of every other write?",
+    spec: IDEMPOTENCY_SPEC,
+    test: claimKey,
+    yes: "keyReused",
+    no: 409,
+    ...IN_FLIGHT,
+  },
+  keyReused: {
+    question: "Was the Idempotency-Key used with another request body?",
+    spec: IDEMPOTENCY_SPEC,
+    test: isKeyReused,
+    yes: 422,
+    no: "isReplay",
+    detail: "This Idempotency-Key was used with another request body. Make a new key for each new request.",
+  },
+  isReplay: {
+    question: "Is there a first response to send again?",
+    spec: IDEMPOTENCY_SPEC,
+    test: replay,
+    // The first response's own status takes the place of this one.
+    yes: 200,
+    no: "resourceExists",
+    common: () => true,
   },
   resourceExists: {
     question: "Does the resource exist?",
@@ -46,9 +81,30 @@ export const find = {
     yes: 403,
     no: {
       when: reads,
-      to: { when: takesBody, to: "decodeContent", else: "generateETag" },
+      to: { when: takesBody, to: "decodeContent", else: "isHandshake" },
       else: { when: processes, to: "isConditional", else: "hasPrecondition" },
     },
+  },
+  isHandshake: {
+    question: "Is it a WebSocket handshake that the resource takes?",
+    spec: "RFC 6455 §4.2.1",
+    test: isHandshake,
+    yes: "upgrade",
+    no: "upgradeRequired",
+  },
+  upgrade: {
+    question: "Hand the connection over.",
+    spec: "RFC 9110 §15.2.2",
+    test: upgrade,
+    next: 101,
+  },
+  upgradeRequired: {
+    question: "Does the resource serve nothing but WebSockets?",
+    spec: "RFC 9110 §15.5.22",
+    test: needsUpgrade,
+    yes: 426,
+    no: "generateETag",
+    detail: "This resource serves only WebSocket connections.",
   },
   allowMissingPut: {
     question: "May PUT create the resource?",

@@ -1,3 +1,4 @@
+import { createHmac, timingSafeEqual } from "node:crypto";
 import { parseCookie, parseSetCookie, stringifySetCookie } from "cookie";
 import type { ResponseHeaders } from "./headers.ts";
 
@@ -13,6 +14,8 @@ export interface CookieAttributes {
   secure?: boolean;
   sameSite?: "strict" | "lax" | "none";
   partitioned?: boolean;
+  /** Signs the name and the value with the first of `cookieSecrets`. Read it from `ctx.request.signedCookies`. */
+  signed?: boolean;
   priority?: "low" | "medium" | "high";
 }
 
@@ -32,11 +35,36 @@ export function parseCookies(header: string | undefined): Readonly<Record<string
   return parseCookie(header ?? "");
 }
 
+/** It covers the name, so that a value cannot be moved to another cookie. */
+function signature(name: string, value: string, secret: string): string {
+  return createHmac("sha256", secret)
+    .update(JSON.stringify([name, value]))
+    .digest("base64url");
+}
+
+const SIGNATURE = /^\.[\w-]{43}$/;
+
+export function verifiedCookies(
+  cookies: Readonly<Record<string, string | undefined>>,
+  secrets: readonly string[],
+): Record<string, string> {
+  const verified: Record<string, string> = Object.create(null);
+  for (const [name, sent = ""] of Object.entries(cookies)) {
+    const [value, tail] = [sent.slice(0, -44), sent.slice(-44)];
+    const holds = (secret: string): boolean =>
+      timingSafeEqual(Buffer.from(tail), Buffer.from(`.${signature(name, value, secret)}`));
+    if (SIGNATURE.test(tail) && secrets.some(holds)) verified[name] = value;
+  }
+  return verified;
+}
+
 /** Keeps no state of its own: the Set-Cookie lines are the jar. */
 export class CookieJar implements ResponseCookies {
   readonly #headers: ResponseHeaders;
+  readonly #secret: string | undefined;
 
-  constructor(headers: ResponseHeaders) {
+  constructor(headers: ResponseHeaders, secret?: string) {
+    this.#secret = secret;
     this.#headers = headers;
   }
 
@@ -47,7 +75,12 @@ export class CookieJar implements ResponseCookies {
     }
     const secure =
       attributes.secure || partitioned || String(sameSite).toLowerCase() === "none" || /^__(Host|Secure)-/i.test(name);
-    const line = stringifySetCookie({ ...attributes, name, value: String(value).toWellFormed(), path, secure });
+    const text = String(value).toWellFormed();
+    if (attributes.signed && this.#secret === undefined) {
+      throw new TypeError(`The cookie ${name} cannot be signed, since createApp was given no cookieSecrets.`);
+    }
+    const sent = attributes.signed ? `${text}.${signature(name, text, this.#secret as string)}` : text;
+    const line = stringifySetCookie({ ...attributes, name, value: sent, path, secure });
     const others = this.#headers.getAll("set-cookie").filter((other) => {
       const cookie = parseSetCookie(other);
       return cookie.name !== name || cookie.domain !== domain || cookie.path !== path;
@@ -66,6 +99,6 @@ export class CookieJar implements ResponseCookies {
   }
 
   expire(name: string, attributes?: CookieAttributes): void {
-    this.set(name, "", { ...attributes, maxAge: 0, expires: new Date(0) });
+    this.set(name, "", { ...attributes, signed: false, maxAge: 0, expires: new Date(0) });
   }
 }

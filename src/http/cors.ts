@@ -25,13 +25,16 @@ const ALLOWED = [
   "Range",
   "Content-Encoding",
   "Content-Disposition",
+  "Idempotency-Key",
+  "Last-Event-ID",
 ];
 const EXPOSED = ["ETag", "Location"];
 
 /** The other headers that the framework sets, which are exposed on the responses that have them. */
 const OURS =
   `Accept Accept-Encoding Accept-Patch Accept-Query Accept-Ranges Allow Content-Disposition Content-Encoding Content-Location
-  Content-Range Preference-Applied Retry-After WWW-Authenticate`
+  Content-Range Idempotent-Replayed Preference-Applied Retry-After WWW-Authenticate X-RateLimit-Limit
+  X-RateLimit-Remaining X-RateLimit-Reset X-Request-Id`
     .split(/\s+/)
     .map((name) => [name, name.toLowerCase()] as const);
 

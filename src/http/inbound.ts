@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Http2ServerRequest } from "node:http2";
-import type { Readable } from "node:stream";
+import type { Duplex, Readable } from "node:stream";
 
-/** The two ends of a connection. A Fetch host knows no addresses. */
+/** The two ends of a connection. A Fetch host may know no addresses. */
 export interface Connection {
   secure: boolean;
   host: string | undefined;
@@ -10,6 +10,12 @@ export interface Connection {
   remotePort: number | undefined;
   localAddress: string | undefined;
   localPort: number | undefined;
+}
+
+/** A WebSocket handshake, whose connection has been taken from the HTTP parser. */
+export interface Handshake {
+  /** After this, the host writes a response only if nothing else has written to the socket. */
+  take(): { request: IncomingMessage; socket: Duplex; head: Buffer };
 }
 
 /** A request as any host presents it to the layers above. */
@@ -24,6 +30,9 @@ export interface Inbound {
   /** Names and values by turns, as sent. */
   readonly headerLines: readonly string[] | undefined;
   readonly raw: IncomingMessage | Http2ServerRequest | Request;
+  /** What a Fetch host passed beside the request. */
+  readonly env: unknown;
+  readonly handshake: Handshake | undefined;
   /** The declared size of the content: 0 for none, and `undefined` when only reading it can tell. */
   readonly length: number | undefined;
   /** Whether the client waits for `100 Continue`, which has not been sent. */
@@ -34,6 +43,8 @@ export interface Inbound {
   readonly signal: AbortSignal;
   /** Set by the reader that has taken the last byte of the content. */
   drained: boolean;
+  /** Aborts `signal`, although the client is still there. */
+  abort(reason: unknown): void;
   /** Like listening to `signal`, which is slow to make. */
   whenGone(listener: () => void): void;
   connection(): Connection;

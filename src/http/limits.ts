@@ -18,6 +18,8 @@ export interface Limits {
   lockWait: number;
   /** How long an upload or a streamed download may stand still. Default: 60 s. Past it: 408, or a cut connection. */
   stall: number;
+  /** How long a request may spend in callbacks. Default: no limit. Past it: 503, and `ctx.request.signal` aborts. */
+  callbacks?: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {

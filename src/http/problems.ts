@@ -55,3 +55,8 @@ export function quote(text: string): string {
 export function clip(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 }
+
+/** A 500 that the developer must fix, and that is safe to explain. It goes to `onError` as well as to the client. */
+export function developersProblem(detail: string): HttpProblem {
+  return Object.assign(new HttpProblem(500, detail), { cause: new Error(detail) });
+}

@@ -35,7 +35,7 @@ const MISPLACED: Readonly<Record<string, string>> = {
 };
 
 const WRITERS: readonly Writer[] = ["postAction", "contentTypesAccepted", "patchTypesAccepted", "deleteResource"];
-const FOR_WRITES = ["success", "lockKey", "transaction", "isConflict", "preconditionRequired"];
+const FOR_WRITES = ["success", "lockKey", "transaction", "isConflict", "preconditionRequired", "idempotency"];
 
 /** The keys that can perform a method. */
 function performersOf(traits: MethodTraits): (keyof AnyDefinition)[] {
@@ -46,9 +46,10 @@ function keysOfBlock(traits: MethodTraits): string[] {
   const foreign: string[] = WRITERS.filter((key) => !performersOf(traits).includes(key));
   if (traits.safe) foreign.push(...FOR_WRITES);
   if (traits.safe && !takesBody(traits)) foreign.push("input", "accepts");
+  if (!traits.servesRanges) foreign.push("upgrade");
   if (!traits.mayCreate) foreign.push("allowMissingPut");
   if (!processes(traits)) foreign.push("allowMissingPost");
-  const all = ["handle", "provides", "accepts", "success", ...DEFINITION_KEYS];
+  const all = ["handle", "upgrade", "provides", "accepts", "success", ...DEFINITION_KEYS];
   return all.filter((key) => !foreign.includes(key) && !Object.hasOwn(MISPLACED, key));
 }
 
@@ -76,7 +77,9 @@ function checkBlock(method: string, written: unknown): void {
   checkKeys(block, known, MISPLACED);
   checkSettings(block);
   const { handle, provides, accepts, success } = block;
-  if (handle !== undefined && typeof handle !== "function") throw new TypeError("handle: Give a function of ctx.");
+  for (const key of ["handle", "upgrade"] as const) {
+    if (!["undefined", "function"].includes(typeof block[key])) throw new TypeError(`${key}: Give a function of ctx.`);
+  }
   for (const [key, list] of Object.entries({ provides, accepts })) {
     if (
       list === undefined ||

@@ -1,9 +1,12 @@
 // How `resource` infers and checks method blocks. Three things are inferred from each: its schemas and switches (`Own`),
 // what its `isAuthorized` answers, and its `handle`. Every other type is worked out from those, and from the resource's.
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../base/eventual.ts";
+import type { KeepLiterals } from "../base/types.ts";
 import type { MergePatch } from "./blocks.ts";
-import type { AuthorizedContext, CheckedContext, InputContext } from "./context.ts";
+import type { AuthorizedContext, CheckedContext, EntityContext, InputContext } from "./context.ts";
 import type { Definition } from "./definition.ts";
 import type { Docs } from "./docs.ts";
 import type { ReadResult, Sendable, WriteResult } from "./handle-types.ts";
@@ -11,7 +14,6 @@ import type {
   AcceptorTable,
   EntityOf,
   Entry,
-  KeepLiterals,
   MaybeEntity,
   PrincipalOf,
   Question,
@@ -30,6 +32,7 @@ type DataKey =
   | "errors"
   | "success"
   | "allowedMethods"
+  | "contentTypesProvided"
   | "allowMissingPut"
   | "allowMissingPost";
 
@@ -114,7 +117,7 @@ type ResultFor<
 
 /** The keys that a block may not have, since they are the resource's, and those that it has in a form of its own. */
 type NotInherited =
-  | Exclude<DataKey, "errors" | "allowMissingPut" | "allowMissingPost">
+  | Exclude<DataKey, "contentTypesProvided" | "errors" | "allowMissingPut" | "allowMissingPost">
   | "resourceExists"
   | "generateETag"
   | "lastModified"
@@ -151,6 +154,16 @@ export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Resul
    * `created(…)`, or nothing for 204; where there is an `output`, plain data means `ok(data)`.
    */
   handle?: (ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>) => Result;
+  /**
+   * For GET: takes a WebSocket handshake, once the guards and `resourceExists` have passed. Hand its arguments to the
+   * `handleUpgrade` of a `ws` server that has `noServer`. A plain GET runs `handle`, or is 426.
+   */
+  upgrade?: (
+    ctx: EntityContext<Params, Query, Headers, PrincipalOf<Auth>, Entity>,
+    request: IncomingMessage,
+    socket: Duplex,
+    head: Buffer,
+  ) => unknown;
   /** Whether the write conflicts with the current state. True: 409. */
   isConflict?: Question<InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>>;
   /** The long form of `accepts` and `handle`, for POST and PUT. */

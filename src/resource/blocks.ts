@@ -14,6 +14,7 @@ import { type Acceptor, Acceptors } from "./offers.ts";
 /** A block as it was written, of any types at all. */
 export interface AnyBlock extends Omit<AnyDefinition, "docs"> {
   readonly handle?: unknown;
+  readonly upgrade?: unknown;
   readonly provides?: readonly string[];
   readonly accepts?: readonly string[];
   readonly success?: readonly number[];
@@ -83,7 +84,7 @@ export interface LongForm {
 
 /** `inherited` is the schema for the method's request body that the resource has. */
 export function longFormOf(method: string, block: AnyBlock, inherited: unknown): LongForm {
-  const { handle, provides, accepts, success, docs, input = inherited, ...entries } = block;
+  const { handle, upgrade, provides, accepts, success, docs, input = inherited, ...entries } = block;
   const traits = traitsOf(method);
   const isPatch = traits.performer === "patchTypesAccepted";
   const decodes = input !== undefined || accepts !== undefined || (traits.safe && takesBody(traits));

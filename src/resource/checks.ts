@@ -7,6 +7,7 @@ import { deletes, describes, type Performer, processes, reads, traitsOf } from "
 import { BLOCK_METHODS } from "./blocks.ts";
 import type { AnyDefinition } from "./definition.ts";
 import { ENTRY_NAMES } from "./entries.ts";
+import { readIdempotency } from "./idempotency.ts";
 import type { Plan } from "./plan.ts";
 
 export const SCHEMA_NAMES = ["params", "query", "headers", "input", "patchInput", "output", "postOutput"] as const;
@@ -21,6 +22,8 @@ const OTHER_SETTINGS = [
   "reuseBodies",
   "renderProblem",
   "problemOutput",
+  "sameOrigin",
+  "idempotency",
 ];
 export const DEFINITION_KEYS: readonly string[] = [...ENTRY_NAMES, ...SCHEMA_NAMES, ...OTHER_SETTINGS];
 
@@ -34,7 +37,7 @@ const PERFORMERS: Readonly<Record<Performer, string>> = {
 };
 
 export function checkLimits(limits: Partial<Limits>): void {
-  checkKeys(limits, Object.keys(DEFAULT_LIMITS));
+  checkKeys(limits, [...Object.keys(DEFAULT_LIMITS), "callbacks"]);
   for (const [name, value] of Object.entries(limits)) {
     if (value === undefined || (typeof value === "number" && value >= 0)) continue;
     throw new TypeError(`${name} must be a number from 0 up. Sizes are in bytes, and times in milliseconds.`);
@@ -84,6 +87,9 @@ export function checkSettings(definition: Omit<AnyDefinition, "docs">): void {
     if (!["undefined", "function"].includes(typeof definition[key])) throw new TypeError(`${key}: Give a function.`);
   }
   if (lockKey !== false && typeof lockKey !== "function") throw new TypeError("lockKey: Give a function, or false.");
+  if (!["undefined", "boolean"].includes(typeof definition.sameOrigin))
+    throw new TypeError("sameOrigin: Give true or false.");
+  if (definition.idempotency !== undefined) naming("idempotency", readIdempotency, definition.idempotency);
   if (typeof reuseBodies !== "boolean") throw new TypeError("reuseBodies: Give true or false.");
   if (!Array.isArray(errors) || !errors.every((error) => Number.isInteger(error?.status))) {
     throw new TypeError("errors: Give a list of what problemType returns.");
@@ -97,7 +103,7 @@ export function unperformed(method: string): TypeError {
 
 export function isPerformed({ traits, entries, accepted, action, block, redirect }: Plan): boolean {
   const { postAction, deleteResource, contentTypesProvided } = entries;
-  if (action !== undefined || redirect !== undefined || describes(traits)) return true;
+  if (action !== undefined || block?.upgrade !== undefined || redirect !== undefined || describes(traits)) return true;
   // With no block and no renderer, GET is 204.
   if (reads(traits)) return block === undefined || contentTypesProvided.value?.list.length !== 0;
   if (deletes(traits)) return deleteResource.given;

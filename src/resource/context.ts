@@ -3,9 +3,12 @@ import type { Http2ServerRequest } from "node:http2";
 import type { Readable } from "node:stream";
 import type { ResponseCookies } from "../http/cookies.ts";
 import type { ReadonlyHeaders, ResponseHeaders } from "../http/headers.ts";
+import type { Logger } from "./logger.ts";
 
 /** `ctx.request`. */
 export interface HttpRequest {
+  /** Unique to this request. With `requestId` or `logger`, it is sent as `X-Request-Id`. */
+  readonly id: string;
   readonly method: string;
   /** The path and query, as sent. */
   readonly url: string;
@@ -29,7 +32,11 @@ export interface HttpRequest {
   readonly headers: ReadonlyHeaders;
   /** The decoded cookies, by name. */
   readonly cookies: Readonly<Record<string, string | undefined>>;
-  /** Aborts when the client leaves before it has the whole response. */
+  /** The cookies whose signature holds under one of `cookieSecrets`, without it. */
+  readonly signedCookies: Readonly<Record<string, string | undefined>>;
+  /** What a Fetch host gave as the second argument of `app.fetch`, such as a Worker's bindings. */
+  readonly env: unknown;
+  /** Aborts when the client leaves before it has the whole response, or `limits.callbacks` runs out. */
   readonly signal: AbortSignal;
   /** The host's own request object. */
   readonly raw: IncomingMessage | Http2ServerRequest | Request;
@@ -70,6 +77,10 @@ export type RawHeaders = Readonly<Record<string, string | undefined>>;
 export interface Context {
   readonly request: HttpRequest;
   readonly response: HttpResponse;
+  /** The route that matched, such as `/notes/:id`. For an unknown path, `undefined`. */
+  readonly route: string | undefined;
+  /** A child of the app's `logger`, with `reqId`. With no logger, it prints only warnings and errors. */
+  readonly log: Logger;
   /** Yours, for the length of one request. */
   readonly state: State;
   /** The negotiated type, as `contentTypesProvided` writes it. This and the next three are set by negotiation. */

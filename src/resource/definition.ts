@@ -51,6 +51,12 @@ export interface Definition<
    */
   serviceAvailable?: Question<Context>;
   /**
+   * Whether the client has asked too often, as `rateLimited` is, but before anything else is checked: it counts bad tokens
+   * and bad requests too. In `defaults`, it also covers unknown paths. True, a number of seconds or a Date: 429.
+   * @defaultValue `false`
+   */
+  throttled?: Entry<Context, true | number | Date | None>;
+  /**
    * Whether the URI is too long. True: 414.
    * @defaultValue whether it is over `limits.uri`
    */
@@ -273,7 +279,16 @@ export interface Definition<
 export type AnyDefinition = {
   readonly [Key in keyof Definition]?: Key extends "params" | "query" | "headers" | "input" | "patchInput"
     ? StandardSchemaV1
-    : Key extends "output" | "postOutput" | "errors" | "docs" | "cors" | "limits" | "reuseBodies" | "problemOutput"
+    : Key extends
+          | "output"
+          | "postOutput"
+          | "errors"
+          | "docs"
+          | "cors"
+          | "limits"
+          | "reuseBodies"
+          | "problemOutput"
+          | "sameOrigin"
       ? Definition[Key]
       : unknown;
 };

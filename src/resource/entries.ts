@@ -13,6 +13,7 @@ const readAccepted = (table: unknown): Acceptors => new Acceptors(table);
 /** Each entry's default, and how its answer is read. */
 const ENTRIES = {
   serviceAvailable: [true, Boolean],
+  throttled: [false, answers.readWait],
   uriTooLong: [false, Boolean],
   allowedMethods: [["GET"], answers.readMethods],
   malformedRequest: [false, Boolean],

@@ -3,6 +3,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../base/eventual.ts";
 import type { FileBody } from "../content/response/file.ts";
+import type { ServerEvent } from "../content/response/items.ts";
 import type { MultipartBody } from "../content/response/multipart.ts";
 import type { Html } from "../http/html.ts";
 import type { AsGet, Contents, Reply } from "./replies.ts";
@@ -20,12 +21,14 @@ export type Sendable<Schema> =
 
 type AnyList<Data> = Data extends (infer Item)[] ? readonly Item[] | ReadonlySet<Item> | IterableIterator<Item> : Data;
 
-type AnyBody<Data> = unknown extends Data ? unknown : AnyList<Data> | RawBody | AsyncIterable<Data | Uint8Array>;
+type AnyBody<Data> = unknown extends Data
+  ? unknown
+  : AnyList<Data> | RawBody | AsyncIterable<Data | ServerEvent<Data> | Uint8Array>;
 
 type Body<Given, Data> = Given extends RawBody | AsGet
   ? Given
   : Given extends AsyncIterable<infer Item>
-    ? AsyncIterable<Item extends Uint8Array ? Item : Data>
+    ? AsyncIterable<Item extends Uint8Array ? Item : Item extends ServerEvent<unknown> ? ServerEvent<Data> : Data>
     : Given extends readonly unknown[]
       ? Data extends (infer Item)[]
         ? readonly Item[]

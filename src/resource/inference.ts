@@ -29,11 +29,6 @@ export interface Anonymous {
   readonly "~anonymous": true;
 }
 
-/** Carries a type for `infer` to find. It has no say in what is assignable, and is never there at run time. */
-export interface Phantom<_Carried> {
-  readonly "~phantom"?: never;
-}
-
 /** `ctx.entity`, given what `resourceExists` returns. */
 export type EntityOf<Answer> = Exclude<Awaited<Answer>, None | void>;
 
@@ -48,11 +43,3 @@ export type Admission = object | boolean | string | null | undefined | void;
 
 /** `ctx.input` where any of PUT, POST and PATCH may have brought it. */
 export type Written<Input, Patch> = unknown extends Patch ? Input : unknown extends Input ? Patch : Input | Patch;
-
-type Literals = "" | 0 | boolean | Iterable<Literals> | AsyncIterable<Literals> | { readonly [key: string]: Literals };
-
-/**
- * `never`, once `Inferred` is known. An expression is read before that, and with this among its expected types, its `"a"`
- * is not widened to `string`.
- */
-export type KeepLiterals<Inferred> = [Inferred] extends [Inferred] ? never : Awaitable<Literals | [Literals]>;

@@ -1,7 +1,9 @@
+import { OBSERVER, type Observer } from "../base/observer.ts";
 import { groupFields } from "../content/formats/fields.ts";
 import { parseQuery } from "../content/formats/urlencoded.ts";
 import type { ReadonlyHeaders } from "../http/headers.ts";
-import type { FinalContext, State } from "./context.ts";
+import type { Context, FinalContext, State } from "./context.ts";
+import type { Logger } from "./logger.ts";
 import type { RequestView } from "./request.ts";
 import type { ResponseView } from "./response.ts";
 
@@ -9,6 +11,12 @@ const UNREAD = Symbol("unread");
 
 export function headerRecord(headers: ReadonlyHeaders): Record<string, string | undefined> {
   return Object.fromEntries(Array.from(headers, ([name]) => [name, headers.get(name)]));
+}
+
+/** What a context needs of the walk that it belongs to. */
+interface Owner {
+  readonly mounted: { readonly route: string | undefined; readonly shared: { readonly logger: Logger } };
+  report(error: unknown): void;
 }
 
 /** The one object behind every stage's context. Its shape is fixed, and what costs to make waits until it is read. */
@@ -26,11 +34,30 @@ export class LiveContext implements FinalContext {
   #query: unknown = UNREAD;
   #headers: unknown = UNREAD;
   #state: State | undefined;
+  #log: Logger | undefined;
+  readonly #owner: Owner;
+  [OBSERVER]: Observer | undefined = undefined;
 
-  constructor(request: RequestView, response: ResponseView, params: unknown) {
+  constructor(request: RequestView, response: ResponseView, params: unknown, owner: Owner) {
+    this.#owner = owner;
     this.request = request;
     this.response = response;
     this.params = params;
+  }
+
+  /** Tells the app's `onError` of a failure that does not end the request. */
+  static report(ctx: Context, error: unknown): void {
+    if (#owner in ctx) (ctx as LiveContext).#owner.report(error);
+    else ctx.log.error({ err: error });
+  }
+
+  get route(): string | undefined {
+    return this.#owner.mounted.route;
+  }
+
+  get log(): Logger {
+    this.#log ??= this.#owner.mounted.shared.logger.child({ reqId: this.request.id });
+    return this.#log;
   }
 
   get query(): unknown {

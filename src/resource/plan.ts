@@ -1,5 +1,6 @@
 import type { Eventual } from "../base/eventual.ts";
 import type { BodyRules } from "../content/request/body.ts";
+import type { Handled } from "../content/response/payload.ts";
 import type { Schema } from "../content/schema/schema.ts";
 import type { CorsPolicy } from "../http/cors.ts";
 import type { MethodTraits } from "../http/methods.ts";
@@ -8,6 +9,7 @@ import type { Context, FinalContext } from "./context.ts";
 import type { AnyDefinition, Definition } from "./definition.ts";
 import type { Entries, Prepared } from "./entries.ts";
 import type { Guard } from "./guards.ts";
+import type { Idempotency } from "./idempotency.ts";
 import type { Acceptor, Acceptors } from "./offers.ts";
 
 /** The schemas that apply to one method. */
@@ -28,7 +30,7 @@ export interface AsRead {
   readonly types: Entries["contentTypesProvided"];
   readonly query: Schema | undefined;
   readonly headers: Schema | undefined;
-  readonly stringsAreData: boolean;
+  readonly handled: Handled | undefined;
   /** Whether GET's guards admit the client. It is `undefined` where the write's own have settled that. */
   readonly admits: ((ctx: FinalContext) => Promise<boolean>) | undefined;
 }
@@ -57,13 +59,13 @@ export interface Plan extends BodyRules {
   /** In the order of asking. `entries` asks them all. */
   readonly guards: readonly Guard[];
   readonly redirect: Redirect | undefined;
+  readonly idempotency: Idempotency | undefined;
 
   /** The method's block, as it was written. */
   readonly block: AnyBlock | undefined;
   /** What performs a write that decodes nothing. */
   readonly action: Acceptor | undefined;
-  /** Whether a string is a value for the codec, as it is from `handle`, rather than a finished body. */
-  readonly stringsAreData: boolean;
+  readonly handled: Handled | undefined;
   readonly read: AsRead | undefined;
   readonly isMergePatch: boolean;
   /** Whether it takes the lock even with no validator, as it must beside `mergePatch`. */

@@ -21,6 +21,7 @@ import type { AnyDefinition } from "./definition.ts";
 import { DEFAULT_ENTRIES, type Entries, prepare, prepareEntries } from "./entries.ts";
 import { groupsOf, layersOf, overlayDefinition } from "./groups.ts";
 import { type Guard, guardEntries, guardOf, joinGuards, readGuardOf } from "./guards.ts";
+import { readIdempotency } from "./idempotency.ts";
 import { overlay, type Plan, REDIRECT, type Redirect } from "./plan.ts";
 
 type Declared = Readonly<Record<(typeof SCHEMA_NAMES)[number], Schema | undefined>>;
@@ -220,14 +221,15 @@ export class Plans {
       cors: this.#cors,
       guards,
       redirect: this.#redirect,
+      idempotency: written.safe ? undefined : readIdempotency(definition.idempotency),
       block,
       action: long?.action,
-      stringsAreData: block?.handle !== undefined && providesJson(entries),
+      handled: block?.handle === undefined ? undefined : { providesJson: providesJson(entries) },
       read: get && {
         types: get.entries.contentTypesProvided,
         query: get.schemas.query,
         headers: get.schemas.headers,
-        stringsAreData: get.stringsAreData,
+        handled: get.handled,
         admits: readGuardOf(get.guards, guards),
       },
       isMergePatch: merges,

@@ -1,9 +1,9 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, type Eventual } from "../base/eventual.ts";
+import type { Phantom } from "../base/types.ts";
 import { Schema } from "../content/schema/schema.ts";
 import { HttpProblem, type Problem, problemOf } from "../http/problems.ts";
 import { checkStatus } from "./halt.ts";
-import type { Phantom } from "./inference.ts";
 
 /** What all problems of one type have in common. */
 export interface ProblemDescription {

@@ -1,7 +1,7 @@
 import { addBrand, REPLY_BRAND } from "../base/brands.ts";
 import { tagOf } from "../base/kinds.ts";
+import type { KeepLiterals } from "../base/types.ts";
 import { encodeUri } from "../http/uri.ts";
-import type { KeepLiterals } from "./inference.ts";
 
 /** What a reply holds. Only a block's `handle` is held to that: anywhere else, a reply is just a `Reply`. */
 export interface Contents<Status = unknown, Body = unknown, Entity = unknown> {

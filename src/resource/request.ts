@@ -1,11 +1,13 @@
+import { randomUUID } from "node:crypto";
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../base/cleanup.ts";
 import { type BodyRules, RequestBody } from "../content/request/body.ts";
 import { readForm, readJson, readText } from "../content/request/decode.ts";
-import { parseCookies } from "../http/cookies.ts";
+import { parseCookies, verifiedCookies } from "../http/cookies.ts";
 import { HeaderReader, type ReadonlyHeaders } from "../http/headers.ts";
 import type { Connection, Inbound } from "../http/inbound.ts";
 import { behindProxies, type Trust } from "../http/proxies.ts";
+import { isToken } from "../http/syntax.ts";
 import { pathOf } from "../http/uri.ts";
 import type { HttpRequest, RawParams } from "./context.ts";
 
@@ -17,25 +19,35 @@ export interface Match {
   depth: number;
 }
 
+/** The app's options that say how to read a request. */
+export interface RequestSettings {
+  readonly trust: Trust | undefined;
+  readonly cookieSecrets: readonly string[];
+}
+
+const LONGEST_ID = 64;
+
 /** `ctx.request`. Nothing is parsed until it is read. */
 export class RequestView implements HttpRequest {
   dispatchPath: readonly string[];
   readonly #inbound: Inbound;
   readonly #depth: number;
   readonly #rules: BodyRules;
-  readonly #trust: Trust | undefined;
+  readonly #app: RequestSettings;
   readonly #cleanup: Cleanup;
   #headers: ReadonlyHeaders | undefined;
   #cookies: HttpRequest["cookies"] | undefined;
+  #signedCookies: HttpRequest["cookies"] | undefined;
+  #id: string | undefined;
   #connection: Connection | undefined;
   #body: RequestBody | undefined;
 
-  constructor(inbound: Inbound, match: Match, rules: BodyRules, trust: Trust | undefined, cleanup: Cleanup) {
+  constructor(inbound: Inbound, match: Match, rules: BodyRules, app: RequestSettings, cleanup: Cleanup) {
     this.dispatchPath = match.dispatchPath;
     this.#inbound = inbound;
     this.#depth = match.depth;
     this.#rules = rules;
-    this.#trust = trust;
+    this.#app = app;
     this.#cleanup = cleanup;
   }
 
@@ -43,6 +55,22 @@ export class RequestView implements HttpRequest {
   static body(request: RequestView): RequestBody {
     request.#body ??= new RequestBody(request.#inbound, request.#rules, request.#cleanup);
     return request.#body;
+  }
+
+  get id(): string {
+    this.#id ??= this.#idFromProxy() ?? randomUUID();
+    return this.#id;
+  }
+
+  /** It goes into logs and a header, so it must be short and plain. */
+  #idFromProxy(): string | undefined {
+    const sent = this.#inbound.headers["x-request-id"];
+    if (typeof sent !== "string" || sent.length > LONGEST_ID || !isToken(sent)) return undefined;
+    return this.#app.trust?.(this.#inbound.connection().remoteAddress, 0) ? sent : undefined;
+  }
+
+  get env(): unknown {
+    return this.#inbound.env;
   }
 
   get method(): string {
@@ -74,7 +102,8 @@ export class RequestView implements HttpRequest {
   get #ends(): Connection {
     if (this.#connection === undefined) {
       const direct = this.#inbound.connection();
-      this.#connection = this.#trust ? behindProxies(direct, this.#inbound.headers, this.#trust) : direct;
+      const { trust } = this.#app;
+      this.#connection = trust ? behindProxies(direct, this.#inbound.headers, trust) : direct;
     }
     return this.#connection;
   }
@@ -111,6 +140,11 @@ export class RequestView implements HttpRequest {
   get cookies(): HttpRequest["cookies"] {
     this.#cookies ??= parseCookies(this.#inbound.headers.cookie);
     return this.#cookies;
+  }
+
+  get signedCookies(): HttpRequest["cookies"] {
+    this.#signedCookies ??= verifiedCookies(this.cookies, this.#app.cookieSecrets);
+    return this.#signedCookies;
   }
 
   get signal(): AbortSignal {

@@ -1,11 +1,12 @@
 import type { Awaitable } from "../base/eventual.ts";
+import type { Phantom } from "../base/types.ts";
 import { checkBlocks } from "./block-checks.ts";
 import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./block-types.ts";
 import type { AnyResource, MergePatch } from "./blocks.ts";
 import { checkDefinition } from "./checks.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 import type { AnyDefinition, Definition } from "./definition.ts";
-import type { Admission, EntityOf, Phantom } from "./inference.ts";
+import type { Admission, EntityOf } from "./inference.ts";
 
 const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
 
@@ -135,11 +136,11 @@ export function resource<
 type Body = ((ctx: EntityContext) => unknown) | string | number | boolean | object | null;
 
 /** A resource that serves one type: a body, or a function of `ctx` that gives one. */
-export function resourceWithBody(type: string, body: Body): Resource & Readonly<Definition> {
+export function resourceWithBody(type: string, body: Body): Resource<object> & Readonly<Definition> {
   return resource({ contentTypesProvided: { [type]: body } });
 }
 
 /** A resource that serves a page. */
-export function resourceWithHtml(body: Body): Resource & Readonly<Definition> {
+export function resourceWithHtml(body: Body): Resource<object> & Readonly<Definition> {
   return resourceWithBody("text/html", body);
 }

@@ -10,13 +10,20 @@ export class ResponseView implements HttpResponse {
   [DEFAULT_CACHING]: string | undefined = undefined;
   [VARIES_BY]: string | undefined = undefined;
   readonly #record: HeaderRecord;
+  readonly #cookieSecrets: readonly string[];
   #status: number | undefined;
   #statusText: string | undefined;
   #headers: ResponseHeaders | undefined;
   #cookies: ResponseCookies | undefined;
 
-  constructor(headers: HeaderRecord) {
+  constructor(headers: HeaderRecord, cookieSecrets: readonly string[]) {
+    this.#cookieSecrets = cookieSecrets;
     this.#record = headers;
+  }
+
+  /** Sets the status that the walk ended in, which may be one that callbacks cannot set. */
+  static settle(response: ResponseView, status: number): void {
+    response.#status = status;
   }
 
   get status(): number | undefined {
@@ -41,7 +48,7 @@ export class ResponseView implements HttpResponse {
   }
 
   get cookies(): ResponseCookies {
-    this.#cookies ??= new CookieJar(this.headers);
+    this.#cookies ??= new CookieJar(this.headers, this.#cookieSecrets[0]);
     return this.#cookies;
   }
 }

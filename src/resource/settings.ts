@@ -5,6 +5,7 @@ import type { Limits } from "../http/limits.ts";
 import type { Problem } from "../http/problems.ts";
 import type { AuthorizedContext, Context, FinalContext } from "./context.ts";
 import type { Docs } from "./docs.ts";
+import type { IdempotencyOptions } from "./idempotency.ts";
 import type { PrincipalOf } from "./inference.ts";
 import type { ProblemDescription } from "./problem-type.ts";
 
@@ -61,6 +62,17 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
    * @defaultValue none
    */
   cors?: Cors<Context>;
+  /**
+   * Whether to refuse a write that a browser sends from another origin, unless `cors` names that origin: 403.
+   * @defaultValue only for a WebSocket handshake, and for a form that the resource does not take
+   */
+  sameOrigin?: boolean;
+  /**
+   * Makes a write safe to send again under an `Idempotency-Key`: the first response is replayed. A key that is in flight:
+   * 409. The same key with another request body: 422. A key that is required and missing: 400.
+   * @defaultValue `false`
+   */
+  idempotency?: boolean | IdempotencyOptions<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
    * Limits in place of the app's.
    * @defaultValue the app's

@@ -121,7 +121,8 @@ function checkOptions(options: StaticFilesOptions): void {
 export function staticFiles(
   root: string | URL,
   options: StaticFilesOptions = {},
-): Resource & Readonly<Definition<RawParams, RawQuery, RawHeaders, object | true, Promise<StaticFile | undefined>>> {
+): Resource<object> &
+  Readonly<Definition<RawParams, RawQuery, RawHeaders, object | true, Promise<StaticFile | undefined>>> {
   naming("staticFiles", checkOptions, options);
   const { fallback, precompressed = false, dotfiles = [] } = options;
   const folder = new Folder(typeof root === "string" ? resolve(root) : fileURLToPath(root), dotfiles);

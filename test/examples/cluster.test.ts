@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { chmodSync, readdirSync } from "node:fs";
 import { createServer } from "node:http";
 import pg from "pg";
+import { createClient } from "pointsman/client";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Database } from "../../examples/cluster/database.ts";
 import type { Postgres } from "../../examples/cluster/postgres.ts";
@@ -96,6 +97,61 @@ describe.skipIf(!POSTGRES || !findTool("nginx"))("the cluster example", { timeou
     postgres = await startPostgres();
   });
   afterAll(() => postgres?.stop());
+
+  test("twenty clients that each call update fifty times leave the count of their successes", async () => {
+    const cluster = await startCluster();
+    const params = { id: (await cluster.create("0")).split("/").at(-1) };
+    let successes = 0;
+    async function client() {
+      const api = createClient(cluster.url, { attempts: 200 });
+      for (let call = 0; call < 50; call++) {
+        const { ok } = await api.update("/notes/:id", { params }, (note) => ({
+          ...note,
+          text: `${Number(note.text) + 1}`,
+        }));
+        successes += Number(ok);
+      }
+    }
+    await Promise.all(Array.from({ length: 20 }, client));
+    expect([(await cluster.send({ path: `/notes/${params.id}` })).json.text, successes]).toEqual(["1000", 1000]);
+  });
+
+  test("1,000 POSTs, each sent three times while a process is killed and the database restarts, make 1,000 rows", async () => {
+    const cluster = await startCluster();
+    const api = createClient(cluster.url, { retries: 0 });
+    const failures = new Set();
+    let next = 0;
+    let disturbance: Promise<void> | undefined;
+    async function untilAnswered(index) {
+      for (let attempt = 0; attempt < 600; attempt++) {
+        const answer = await api.post("/notes", {
+          input: { title: "Once", text: `${index}` },
+          idempotencyKey: `key-${index}`,
+        });
+        if (answer.ok) return answer.data.id;
+        failures.add(answer.status);
+        await new Promise((resolve) => setTimeout(resolve, 100));
+      }
+      throw new Error(`POST ${index} was never answered.`);
+    }
+    async function client() {
+      for (let index = next++; index < CYCLES; index = next++) {
+        if (index === 200) process.kill(Number(cluster.processes()[0].pid), "SIGKILL");
+        if (index === 500)
+          disturbance = postgres.restart(() => vi.waitFor(() => expect(failures).toContain(503), PATIENCE));
+        if (index === 900) await disturbance;
+        const together = await Promise.all([untilAnswered(index), untilAnswered(index)]);
+        expect(new Set([...together, await untilAnswered(index)]).size).toBe(1);
+      }
+    }
+    await Promise.all(Array.from({ length: 16 }, client));
+    const database = new Database(postgres.url);
+    onTestFinished(() => database.close());
+    const sql =
+      "SELECT count(*) AS rows, count(DISTINCT content->>'text') AS texts FROM notes WHERE content::text LIKE '%Once%'";
+    expect(await database.query(sql)).toEqual([{ rows: "1000", texts: "1000" }]);
+    expect([409, 502, 503]).toEqual(expect.arrayContaining([...failures]));
+  });
 
   describe("1,000 racing cycles lose no acknowledged update", () => {
     test("across three processes", async () => {

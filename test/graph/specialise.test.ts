@@ -2,7 +2,7 @@ import fc from "fast-check";
 import * as pointsman from "pointsman";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { serveFetch } from "../../src/app/fetch.ts";
+import { Exchange } from "../../src/app/fetch/host.ts";
 import { Service } from "../../src/app/service.ts";
 import { Graphs } from "../../src/graph/engine/specialise.ts";
 import { TABLE } from "../../src/graph/table.ts";
@@ -34,6 +34,7 @@ const ENTRIES = {
   malformedRequest: mostly(false, false, true),
   isAuthorized: mostly({ id: 1 }, true, false, "Basic", "token"),
   forbidden: mostly(false, false, true, 0),
+  throttled: mostly(false, 0, 3),
   rateLimited: mostly(false, 0, 3),
   validContentHeaders: mostly(true, true, false),
   knownContentType: mostly(true, true, false),
@@ -104,6 +105,8 @@ const settings = fc.record(
     lockKey: any(false, () => "k"),
     transaction: fc.constant((_, run) => run()),
     reuseBodies: fc.boolean(),
+    sameOrigin: fc.boolean(),
+    idempotency: any(true, { required: true }),
   },
   { requiredKeys: [] },
 );
@@ -146,7 +149,7 @@ function serviceFor(pairs, rest, form, mode) {
 async function answer(service, { method, path, body, headers }) {
   const present = Object.entries(headers).filter(([, value]) => value !== undefined);
   const init = { method, headers: present, body: /^P/.test(method) ? body : undefined };
-  const { response } = await serveFetch(service, path, init, false);
+  const response = await new Exchange(service, path, init).answer();
   return {
     status: response.status,
     headers: [...response.headers],

@@ -1,8 +1,8 @@
-import { createApp } from "pointsman";
+import { createApp, ok } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { serve } from "../support/http.ts";
-import { expectAnswer, PUT, performing } from "../support/rules.ts";
-import { withResolvers } from "../support/waiting.ts";
+import { expectAnswer, GET, POST, PUT, performing } from "../support/rules.ts";
+import { eventually, withResolvers } from "../support/waiting.ts";
 import admit from "./rules/admit.ts";
 import blocks from "./rules/blocks.ts";
 import find from "./rules/find.ts";
@@ -28,11 +28,51 @@ async function refuseLock(options) {
   expectAnswer(await send(PUT()), { status: 503, headers: { "retry-after": "1" } });
 }
 
+/** The edges that need more than one request, or a handshake. */
+async function useKeys(options) {
+  const { promise: holding, resolve: hold } = withResolvers();
+  const store = { claim: () => "inFlight", save() {} };
+  const { send } = await serve(
+    {
+      idempotency: true,
+      GET: { upgrade: (_, __, socket) => socket.end("HTTP/1.1 204 No Content\r\n\r\n") },
+      POST: { handle: (ctx) => (ctx.request.queryString ? (hold() ?? new Promise(() => {})) : ok()) },
+      PUT: { idempotency: { store }, handle() {} },
+    },
+    options,
+  );
+  const key = { "idempotency-key": "a" };
+  const slow = { ...POST(key), path: "/?slow" };
+  send(slow).catch(() => {});
+  await holding;
+  const statuses = [];
+  for (const message of [
+    POST(key),
+    POST(key),
+    POST(key, 1),
+    slow,
+    PUT(key),
+    GET({ connection: "upgrade", upgrade: "websocket" }),
+  ]) {
+    statuses.push((await send(message)).status);
+  }
+  expect(statuses).toEqual([200, 200, 422, 409, 409, 204]);
+}
+
 describe.each(Object.entries(PHASES))("%s", (_, rules) => {
   test.each(rules)("%s", (...rule) => followRule(rule));
 });
 
 test("a write that cannot get its lock is 503", () => refuseLock());
+
+test("onResponse names the decision that a trace ends in, with no trace", async () => {
+  for (const rule of Object.values(PHASES).flat()) {
+    const named = [];
+    await followRule(rule, { onTrace: ({ steps }) => named.push(steps.at(-1)?.decision) });
+    await followRule(rule, { onResponse: (_, { decision }) => named.push(decision) });
+    await eventually(() => expect(named, rule[0]).toEqual([named[0], named[0]]));
+  }
+});
 
 test("the rules hold when they are traced, and take every edge of the graph", async () => {
   const taken = new Set();
@@ -43,6 +83,7 @@ test("the rules hold when they are traced, and take every edge of the graph", as
   }
   for (const rule of Object.values(PHASES).flat()) await followRule(rule, { onTrace });
   await refuseLock({ onTrace });
+  await useKeys({ onTrace });
   const edges = decisions.flatMap(({ name, edges }) =>
     edges.map(({ outcome, to }) => `${name} ${outcome !== "no"} ${to}`),
   );

@@ -16,6 +16,7 @@ test("a trace shows every step, folded or not, and marks the resource's own", as
   expect(rest).toEqual({ method: "GET", path: "/items/1", route: "/items/:id", status: 400 });
   expect(steps.map(({ decision, outcome, overridden }) => [decision, outcome, overridden])).toEqual([
     ["serviceAvailable", true, false],
+    ["throttled", false, false],
     ["knownMethod", true, false],
     ["uriTooLong", false, false],
     ["allowedMethods", true, false],
@@ -51,7 +52,7 @@ test("the text of a trace stars the resource's answers, and says why the walk en
   const { text } = await createApp({ "/a/:b": resource({ forbidden: () => true }) }).explain("/a/1?q=hush");
   expect(text.split("\n")).toEqual([
     "GET /a/1 → 403 Forbidden (/a/:b)",
-    "  admit          serviceAvailable knownMethod uriTooLong allowedMethods validParameters",
+    "  admit          serviceAvailable throttled knownMethod uriTooLong allowedMethods validParameters",
     "                 malformedRequest isAuthorized *forbidden:yes",
     "  403 at forbidden: Is the client barred from this resource? → yes (RFC 9110 §15.5.4)",
   ]);

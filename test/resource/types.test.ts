@@ -9,7 +9,7 @@ describe.each(Object.keys(COMPILERS))("on TypeScript %s", (version) => {
     const folder = userProject();
     cpSync(join(ROOT, "test/types"), folder, { recursive: true });
     const flags = "--types node --declaration --emitDeclarationOnly --preserveSymlinks --outDir out";
-    expect(await compile(version, folder, ["inference.ts", "blocks.ts"], flags)).toBe("");
+    expect(await compile(version, folder, ["inference.ts", "blocks.ts", "client.ts"], flags)).toBe("");
   });
 
   test("an error in a block says what is wrong", async () => {

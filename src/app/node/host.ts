@@ -1,14 +1,22 @@
 import type { EventEmitter } from "node:events";
+import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import { setImmediate } from "node:timers";
+import { after } from "../../base/eventual.ts";
 import { within } from "../../base/timers.ts";
 import { LARGEST_IN_MEMORY } from "../../content/request/spool.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
+import { originForm } from "../../http/uri.ts";
 import type { Service } from "../service.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
 import { mergeEarlierHeaders, send } from "./send.ts";
+import { declineUpgrade, isWebSocketHandshake, NodeHandshake, responseOn } from "./upgrade.ts";
 
 /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
 export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
+
+/** Requests that wait for a `100 Continue` which Node has not sent. */
+const uncontinued = new WeakSet<NodeRequest>();
 
 const LONGEST_CLEANUP_MS = 2000;
 
@@ -24,6 +32,8 @@ export class NodeHost {
   readonly closing = new Set<unknown>();
   /** Walks that may have an upload on disk. */
   readonly #uploads = new Map<Walk, NodeInbound>();
+  readonly #upgraded = new Map<NodeInbound, EventEmitter>();
+  readonly #attached = new WeakSet<EventEmitter>();
   readonly #service: Service;
 
   constructor(service: Service) {
@@ -32,23 +42,47 @@ export class NodeHost {
 
   readonly handler: Handler = (req, res, next) => {
     const isMiddleware = typeof next === "function";
-    const inbound = new NodeInbound(req, res, false, isMiddleware);
+    const isWaiting = req.headers.expect !== undefined && uncontinued.has(req);
+    const inbound = new NodeInbound(req, res, isWaiting, isMiddleware);
     const walk = this.#service.begin(inbound, isMiddleware);
     if (walk === undefined) next?.();
     else this.#serve(inbound, walk, isMiddleware);
   };
 
-  readonly #expecting = (req: NodeRequest, res: NodeResponse): void => {
-    const inbound = new NodeInbound(req, res, true, false);
-    const walk = this.#service.begin(inbound, false) as Walk;
-    this.#serve(inbound, walk, false);
-  };
-
   attach(server: EventEmitter): void {
     if (!server.listeners("request").includes(this.handler)) server.on("request", this.handler);
-    if (server.listeners("checkContinue").includes(this.#expecting)) return;
-    server.on("checkContinue", this.#expecting);
-    server.on("checkExpectation", this.#expecting);
+    if (this.#attached.has(server)) return;
+    this.#attached.add(server);
+    // It goes on as a `request` event, which is the only one that tracing tools watch.
+    function withoutContinuing(req: NodeRequest, res: NodeResponse): void {
+      uncontinued.add(req);
+      server.emit("request", req, res);
+    }
+    server.on("checkContinue", withoutContinuing).on("checkExpectation", withoutContinuing);
+    if (this.#service.hasUpgrades)
+      server.on("upgrade", (req, socket, head) => this.#upgrade(server, req, socket, head));
+  }
+
+  #upgrade(server: EventEmitter, req: IncomingMessage, socket: Socket, head: Buffer): void {
+    if (!isWebSocketHandshake(req) || !this.#service.upgrades(originForm(req.url ?? ""))) {
+      if (server.listenerCount("upgrade") === 1) declineUpgrade(server, req, socket, head);
+      return;
+    }
+    const res = responseOn(req, socket);
+    if (res === undefined) return;
+    const inbound = new NodeInbound(req, res, false, false);
+    inbound.handshake = new NodeHandshake(req, socket, head);
+    this.#upgraded.set(inbound, server);
+    socket.once("close", () => {
+      this.#upgraded.delete(inbound);
+      inbound.abort(undefined);
+    });
+    this.#serve(inbound, this.#service.begin(inbound, false) as Walk, false);
+  }
+
+  /** Aborts the signal of each WebSocket, so that its owner can close it properly before it is cut. */
+  warnUpgraded(server: EventEmitter): void {
+    for (const [inbound, its] of this.#upgraded) if (its === server) inbound.abort(undefined);
   }
 
   /** Removes the uploads of requests whose connections have closed, even if their callbacks are still running. */
@@ -64,7 +98,7 @@ export class NodeHost {
   }
 
   #serve(inbound: NodeInbound, walk: Walk, isMiddleware: boolean): void {
-    const began = this.#service.onResponse === undefined ? 0 : performance.now();
+    const began = this.#service.isObserved ? performance.now() : 0;
     // A socket forgets its addresses when it closes, and an access log wants them even then.
     if (began !== 0) inbound.connection();
     this.busy++;
@@ -74,16 +108,28 @@ export class NodeHost {
     setImmediate(() => {
       const answered = this.#service.answer(walk);
       if (answered === undefined) this.#respond(inbound, walk, began, isMiddleware);
-      else answered.then(() => this.#respond(inbound, walk, began, isMiddleware));
+      else {
+        const respond = (): void => this.#respond(inbound, walk, began, isMiddleware);
+        answered.then(() => (walk.inContext === undefined ? respond() : walk.inContext(respond)));
+      }
     });
   }
 
   #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
-    this.busy--;
+    if (walk.overtime === undefined) this.busy--;
+    else walk.overtime.then(() => this.busy--);
     const end = (bytes: number): void => {
       this.#service.end(walk, began, bytes);
-      if (this.#uploads.size > 0 && this.#uploads.has(walk)) this.#release(walk);
+      if (this.#uploads.size > 0 && this.#uploads.has(walk)) after(walk.overtime, () => this.#release(walk));
     };
+    if (walk.status === 101 || inbound.handshake?.isAnswered) {
+      // The connection is the callback's now, unless that failed half way.
+      if (walk.status !== 101) inbound.socket.destroy();
+      inbound.answered = true;
+      inbound.res.detachSocket(inbound.socket);
+      end(0);
+      return;
+    }
     // Other middleware, such as a timeout, may have answered meanwhile.
     if (inbound.closed || (isMiddleware && inbound.res.headersSent)) {
       end(0);

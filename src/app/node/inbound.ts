@@ -5,8 +5,9 @@ import type { Readable } from "node:stream";
 import type { TLSSocket } from "node:tls";
 import { inThisContext } from "../../base/async-context.ts";
 import type { Connection, Inbound } from "../../http/inbound.ts";
-import { HttpProblem } from "../../http/problems.ts";
+import { developersProblem } from "../../http/problems.ts";
 import { authorityOf, originForm, pathOf } from "../../http/uri.ts";
+import type { NodeHandshake } from "./upgrade.ts";
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
@@ -30,15 +31,6 @@ function whenSocketCloses(socket: Socket, listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
-function alreadyRead(): HttpProblem {
-  const problem = new HttpProblem(
-    500,
-    "The content was already read by earlier middleware. Mount Pointsman before body parsers such as express.json().",
-  );
-  problem.cause = new Error(problem.detail);
-  return problem;
-}
-
 /** A request from Node's `http`, `https` or `http2`, perhaps by way of Connect or Express. */
 export class NodeInbound implements Inbound {
   readonly raw: NodeRequest;
@@ -52,6 +44,8 @@ export class NodeInbound implements Inbound {
   mount: string;
   readonly headers: IncomingHttpHeaders;
   readonly length: number | undefined;
+  readonly env = undefined;
+  handshake: NodeHandshake | undefined = undefined;
   waiting: boolean;
   drained = false;
   /** Whether the last byte of the response has been handed to Node. */
@@ -106,11 +100,15 @@ export class NodeInbound implements Inbound {
 
   get signal(): AbortSignal {
     if (this.#aborter === undefined) {
-      const aborter = new AbortController();
-      this.#aborter = aborter;
-      this.whenGone(inThisContext(() => aborter.abort()));
+      this.#aborter = new AbortController();
+      this.whenGone(inThisContext(() => this.abort(undefined)));
     }
     return this.#aborter.signal;
+  }
+
+  abort(reason: unknown): void {
+    this.#aborter ??= new AbortController();
+    this.#aborter.abort(reason);
   }
 
   whenGone(listener: () => void): void {
@@ -144,7 +142,11 @@ export class NodeInbound implements Inbound {
 
   open(): Readable {
     const { raw } = this;
-    if (!this.#opened && this.length !== 0 && raw.readableDidRead) throw alreadyRead();
+    if (!this.#opened && this.length !== 0 && raw.readableDidRead) {
+      throw developersProblem(
+        "The request body was already read by earlier middleware. Mount Pointsman before body parsers such as express.json().",
+      );
+    }
     this.#opened = true;
     if (this.waiting && !this.res.headersSent && !this.closed) {
       this.waiting = false;

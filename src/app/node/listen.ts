@@ -1,11 +1,11 @@
 import { once } from "node:events";
-import { type IncomingMessage, Server, ServerResponse } from "node:http";
+import { type IncomingMessage, Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { naming } from "../../base/errors.ts";
-import { ignore } from "../../base/eventual.ts";
 import { checkKeys } from "../../base/keys.ts";
 import type { NodeHost } from "./host.ts";
+import { responseOn } from "./upgrade.ts";
 
 export interface ListenOptions {
   /** Default: 0, which is any free port. */
@@ -34,6 +34,8 @@ class DrainingServer extends Server {
   constructor() {
     super({ keepAliveTimeout: KEEP_ALIVE_MS });
     this.on("connection", (socket) => {
+      // A connection comes again after each upgrade that is declined.
+      if (this.sockets.has(socket)) return;
       this.sockets.add(socket);
       socket.once("close", () => this.sockets.delete(socket));
     });
@@ -45,20 +47,10 @@ class DrainingServer extends Server {
   }
 }
 
-/** Node hands CONNECT a bare socket, and would close it with no answer. */
+/** Node would close a CONNECT with no answer. */
 function refuseTunnel(host: NodeHost, req: IncomingMessage, socket: Socket): void {
-  const res = new ServerResponse(req);
-  socket.on("error", ignore).resume();
-  res.shouldKeepAlive = false;
-  try {
-    res.assignSocket(socket);
-  } catch {
-    // An earlier response on this connection is still being written.
-    socket.destroy();
-    return;
-  }
-  res.on("finish", () => socket.destroySoon());
-  host.handler(req, res);
+  const res = responseOn(req, socket);
+  if (res !== undefined) host.handler(req, res);
 }
 
 async function drain(host: NodeHost, server: DrainingServer, deadline: number): Promise<void> {
@@ -66,6 +58,7 @@ async function drain(host: NodeHost, server: DrainingServer, deadline: number): 
   const until = performance.now() + deadline;
   const closed = new Promise((resolve) => server.close(resolve));
   host.closing.add(server);
+  host.warnUpgraded(server);
   // A write whose client has left is still worth waiting for: the database is likely to be closed next.
   while ((sockets.size > 0 || host.busy > 0) && performance.now() < until) {
     await sleep(POLL_MS);

@@ -98,7 +98,9 @@ function insert(root: Branch, [name, value]: Field, steps: readonly string[], li
     branch = child;
   }
   if (branch.children !== undefined) throw clash(name);
-  if (branch.values === undefined) branch.values = [value];
+  // A bare `a[]` is a list with no items.
+  if (listed && value === BARE) branch.values ??= [];
+  else if (branch.values === undefined) branch.values = [value];
   else branch.values.push(value);
   branch.listed ||= listed;
 }

@@ -70,8 +70,13 @@ export class RequestBody {
 
   /** Takes it from the client for readers to come, whichever way they will read it. */
   async hold(): Promise<undefined> {
+    if (this.#taken === undefined) await this.whole();
+  }
+
+  /** All of it, in whichever form it already has or best fits. */
+  async whole(): Promise<Buffer | File> {
     const { body, upload } = this.rules.limits;
-    if (this.#taken === undefined) await (this.#isSmall || upload <= body ? this.bytes() : this.file());
+    return this.#file ?? (this.#taken !== undefined || this.#isSmall || upload <= body ? this.bytes() : this.file());
   }
 
   /** Whether content of no declared length is none, whoever has read it so far. */

@@ -4,6 +4,7 @@ import { tagOf } from "../../base/kinds.ts";
 import { formatDisposition } from "../../http/disposition.ts";
 import { HeaderWriter } from "../../http/headers.ts";
 import { Html } from "../../http/html.ts";
+import type { Limits } from "../../http/limits.ts";
 import {
   type MediaType,
   OCTET_STREAM,
@@ -16,8 +17,9 @@ import type { Codecs, Encoder } from "../formats/codecs.ts";
 import type { Schema } from "../schema/schema.ts";
 import { FileBody, openFile, typeByName } from "./file.ts";
 import { tagOfFile } from "./file-tags.ts";
+import { encodeItems, itemFormatOf, writeItems } from "./items.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
-import { adopt, type Body, blobSource, isStream, streamSource } from "./sources.ts";
+import { adopt, type Body, blobSource, closable, isStream, streamSource } from "./sources.ts";
 
 /** A body that is ready to send, with the plan that its headers need. */
 export interface Payload {
@@ -26,9 +28,18 @@ export interface Payload {
   /** Whether it serves ranges: bytes, Blobs and files do. */
   ranged: boolean;
   coding?: string;
+  /** The same body before its coding. */
+  plain?: Payload;
+  /** Whether each chunk must reach the client at once. */
+  isLive?: boolean;
   disposition?: string;
   /** Finds a file's own ETag. */
   tag?: () => Promise<string>;
+}
+
+/** Says that a value came from a block's `handle`, where strings are data if JSON is provided, and items always are. */
+export interface Handled {
+  readonly providesJson: boolean;
 }
 
 /** What a value is to be sent as. */
@@ -38,8 +49,8 @@ export interface PayloadFormat {
   /** With none, UTF-8. */
   charset: Charset | undefined;
   schema: Schema | undefined;
-  /** Whether a string is a value for the codec even with no schema. */
-  stringsAreData: boolean;
+  handled: Handled | undefined;
+  limits: Limits;
   codecs: Codecs;
   cleanup: Cleanup;
 }
@@ -99,9 +110,14 @@ function encodedPayload(value: unknown, encode: Encoder, type: MediaType, format
   );
 }
 
+function listEncoder(value: unknown, type: MediaType): Encoder | undefined {
+  const items = typeof value === "object" ? itemFormatOf(type, false) : undefined;
+  return items && ((all) => writeItems(all, items));
+}
+
 function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Eventual<Payload> {
   refuseResponse(value);
-  const encode = format.codecs.encoder(type);
+  const encode = format.codecs.encoder(type) ?? listEncoder(value, type);
   if (encode === undefined) {
     const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
     if (isScalar || typeof value === "bigint") return textPayload(String(value), type, format.charset);
@@ -141,7 +157,7 @@ async function multipartPayload({ parts }: MultipartBody, format: PayloadFormat)
       type,
       charset: undefined,
       schema: undefined,
-      stringsAreData: false,
+      handled: undefined,
     });
     headers.set("content-type", payload.type);
     const disposition =
@@ -154,11 +170,19 @@ async function multipartPayload({ parts }: MultipartBody, format: PayloadFormat)
   return { type: withParameter(type, "boundary", boundary), body, ranged: false };
 }
 
+/** Under the 30 s after which some proxies close a silent connection. */
+const IDLE_MS = 15_000;
+
 function streamPayload(stream: AsyncIterable<unknown>, format: PayloadFormat): Payload {
   const type = format.type ?? OCTET_STREAM;
-  const charset = charsetFor(type, format.charset);
-  const body = streamSource(stream, charset?.encode ?? Buffer.from, format.cleanup);
-  return { type: labelled(type, charset), body, ranged: false };
+  const isHandled = format.handled !== undefined;
+  const items = itemFormatOf(type, isHandled);
+  const charset = charsetFor(type, items && isHandled ? undefined : format.charset);
+  const source = closable(stream, format.cleanup);
+  const idleMs = Math.min(IDLE_MS, format.limits.stall / 2);
+  const chunks = items ? encodeItems(source, { format: items, schema: format.schema, isHandled, idleMs }) : source;
+  const body = streamSource(chunks, charset?.encode ?? Buffer.from);
+  return { type: labelled(type, charset), body, ranged: false, isLive: isHandled && items?.idle !== undefined };
 }
 
 /** Turns whatever a renderer may return into a payload. */
@@ -166,7 +190,8 @@ export function toPayload(value: unknown, format: PayloadFormat): Eventual<Paylo
   const { type, charset } = format;
   if (isData(value)) return dataPayload(value, type ?? JSON_TYPE, format);
   if (typeof value === "string") {
-    if (format.schema !== undefined || format.stringsAreData) return dataPayload(value, type ?? JSON_TYPE, format);
+    if (format.schema !== undefined || format.handled?.providesJson)
+      return dataPayload(value, type ?? JSON_TYPE, format);
     return textPayload(value, type ?? TEXT_TYPE, charset);
   }
   if (value instanceof Html) return textPayload(value.toString(), type ?? HTML_TYPE, charset);

@@ -79,7 +79,7 @@ export function adopt(stream: AsyncIterable<unknown>, cleanup: Cleanup): void {
 }
 
 /** Unlike a stream's own iterator, this one can be closed while it waits for a chunk, or before it is first read. */
-function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterator<unknown> {
+export function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterator<unknown> {
   if (stream instanceof ReadableStream) {
     const reader = stream.getReader();
     cleanup.add(() => reader.cancel().catch(ignore));
@@ -91,12 +91,7 @@ function closable(stream: AsyncIterable<unknown>, cleanup: Cleanup): AsyncIterat
   return iterator;
 }
 
-export function streamSource(
-  stream: AsyncIterable<unknown>,
-  encode: (text: string) => Uint8Array,
-  cleanup: Cleanup,
-): StreamedBody {
-  const iterator = closable(stream, cleanup);
+export function streamSource(iterator: AsyncIterator<unknown>, encode: (text: string) => Uint8Array): StreamedBody {
   return {
     size: undefined,
     async *read() {
@@ -109,7 +104,10 @@ export function streamSource(
           const text = half + String(chunk);
           half = /[\uD800-\uDBFF]/.test(text.slice(-1)) ? text.slice(-1) : "";
           yield encode(half === "" ? text : text.slice(0, -1));
-        } else throw new TypeError("A streamed body must yield strings, bytes or html templates.");
+        } else
+          throw new TypeError(
+            "A streamed body must yield strings, bytes or html templates. To stream data, provide application/x-ndjson or text/event-stream.",
+          );
       }
       if (half !== "") yield encode(half);
     },

@@ -97,6 +97,8 @@ class Reading {
     const word = given.trim();
     const text = this.#isXml && word !== given && !keepsSpace(shape, given) ? word : given;
     if (word === "") return this.#blank(text, shape, name, refused);
+    // `%00` is the one way to say null where any other text would be a string.
+    if (text === "\0" && shape.takes("null")) return null;
     if (shape.takesText(text)) return text;
     const scalar = parseScalar(word, shape);
     if (scalar !== undefined) return scalar;

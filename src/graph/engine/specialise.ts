@@ -9,6 +9,7 @@ export interface Step {
   readonly name: DecisionName;
   readonly run: Test["run"];
   readonly around: Test["around"];
+  readonly waits: boolean;
   readonly yes: Place;
   readonly no: Place;
 }
@@ -46,7 +47,15 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
     const decision = TABLE[name];
     const target = follow(edgeOf(decision, outcome), plan.traits);
     if (typeof target === "string") return link(target);
-    return { name, run: undefined, status: target, detail: decision.detail, thrown: undefined };
+    return {
+      name,
+      run: undefined,
+      status: target,
+      detail: decision.detail,
+      thrown: undefined,
+      decision: name,
+      problem: decision.problem,
+    };
   }
 
   function build(name: DecisionName): Place {
@@ -55,7 +64,14 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
     if (known !== undefined && !test.acts?.(plan)) return onward(name, known);
     const yes = onward(name, known ?? true);
     const no = known === undefined && next === undefined ? onward(name, false) : yes;
-    return { name, run: instrument?.(name, plan) ?? test.run, around: test.around, yes, no };
+    return {
+      name,
+      run: instrument?.(name, plan) ?? test.run,
+      around: test.around,
+      waits: test.waits ?? false,
+      yes,
+      no,
+    };
   }
 
   function link(name: DecisionName): Place {

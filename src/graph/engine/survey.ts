@@ -40,6 +40,8 @@ export interface EndingDescription {
   common: boolean;
   /** Why a request ends so, in a sentence or two. */
   description?: string;
+  /** The problem's type, where it has one of its own. */
+  problem?: { type: string; title: string };
 }
 
 function outcomesOf({ next }: Decision): [EdgeDescription["outcome"], boolean][] {
@@ -104,11 +106,17 @@ export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; end
   const endings = new Map<string, EndingDescription>();
 
   function end(name: DecisionName, status: number): number {
-    const { common, detail, question, yes, next } = TABLE[name];
+    const { common, detail, question, yes, next, problem } = TABLE[name];
     const answer =
       next !== undefined ? "" : yes !== undefined && follow(yes, plan.traits) === status ? " Yes." : " No.";
     const description = detail ?? `${reasonPhrase(status)}. ${question}${answer}`;
-    endings.set(`${status} ${name}`, { status, decision: name, common: common?.(plan) ?? false, description });
+    endings.set(`${status} ${name}`, {
+      status,
+      decision: name,
+      common: common?.(plan) ?? false,
+      description,
+      ...(problem && { problem }),
+    });
     return status;
   }
 
@@ -125,6 +133,10 @@ export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; end
   }
 
   visit(specialise(plan));
+  if (plan.limits.callbacks !== undefined) {
+    const description = "The request took longer than limits.callbacks allows.";
+    endings.set("late", { status: 503, decision: START, common: false, description });
+  }
   return {
     decisions: NAMES.flatMap((name) => decisions.get(name) ?? []),
     endings: [...endings.values()].sort((a, b) => a.status - b.status),

@@ -1,4 +1,6 @@
 import { isInstance } from "../../base/errors.ts";
+import { isRecord } from "../../base/kinds.ts";
+import { OBSERVER } from "../../base/observer.ts";
 import { isCrossOrigin } from "../../http/origins.ts";
 import { HttpProblem, reasonPhrase } from "../../http/problems.ts";
 import { type DecisionName, phaseOf, TABLE } from "../table.ts";
@@ -19,10 +21,20 @@ export interface Trace {
   cors?: "allowed" | "refused";
 }
 
-/** Has each test add a step to the walk's trace. */
-export const tracing: Instrument = (name, { definition }) => {
+/** Whether a definition's value is a function of the user's, or a table that has one. */
+function holdsCallback(value: unknown): boolean {
+  return (
+    typeof value === "function" || (isRecord(value) && Object.values(value).some((one) => typeof one === "function"))
+  );
+}
+
+/** Has each test add a step to the walk's trace, and shows an observer those that call the user's code. */
+export const tracing: Instrument = (name, { definition, action }) => {
   const { test, next } = TABLE[name];
   const overridden = test.uses.some((key) => definition[key] !== undefined);
+  const callsUser =
+    test.uses.some((key) => holdsCallback(definition[key]) || (key.endsWith("Accepted") && action !== undefined)) ||
+    name === "upgrade";
   return (walk) => {
     const step: TraceStep = { decision: name, outcome: "failed", overridden, ms: 0 };
     const began = performance.now();
@@ -39,7 +51,8 @@ export const tracing: Instrument = (name, { definition }) => {
       throw error;
     }
     try {
-      const outcome = test.run(walk);
+      const observer = callsUser ? walk.ctx[OBSERVER] : undefined;
+      const outcome = observer === undefined ? test.run(walk) : observer.decide(name, () => test.run(walk));
       return outcome instanceof Promise ? outcome.then(answered, threw) : answered(outcome);
     } catch (error) {
       return threw(error);
@@ -49,7 +62,9 @@ export const tracing: Instrument = (name, { definition }) => {
 
 export function traceOf(walk: Walk): Trace {
   const { method, ctx, mounted, status, steps = [] } = walk;
-  const trace: Trace = { method, path: ctx.request.path, route: mounted.route, status, steps };
+  // A walk that ran out of time goes on, and must not change its trace.
+  const told = walk.overtime === undefined ? steps : structuredClone(steps);
+  const trace: Trace = { method, path: ctx.request.path, route: mounted.route, status, steps: told };
   if (walk.plan.cors === undefined || walk.requestHeaders.origin === undefined) return trace;
   const isAllowed = walk.responseHeaders["access-control-allow-origin"] !== undefined;
   return isAllowed || isCrossOrigin(ctx.request) ? { ...trace, cors: isAllowed ? "allowed" : "refused" } : trace;

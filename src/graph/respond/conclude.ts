@@ -1,41 +1,51 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
+import { OBSERVER } from "../../base/observer.ts";
+import type { Payload } from "../../content/response/payload.ts";
 import { discard, isStreamed, primed, sizeOf } from "../../content/response/sources.ts";
-import { applyDefaultCaching, DEFAULT_CACHING, VARIES_BY } from "../../http/caching.ts";
+import { applyDefaultCaching, cacheByDefault, DEFAULT_CACHING, VARIES_BY } from "../../http/caching.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { HeaderChanges } from "../../http/header-changes.ts";
-import { addVary } from "../../http/headers.ts";
+import { addVary, type HeaderRecord } from "../../http/headers.ts";
 import { reads } from "../../http/methods.ts";
 import { problemOf } from "../../http/problems.ts";
 import { Halt } from "../../resource/halt.ts";
+import { ResponseView } from "../../resource/response.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { dropBodyHeaders, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
 import { dropPayload, keepPayload, replyPayload } from "./payloads.ts";
 
 function hasNoContent(status: number): boolean {
-  return status === 204 || status === 304 || status === 205;
+  return status === 204 || status === 304 || status === 205 || status === 101;
+}
+
+/** The payload of a response that is no problem: what the walk made, or else the body that a callback has set. It is made once. */
+export function finalPayload(walk: Walk, ending: Ending): Eventual<Payload | undefined> {
+  const { body } = walk.ctx.response;
+  const status = statusOf(walk, ending);
+  if (hasNoContent(status) || (ending.thrown !== undefined && walk.settled !== ending)) dropPayload(walk);
+  walk.settled = ending;
+  if (body === undefined || walk.payload !== undefined) return walk.payload;
+  if (hasNoContent(status)) return void discard(body);
+  const schema = status < 400 && walk.plan.block !== undefined ? walk.plan.schemas.reply : undefined;
+  return after(replyPayload(walk, body, schema), () => walk.payload);
 }
 
 /** Settles the status and the payload. */
-function settle(walk: Walk, ending: Ending): Eventual<void> {
+function settle(walk: Walk, ending: Ending): Eventual<unknown> {
   const { response } = walk.ctx;
   const { thrown } = ending;
   const status = statusOf(walk, ending);
   walk.status = status;
-  response.status = status;
-  if (thrown !== undefined || ending.status >= 400 || hasNoContent(status)) dropPayload(walk);
+  ResponseView.settle(response, status);
   if (status >= 400) {
+    if (thrown !== undefined || ending.status >= 400) dropPayload(walk);
     noteFailure(walk, { ...ending, status });
     const hasOwnBody = ending.status < 400 || isInstance(thrown?.error, Halt);
     if (!hasOwnBody || (walk.payload ?? response.body) === undefined) return sendProblem(walk, { ...ending, status });
   }
-  if (response.body === undefined || walk.payload !== undefined) return undefined;
-  if (hasNoContent(status)) return discard(response.body);
-  return replyPayload(
-    walk,
-    response.body,
-    status < 400 && walk.plan.block !== undefined ? walk.plan.schemas.reply : undefined,
-  );
+  const payload = finalPayload(walk, ending);
+  return payload instanceof Promise ? payload : undefined;
 }
 
 /** Starts a body that is read as it is sent, so that one that fails at once can still be an error status. */
@@ -48,29 +58,42 @@ function start(walk: Walk): Eventual<void> {
 }
 
 /** Makes the headers describe the bytes that are sent. */
-function describe(walk: Walk): void {
-  const { responseHeaders, payload, status } = walk;
-  if (walk.vary !== "" && (payload !== undefined || reads(walk.plan.traits))) addVary(responseHeaders, walk.vary);
+export function describeResponse(
+  walk: Walk,
+  headers: HeaderRecord,
+  status: number,
+  payload: Payload | undefined,
+): void {
+  if (walk.vary !== "" && (payload !== undefined || reads(walk.plan.traits))) addVary(headers, walk.vary);
   if (status < 400) {
-    if (walk.cacheControl !== undefined) responseHeaders["cache-control"] ??= walk.cacheControl;
-    if (walk.expires !== undefined) responseHeaders.expires ??= formatSeconds(walk.expires);
+    if (walk.cacheControl !== undefined) headers["cache-control"] ??= walk.cacheControl;
+    if (walk.expires !== undefined) headers.expires ??= formatSeconds(walk.expires);
   }
   if (payload === undefined) {
-    dropBodyHeaders(responseHeaders);
+    dropBodyHeaders(headers);
     return;
   }
-  responseHeaders["content-type"] = payload.type;
-  if (payload.coding !== undefined) responseHeaders["content-encoding"] = payload.coding;
-  if (payload.disposition !== undefined) responseHeaders["content-disposition"] ??= payload.disposition;
+  headers["content-type"] = payload.type;
+  if (payload.coding !== undefined) headers["content-encoding"] = payload.coding;
+  if (payload.disposition !== undefined) headers["content-disposition"] ??= payload.disposition;
   if (status >= 400) return;
-  if (walk.ctx.language !== undefined) responseHeaders["content-language"] ??= walk.ctx.language;
-  if (payload.ranged && reads(walk.plan.traits) && status < 300) responseHeaders["accept-ranges"] ??= "bytes";
+  if (walk.ctx.language !== undefined) headers["content-language"] ??= walk.ctx.language;
+  if (payload.ranged && reads(walk.plan.traits) && status < 300) headers["accept-ranges"] ??= "bytes";
+  if (!payload.isLive) return;
+  cacheByDefault(walk.ctx.response, "no-cache");
+  // nginx would hold the events back.
+  headers["x-accel-buffering"] ??= "no";
+}
+
+function describe(walk: Walk): void {
+  describeResponse(walk, walk.responseHeaders, walk.status, walk.payload);
 }
 
 /** The framing is ours alone, whatever callbacks have set. */
 function frame(walk: Walk): void {
   const { responseHeaders, payload, status } = walk;
-  const size = payload === undefined ? (status === 204 || status === 304 ? undefined : 0) : sizeOf(payload.body);
+  const size =
+    payload === undefined ? (status === 204 || status === 304 || status === 101 ? undefined : 0) : sizeOf(payload.body);
   if (size !== undefined) responseHeaders["content-length"] = `${size}`;
   else if (responseHeaders["content-length"] !== undefined) delete responseHeaders["content-length"];
   if (responseHeaders["transfer-encoding"] !== undefined) delete responseHeaders["transfer-encoding"];
@@ -80,14 +103,14 @@ function frame(walk: Walk): void {
 }
 
 /** The last step, once every callback has had its say. */
-function seal(walk: Walk): void {
+export function seal(walk: Walk): void {
   const { [DEFAULT_CACHING]: caching, [VARIES_BY]: names } = walk.ctx.response;
   if (names !== undefined) addVary(walk.responseHeaders, names);
-  if (caching !== undefined) walk.hasDefaultCaching = applyDefaultCaching(walk.responseHeaders, caching);
+  if (caching !== undefined) walk.hasDefaultCaching ||= applyDefaultCaching(walk.responseHeaders, caching);
   frame(walk);
 }
 
-/** Runs at most once, since a failure in here does not come back to it. */
+/** The callback runs at most once, even if the walk is concluded again. */
 function finishRequest(walk: Walk, recover: (error: unknown) => Eventual<void>): Eventual<unknown> {
   const { cors, entries } = walk.plan;
   const methods = walk.isPreflight ? walk.allowed?.join(", ") : undefined;
@@ -95,17 +118,29 @@ function finishRequest(walk: Walk, recover: (error: unknown) => Eventual<void>):
     () => cors?.grant(walk.responseHeaders, walk.requestHeaders.origin, walk.ctx, methods),
     recover,
   );
-  return after(granted, () => entries.finishRequest.ask(walk.ctx));
+  return after(granted, () => {
+    if (walk.isFinished) return undefined;
+    walk.isFinished = true;
+    const observer = entries.finishRequest.given ? walk.ctx[OBSERVER] : undefined;
+    const ask = (): Eventual<unknown> => entries.finishRequest.ask(walk.ctx);
+    return observer === undefined ? ask() : observer.decide("finishRequest", ask);
+  });
+}
+
+/** Ends in the plainest problem, with no callback. */
+export function concludePlainly(walk: Walk, ending: Ending): void {
+  walk.status = ending.status;
+  ResponseView.settle(walk.ctx.response, ending.status);
+  noteFailure(walk, ending);
+  sendPlainProblem(walk, problemOf(ending.status, ending.detail));
+  describe(walk);
+  seal(walk);
 }
 
 /** Replaces the response with an error's. If that fails too, the plainest 500 is sent. */
-function fail(walk: Walk, error: unknown): Eventual<void> {
-  const lastResort = (next: unknown): void => {
-    walk.status = 500;
-    walk.ctx.response.status = 500;
-    noteFailure(walk, { ...endingOf(next), status: 500 });
-    sendPlainProblem(walk, problemOf(500));
-  };
+export function fail(walk: Walk, error: unknown): Eventual<void> {
+  const lastResort = (next: unknown): void =>
+    concludePlainly(walk, { ...endingOf(next), status: 500, detail: undefined });
   const replaced = attempt(() => after(settle(walk, endingOf(error)), () => start(walk)), lastResort);
   return after(replaced, () => {
     describe(walk);
@@ -113,7 +148,7 @@ function fail(walk: Walk, error: unknown): Eventual<void> {
   });
 }
 
-function complete(walk: Walk, settling: Eventual<void>): Eventual<void> {
+function complete(walk: Walk, settling: Eventual<unknown>): Eventual<void> {
   // What was said of a response that will not be sent is taken back.
   let said: HeaderChanges | undefined;
   function recover(error: unknown): Eventual<void> {
@@ -134,7 +169,8 @@ function complete(walk: Walk, settling: Eventual<void>): Eventual<void> {
 
 /** Turns an ending into a response, on every outcome. It never throws or rejects. */
 export function conclude(walk: Walk, ending: Ending): Eventual<void> {
-  let settling: Eventual<void>;
+  let settling: Eventual<unknown>;
+  walk.decision = ending.decision;
   try {
     settling = settle(walk, ending);
   } catch (error) {

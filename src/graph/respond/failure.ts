@@ -21,16 +21,16 @@ export function dropBodyHeaders(responseHeaders: HeaderRecord): void {
   for (const name in responseHeaders) if (OF_THE_BODY.includes(name)) delete responseHeaders[name];
 }
 
-export function endingOf(error: unknown): Ending {
+export function endingOf(error: unknown, decision?: string): Ending {
   const thrown = { error };
   return isInstance(error, HttpProblem)
-    ? { status: error.status, detail: error.detail, thrown }
-    : { status: 500, detail: undefined, thrown };
+    ? { status: error.status, detail: error.detail, thrown, decision }
+    : { status: 500, detail: undefined, thrown, decision };
 }
 
 /** A status that a callback has set takes the place of a plain success. */
 export function statusOf(walk: Walk, { status, thrown }: Ending): number {
-  return thrown === undefined && status <= 204 ? (walk.ctx.response.status ?? status) : status;
+  return thrown === undefined && status <= 204 && status >= 200 ? (walk.ctx.response.status ?? status) : status;
 }
 
 /** Reports an exception, and takes back what was meant for a response that will not be sent. */
@@ -85,7 +85,7 @@ function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
 }
 
 /** Makes the error's body a problem (RFC 9457), in place of any other. */
-export function sendProblem(walk: Walk, { status, detail, thrown }: Ending): Eventual<void> {
+export function sendProblem(walk: Walk, { status, detail, thrown, problem }: Ending): Eventual<void> {
   const { response } = walk.ctx;
   discard(response.body);
   response.body = undefined;
@@ -94,6 +94,7 @@ export function sendProblem(walk: Walk, { status, detail, thrown }: Ending): Eve
   addVary(walk.responseHeaders, "Accept");
   const error = thrown?.error;
   if (isInstance(error, TypedProblem)) return after(error.toProblem(), (problem) => renderProblem(walk, problem));
+  if (problem !== undefined) return renderProblem(walk, { ...problemOf(status, detail), ...problem });
   return renderProblem(
     walk,
     thrown ? problemOf(status, detail) : problemOf(status, walk.detail ?? detail, walk.faults),

@@ -4,7 +4,14 @@ import { isError } from "../../base/errors.ts";
 import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { SMALLEST_COMPRESSED } from "../../content/response/compress.ts";
-import { isData, JSON_TYPE, type Payload, statesType, toPayload } from "../../content/response/payload.ts";
+import {
+  type Handled,
+  isData,
+  JSON_TYPE,
+  type Payload,
+  statesType,
+  toPayload,
+} from "../../content/response/payload.ts";
 import { type Body, exactly, isStreamed, sizeOf } from "../../content/response/sources.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
@@ -39,7 +46,7 @@ export function ownPayload(
   value: unknown,
   given: MediaType | undefined,
   schema: Schema | undefined,
-  stringsAreData = false,
+  handled?: Handled,
   isUtf8 = false,
 ): Eventual<Payload> {
   if (schema?.canStrip === false) {
@@ -50,7 +57,15 @@ export function ownPayload(
   const declared = walk.responseHeaders["content-type"];
   const type = declared === undefined ? given : strictMediaType(String(declared));
   const charset = isUtf8 ? undefined : walk.charset;
-  const format = { type, charset, schema, stringsAreData, codecs: walk.plan.codecs, cleanup: walk.cleanup };
+  const format = {
+    type,
+    charset,
+    schema,
+    handled,
+    codecs: walk.plan.codecs,
+    limits: walk.plan.limits,
+    cleanup: walk.cleanup,
+  };
   return proceed(walk, toPayload(value, format), measure);
 }
 
@@ -61,13 +76,7 @@ function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
     throw new TypeError(`contentTypesProvided: The renderer of ${walk.ctx.mediaType} must return the body itself.`);
   }
   if (typeof value === "object" && value?.constructor !== Object && isError(value)) throw value;
-  return ownPayload(
-    walk,
-    value,
-    (walk.renderer as Renderer).type,
-    plan.schemas.output,
-    (plan.read ?? plan).stringsAreData,
-  );
+  return ownPayload(walk, value, (walk.renderer as Renderer).type, plan.schemas.output, (plan.read ?? plan).handled);
 }
 
 /** The chosen variant, before any coding. */
@@ -88,7 +97,13 @@ export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
   if (coding === undefined || walk.responseHeaders["content-encoding"] !== undefined) return payload;
   if (!isWorthCompressing(payload) && acceptsIdentity(walk.requestHeaders["accept-encoding"] as string)) return payload;
   const { body, ranged } = payload;
-  const coded = (bytes: Body): Payload => ({ ...payload, body: bytes, ranged: false, coding: coding.name });
+  const coded = (bytes: Body): Payload => ({
+    ...payload,
+    body: bytes,
+    ranged: false,
+    coding: coding.name,
+    plain: payload,
+  });
   if (isStreamed(body)) return coded({ size: undefined, read: () => coding.stream(body.read(), !ranged) });
   // Only compressing would tell the length, and HEAD is not worth that.
   if (walk.method === "HEAD") return coded({ size: undefined, async *read() {} });
@@ -98,22 +113,15 @@ export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
 /** Gives the walk a body that no renderer made: in the negotiated type where that can carry it, and else as JSON. */
 export function replyPayload(walk: Walk, value: unknown, schema: Schema | undefined): Eventual<void> {
   const isFailure = (walk.ctx.response.status ?? 200) >= 400;
-  const stringsAreData = walk.plan.stringsAreData && !isFailure;
+  const handled = isFailure ? undefined : walk.plan.handled;
   const negotiated = walk.renderer?.type;
   const fits = isData(value) ? negotiated && walk.plan.codecs.encoder(negotiated) : !statesType(value);
   const encoded = attempt(
-    () => ownPayload(walk, value, fits ? negotiated : undefined, schema, stringsAreData),
+    () => ownPayload(walk, value, fits ? negotiated : undefined, schema, handled),
     (error) => {
       if (!(error instanceof Unrepresentable)) throw error;
       delete walk.responseHeaders["content-type"];
-      return ownPayload(
-        walk,
-        value,
-        isData(value) ? JSON_TYPE : fits ? negotiated : undefined,
-        schema,
-        stringsAreData,
-        true,
-      );
+      return ownPayload(walk, value, isData(value) ? JSON_TYPE : fits ? negotiated : undefined, schema, handled, true);
     },
   );
   return after(isFailure ? encoded : proceed(walk, encoded, compressed), (payload) => void keepPayload(walk, payload));

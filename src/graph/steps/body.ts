@@ -36,9 +36,12 @@ export const receiveContent: Test = {
     }
     // A callback that streams the content gets it as it arrives, unless others would be waiting meanwhile.
     const isUnread = walk.acceptor === undefined && walk.inbound.length !== 0;
-    return isUnread && holdsOthersUp(walk) ? awaitContent(walk, walk.requestBody.hold()) : true;
+    return isUnread && (holdsOthersUp(walk) || walk.keyUse !== undefined)
+      ? awaitContent(walk, walk.requestBody.hold())
+      : true;
   },
   acts: () => true,
+  waits: true,
 };
 
 function keepInput(walk: Walk, input: unknown): true {

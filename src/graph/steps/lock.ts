@@ -91,6 +91,7 @@ export const takeLock: Test = {
       acquire(walk, givenKey(answer) ?? (walk.plan.isMergePatch ? defaultKey(walk) : undefined)),
     );
   },
+  waits: true,
   isOwn: (walk) => walk.lock !== undefined,
   known: (plan) => (mayLock(plan) ? undefined : true),
 };

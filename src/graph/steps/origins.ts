@@ -5,7 +5,7 @@ import { type MediaType, parseMediaType, strictMediaType } from "../../http/medi
 import { processes } from "../../http/methods.ts";
 import { isCrossOrigin } from "../../http/origins.ts";
 import type { Acceptors } from "../../resource/offers.ts";
-import type { Test } from "../walk/decision.ts";
+import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { acceptedBy } from "./acceptors.ts";
 
@@ -45,14 +45,25 @@ function isUninvitedForm(walk: Walk): Eventual<boolean> {
   );
 }
 
+function isRefused(walk: Walk): Eventual<boolean> {
+  const { traits, definition } = walk.plan;
+  // CORS does not keep a page from reading a WebSocket.
+  if (walk.inbound.handshake !== undefined) return definition.sameOrigin !== false && isUninvited(walk);
+  if (traits.safe || definition.sameOrigin === false) return false;
+  return definition.sameOrigin ? isUninvited(walk) : isUninvitedForm(walk);
+}
+
 export const isFromOwnOrigin: Test = {
-  uses: ["cors"],
-  run: (walk) => after(isUninvitedForm(walk), (isRefused) => !isRefused),
-  known({ traits, action, accepted: { value: table } }) {
+  uses: ["sameOrigin"],
+  run: (walk) => proceed(walk, isRefused(walk), (_, isNo) => !isNo),
+  known({ traits, definition: { sameOrigin }, block, action, accepted: { value: table } }) {
+    if (sameOrigin === false || (traits.safe && block?.upgrade === undefined)) return true;
+    if (sameOrigin || traits.safe) return undefined;
     return (
       !processes(traits) ||
       (table !== undefined && ((table.list.length === 0 && !action) || takesForms(table))) ||
       undefined
     );
   },
+  isOwn: ({ plan }) => plan.definition.sameOrigin === true,
 };

@@ -69,6 +69,7 @@ export const runProcess: Test = {
   run(walk) {
     const { process, redirect } = walk.post ?? {};
     if (process === undefined) throw unperformed("POST");
+    walk.hasWritten = true;
     return after(process(walk.ctx as never), (result) => {
       keepReply(walk, result);
       if (redirect && walk.reply?.location === undefined) walk.responseHeaders.location = readLocation(result);
@@ -83,6 +84,7 @@ export function runAcceptor(table: "contentTypesAccepted" | "patchTypesAccepted"
     run(walk) {
       const acceptor = walk.acceptor ?? walk.plan.action;
       if (acceptor === undefined) throw unperformed(walk.method);
+      walk.hasWritten = true;
       const result = acceptor(walk.ctx);
       return proceed(walk, isThenable(result) ? Promise.resolve(result) : result, keepReply);
     },
@@ -94,6 +96,7 @@ export const runDelete: Test = {
   run(walk) {
     const { deleteResource } = walk.entries;
     if (!deleteResource.given) throw unperformed("DELETE");
+    walk.hasWritten = true;
     return proceed(walk, deleteResource.ask(walk.ctx), keepReply);
   },
 };

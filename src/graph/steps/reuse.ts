@@ -72,7 +72,7 @@ function renderAndKeep(walk: Walk, key: string, render: (walk: Walk) => Eventual
     const bytes = new Uint8Array(typeof body === "string" ? Buffer.from(body) : body);
     const { bodies } = walk.mounted.shared;
     const values = valuesOf(walk, vary);
-    const kept = { payload: { ...payload, body: bytes }, headers, vary, values };
+    const kept = { payload: { ...payload, body: bytes, plain: undefined }, headers, vary, values };
     bodies.set(bodies.get(key) === undefined ? key : `${key}\n${vary}${values}`, kept);
     return payload;
   });

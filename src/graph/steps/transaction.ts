@@ -16,7 +16,7 @@ function endedByTransaction(walk: Walk, error: unknown): Ending {
   const last = walk.steps?.at(-1);
   if (last?.decision === "transaction") last.outcome = outcome;
   else walk.steps?.push({ decision: "transaction", outcome, overridden: true, ms: 0 });
-  return endingOf(error);
+  return endingOf(error, "transaction");
 }
 
 async function transact(walk: Walk, transaction: Transaction, rest: () => Eventual<Ending>): Promise<Ending> {

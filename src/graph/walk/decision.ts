@@ -16,6 +16,8 @@ export interface Test {
   acts?(plan: Plan): boolean;
   /** Whether the outcome was the resource's own answer, where the test adds checks of its own. Default: true. */
   isOwn?(walk: Walk): boolean;
+  /** Whether it waits for the client or for other requests, which `limits.callbacks` does not count. */
+  readonly waits?: boolean;
   /** Runs the rest of the walk inside something, such as a transaction. */
   around?(walk: Walk, rest: () => Eventual<Ending>): Eventual<Ending>;
 }
@@ -37,6 +39,8 @@ interface Described {
   readonly test: Test;
   /** What the problem says when the decision ends in an error, unless the test has said more. */
   readonly detail?: string;
+  /** The problem's own type, where clients must tell it from others of its status. */
+  readonly problem?: Ending["problem"];
   /** Statuses that the test raises by itself, whenever it runs. */
   readonly raises?: readonly number[];
   /** Whether any resource at all could end here, so that doing so says nothing about this one. */

@@ -28,16 +28,17 @@ export class Locks {
     const queue = waiting ?? new Set();
     if (queue.size >= limits.lockQueue) return "lockQueue";
     this.#held.set(key, queue);
-    return new Promise((resolve) => {
+    let timer: NodeJS.Timeout;
+    // Another request may settle it, and on Cloudflare Workers a timer can be cleared only by its own.
+    return new Promise<Refusal | undefined>((resolve) => {
       function settle(refusal?: Refusal): void {
         queue.delete(settle);
-        clearTimeout(timer);
         resolve(refusal);
       }
-      const timer = startTimer(() => settle("lockWait"), limits.lockWait);
+      timer = startTimer(() => settle("lockWait"), limits.lockWait);
       queue.add(settle);
       inbound.whenGone(() => settle("gone"));
-    });
+    }).finally(() => clearTimeout(timer));
   }
 
   release(key: string): void {

@@ -1,5 +1,6 @@
 import { Cleanup } from "../../base/cleanup.ts";
 import { isError } from "../../base/errors.ts";
+import { OBSERVER } from "../../base/observer.ts";
 import type { Charset } from "../../content/formats/charsets.ts";
 import type { RequestBody } from "../../content/request/body.ts";
 import type { Received } from "../../content/request/decode.ts";
@@ -10,24 +11,29 @@ import type { Body } from "../../content/response/sources.ts";
 import type { HeaderRecord } from "../../http/headers.ts";
 import type { Inbound } from "../../http/inbound.ts";
 import type { Fault, HttpProblem } from "../../http/problems.ts";
-import type { Trust } from "../../http/proxies.ts";
 import type { FinalContext } from "../../resource/context.ts";
 import type { Entries } from "../../resource/entries.ts";
+import type { IdempotencyStore } from "../../resource/idempotency.ts";
 import { LiveContext } from "../../resource/live-context.ts";
+import type { Logger } from "../../resource/logger.ts";
 import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/offers.ts";
 import type { Plan } from "../../resource/plan.ts";
 import type { Plans } from "../../resource/plans.ts";
 import type { PostPlan } from "../../resource/post-actions.ts";
 import type { Reply } from "../../resource/replies.ts";
-import { type Match, RequestView } from "../../resource/request.ts";
+import { type Match, type RequestSettings, RequestView } from "../../resource/request.ts";
 import { ResponseView } from "../../resource/response.ts";
+import type { Deadline } from "./deadline.ts";
+import type { KeysInUse, KeyUse } from "./keys.ts";
 import type { Locks } from "./locks.ts";
 
 /** What all of an app's walks have in common. */
-export interface Shared {
+export interface Shared extends RequestSettings {
   readonly locks: Locks;
   readonly bodies: BodyCache;
-  readonly trust: Trust | undefined;
+  readonly keys: KeysInUse;
+  readonly records: IdempotencyStore;
+  readonly logger: Logger;
   warn(message: string): void;
   /** Never throws. */
   report(error: unknown, ctx: FinalContext): void;
@@ -51,6 +57,9 @@ export interface Ending {
   readonly detail: string | undefined;
   /** Boxed, since even `undefined` can be thrown. */
   readonly thrown: { readonly error: unknown } | undefined;
+  /** The decision that ended the walk, even if it was folded away. */
+  readonly decision: string | undefined;
+  readonly problem?: { readonly type: string; readonly title: string } | undefined;
 }
 
 /** One decision that a request went through. */
@@ -93,6 +102,15 @@ export class Walk implements Offered {
   /** The answer to a request that never enters the graph, such as one for an unknown path. */
   refusal: Ending | undefined;
 
+  // Owner: app/around.ts
+  /** Runs some work in the async context that `around` entered. */
+  inContext: (<Result>(work: () => Result) => Result) | undefined;
+
+  // Owner: graph/engine/time-limit.ts
+  deadline: Deadline | undefined;
+  /** The rest of a walk that has been answered with 503. It never rejects. */
+  overtime: Promise<void> | undefined;
+
   // Owner: graph/steps/methods.ts
   allowed: readonly string[] | undefined;
   isPreflight = false;
@@ -122,6 +140,9 @@ export class Walk implements Offered {
   /** What the schema is to check. */
   decoded: unknown;
 
+  // Owner: graph/steps/idempotency.ts
+  keyUse: KeyUse | undefined;
+
   // Owner: graph/steps/lock.ts
   lock: string | undefined;
 
@@ -141,6 +162,8 @@ export class Walk implements Offered {
 
   // Owner: graph/steps/perform.ts
   post: PostPlan | undefined;
+  /** Whether the callback that performs the write has been called. */
+  hasWritten = false;
   reply: Reply | undefined;
 
   // Owner: graph/6-represent.ts
@@ -158,7 +181,11 @@ export class Walk implements Offered {
   status = 500;
   body: Body | undefined;
   size: number | undefined;
+  decision: string | undefined;
   hasDefaultCaching = false;
+  /** The ending that the payload was last settled for. */
+  settled: Ending | undefined;
+  isFinished = false;
 
   // Owner: graph/walk/walk.ts
   /** What a test has to say about its refusal. */
@@ -173,8 +200,13 @@ export class Walk implements Offered {
     this.method = inbound.method;
     this.requestHeaders = inbound.headers;
     this.allowed = plan.entries.allowedMethods.value;
-    const request = new RequestView(inbound, match, plan, mounted.shared.trust, this.cleanup);
-    this.ctx = new LiveContext(request, new ResponseView(this.responseHeaders), match.params);
+    const request = new RequestView(inbound, match, plan, mounted.shared, this.cleanup);
+    this.ctx = new LiveContext(
+      request,
+      new ResponseView(this.responseHeaders, mounted.shared.cookieSecrets),
+      match.params,
+      this,
+    );
     if (!plan.entries.isAuthorized.given) this.ctx.principal = true;
     if (!plan.entries.resourceExists.given) this.ctx.entity = true;
   }
@@ -196,13 +228,14 @@ export class Walk implements Offered {
     warned.add(message);
   }
 
-  /** Tells the app's `onError`. That a client left is no error. */
+  /** Tells the app's `onError`. That work stopped when `ctx.request.signal` told it to is no error. */
   report(error: unknown): void {
-    if (this.inbound.gone && isAbort(error)) return;
+    if ((this.inbound.gone || this.deadline?.isPassed) && isAbort(error)) return;
+    this.ctx[OBSERVER]?.fail(error);
     this.mounted.shared.report(error, this.ctx);
   }
 }
 
 function isAbort(error: unknown): boolean {
-  return isError(error) && error.name === "AbortError";
+  return isError(error) && (error.name === "AbortError" || error.name === "TimeoutError");
 }

@@ -18,6 +18,35 @@ const foreign = { origin: "https://other.test", "sec-fetch-site": "cross-site", 
 const part = { "content-range": "bytes 5-9/10" };
 
 export default [
+  [
+    "throttled is asked before anything about the request",
+    { throttled: 7, allowedMethods: never },
+    { method: "MKCOL" },
+    { status: 429, headers: { "retry-after": "7" } },
+  ],
+  [
+    "sameOrigin refuses any write from another origin",
+    { ...full, sameOrigin: true },
+    PUT({ "sec-fetch-site": "same-site" }),
+    403,
+  ],
+  ["but no read", { ...full, sameOrigin: true }, GET(foreign), 200],
+  ["nor an origin that cors names", { ...full, sameOrigin: true, cors: { origins: () => true } }, PUT(foreign), 204],
+  ["sameOrigin: false lets a form through", { ...full, sameOrigin: false }, submitted(foreign), 204],
+  [
+    "a required Idempotency-Key is 400 where it is missing",
+    { ...full, idempotency: { required: true } },
+    POST(),
+    detail(400, /Idempotency-Key/),
+  ],
+  ["but not on a read", { ...full, idempotency: { required: true } }, GET(), 200],
+  ["two keys are 400", { ...full, idempotency: true }, POST({ "idempotency-key": "a, b" }), 400],
+  [
+    "a resource that only upgrades is 426",
+    { GET: { upgrade: never } },
+    GET(),
+    { status: 426, headers: { upgrade: "websocket" } },
+  ],
   ["another site's empty form does not reach a JSON acceptor", full, submitted(foreign), detail(403, /cors/)],
   ["nor does its filled one", full, submitted({ ...foreign, "content-type": "text/plain" }, "a=1"), 403],
   ["nor that of a browser that sends only Origin", full, submitted({ origin: "https://other.test" }), 403],

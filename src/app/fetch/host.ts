@@ -1,0 +1,84 @@
+import type { Eventual } from "../../base/eventual.ts";
+import { isStreamed } from "../../content/response/sources.ts";
+import type { Walk } from "../../graph/walk/walk.ts";
+import { HeaderReader } from "../../http/headers.ts";
+import { reasonPhrase } from "../../http/problems.ts";
+import type { Service } from "../service.ts";
+import { FetchInbound } from "./inbound.ts";
+import { streamOf } from "./stream.ts";
+
+/** The third argument of `fetch`, on hosts that end a request's work when its client leaves. */
+interface HostContext {
+  waitUntil?(work: Promise<unknown>): void;
+}
+
+function inboundOf(input: Request | URL | string, second: unknown): FetchInbound {
+  if (typeof input !== "string" && !(input instanceof URL)) return new FetchInbound(input, second);
+  const url = typeof input === "string" && input.startsWith("/") ? `http://localhost${input}` : input;
+  return new FetchInbound(new Request(url, second as RequestInit | undefined), undefined);
+}
+
+function headOf({ status, responseHeaders, ctx }: Walk): ResponseInit {
+  let hasLists = false;
+  for (const name in responseHeaders) hasLists ||= typeof responseHeaders[name] !== "string";
+  const headers = hasLists ? [...new HeaderReader(responseHeaders)] : (responseHeaders as Record<string, string>);
+  const head = { status, statusText: ctx.response.statusText ?? reasonPhrase(status), headers };
+  // Cloudflare Workers would compress the body a second time.
+  return responseHeaders["content-encoding"] === undefined ? head : ({ ...head, encodeBody: "manual" } as ResponseInit);
+}
+
+/** One request with no socket. */
+export class Exchange {
+  readonly walk: Walk;
+  readonly #service: Service;
+  readonly #inbound: FetchInbound;
+  readonly #began: number;
+  #onEnd: ((rest: Promise<unknown>) => void) | undefined;
+
+  constructor(service: Service, input: Request | URL | string, second: unknown, context?: unknown) {
+    this.#service = service;
+    this.#began = service.isObserved ? performance.now() : 0;
+    this.#inbound = inboundOf(input, second);
+    this.walk = service.begin(this.#inbound, false) as Walk;
+    // A host may forget the address once the client has left, and an access log wants it even then.
+    if (service.isObserved) this.walk.ctx.request.remoteAddress;
+    const host = context as HostContext | undefined;
+    if (typeof host?.waitUntil !== "function") return;
+    // Or a write that loses its client would stop where it is, and keep its lock for good.
+    host.waitUntil(
+      new Promise((resolve) => {
+        this.#onEnd = resolve;
+      }),
+    );
+  }
+
+  answer(): Eventual<Response> {
+    const answered = this.#service.answer(this.walk);
+    if (answered === undefined) return this.#respond();
+    return answered.then(() => {
+      const { inContext } = this.walk;
+      return inContext === undefined ? this.#respond() : inContext(() => this.#respond());
+    });
+  }
+
+  #respond(): Response {
+    const { walk } = this;
+    const { body, size = 0 } = walk;
+    if (body !== undefined && isStreamed(body)) {
+      return new Response(
+        streamOf(body, walk, this.#inbound, (bytes) => this.#end(bytes)),
+        headOf(walk),
+      );
+    }
+    const response = new Response(body as string | Uint8Array<ArrayBuffer> | undefined, headOf(walk));
+    this.#end(body === undefined ? 0 : size);
+    return response;
+  }
+
+  #end(bytes: number): void {
+    const { walk } = this;
+    this.#inbound.release();
+    this.#service.end(walk, this.#began, bytes);
+    this.#onEnd?.(Promise.resolve(walk.overtime).then(() => walk.cleanup.finished));
+  }
+}
