@@ -1,0 +1,2 @@
+export { createClient } from "./client.ts";
+export type { Client, ClientOptions, Problem, Result } from "./types.ts";

@@ -1,0 +1,103 @@
+import type { Address, Body, DataOf, ErrorsOf, InputOf, ItemOf, RoutesFor, Table } from "./endpoints.ts";
+
+interface ProblemMembers {
+  title: string;
+  status: number;
+  detail?: string;
+  /** Each place where the request does not fit a schema. */
+  errors?: { in: "params" | "query" | "headers" | "body"; pointer: string; detail: string }[];
+}
+
+/** What went wrong (RFC 9457). Where a resource lists `errors`, comparing `type` narrows it to one of them. */
+export type Problem<Listed = never> = [Listed] extends [never]
+  ? ProblemMembers & { type: string; [member: string]: unknown }
+  : ProblemMembers & (Listed | { type: "about:blank" | "urn:pointsman:problem:idempotency-key-in-flight" });
+
+interface Head {
+  status: number;
+  headers: Headers;
+  /** Give it to a write as `ifMatch`. */
+  etag: string | undefined;
+}
+
+/** A response. Test `ok` to have its `data` or its `problem`. */
+export type Result<Data, Listed = never> =
+  | (Head & { ok: true; data: Data; problem?: undefined })
+  | (Head & { ok: false; problem: Problem<Listed>; data?: undefined });
+
+type HeaderValues = Headers | Readonly<Record<string, string | undefined>>;
+
+/** What `createClient` takes beside the URL. */
+export interface ClientOptions {
+  /** Headers for every request. A function is asked each time, so it can give a token that changes. */
+  headers?: HeaderValues | (() => HeaderValues | Promise<HeaderValues>);
+  /** What sends the requests. With `app.fetch`, no socket is used. Default: the global `fetch`. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  /** Whether a browser sends cookies to another origin, as in `fetch`. */
+  credentials?: "omit" | "same-origin" | "include";
+  /** How often to send a read, or a write that has a key, again after a network failure, 429 or 503. Default: 2. */
+  retries?: number;
+  /** How often `update` tries before it gives the 412. Default: 10. */
+  attempts?: number;
+}
+
+interface CallOptions {
+  /** The `etag` of the version that was read. If that is no longer current: 412. */
+  readonly ifMatch?: string | undefined;
+  /** Makes a write safe to retry, on a resource that has `idempotency`. `true` makes a new key. */
+  readonly idempotencyKey?: string | boolean | undefined;
+  readonly retries?: number;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** A call, of any types at all. */
+export interface AnyCall extends CallOptions {
+  readonly params?: Readonly<Record<string, unknown>>;
+  readonly query?: Readonly<Record<string, unknown>>;
+  readonly headers?: Readonly<Record<string, unknown>>;
+  readonly input?: unknown;
+  readonly attempts?: number;
+}
+
+/** The second argument may be left out where nothing in it is required. */
+type Rest<Call> = Record<never, never> extends Call ? [call?: Call] : [call: Call];
+
+type Method = "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+type Send<Resources, Name extends Method> = <Route extends RoutesFor<Resources, Name>>(
+  route: Route,
+  ...rest: Rest<Address<Route, Resources[Route], Name> & Body<Resources[Route], Name> & CallOptions>
+) => Promise<Result<DataOf<Resources[Route], Name>, ErrorsOf<Resources[Route], Name>>>;
+
+interface Calls<Resources> {
+  get: Send<Resources, "GET">;
+  query: Send<Resources, "QUERY">;
+  post: Send<Resources, "POST">;
+  put: Send<Resources, "PUT">;
+  patch: Send<Resources, "PATCH">;
+  delete: Send<Resources, "DELETE">;
+  /**
+   * Reads the resource, applies `change`, and PUTs the result with If-Match. If someone else has written meanwhile, it
+   * starts again, so `change` may run more than once. It throws if the resource has no strong ETag.
+   */
+  update<Route extends RoutesFor<Resources, "GET"> & RoutesFor<Resources, "PUT">>(
+    route: Route,
+    call: Address<Route, Resources[Route], "GET"> & Omit<CallOptions, "ifMatch"> & { readonly attempts?: number },
+    change: (
+      now: DataOf<Resources[Route], "GET">,
+    ) => InputOf<Resources[Route], "PUT"> | Promise<InputOf<Resources[Route], "PUT">>,
+  ): Promise<
+    Result<DataOf<Resources[Route], "PUT">, ErrorsOf<Resources[Route], "GET"> | ErrorsOf<Resources[Route], "PUT">>
+  >;
+  /**
+   * Iterates the items of a stream. Events that have ids are resumed after a lost connection. An HTTP error throws an
+   * error that has a `problem`.
+   */
+  stream<Route extends RoutesFor<Resources, "GET">>(
+    route: Route,
+    ...rest: Rest<Address<Route, Resources[Route], "GET"> & Pick<CallOptions, "retries" | "signal">>
+  ): AsyncGenerator<ItemOf<Resources[Route]>, void, undefined>;
+}
+
+/** What `createClient` returns. Each method's first argument is the route as it is written, prefixes included. */
+export interface Client<Routes> extends Calls<Table<Routes>> {}
