@@ -2,6 +2,7 @@ import { type App, createApp, created, resource, updated } from "pointsman";
 import { Changes, Draft, Note, NoteId, NotePage, Paging } from "../notes/schemas.ts";
 import { listView, noteView } from "../notes/views.ts";
 import type { Database } from "./database.ts";
+import { KeyStore } from "./keys.ts";
 import { Store } from "./store.ts";
 
 const DATA = "application/json, application/xml";
@@ -16,6 +17,9 @@ export async function notesApp(database: Database): Promise<App> {
     output: NotePage,
     postOutput: Note,
     allowedMethods: ["GET", "POST"],
+    // A POST that is sent again under its Idempotency-Key, to any process, makes no second note.
+    idempotency: { store: new KeyStore(database) },
+    transaction: (_, run) => database.transaction(undefined, run),
     contentTypesProvided: {
       [DATA]: ({ query }) => store.list(query.page, query.size),
       "text/html": async ({ query }) => listView(await store.list(query.page, query.size)),

@@ -36,20 +36,20 @@ export class Database {
   }
 
   /** Inside `transaction`, this runs on the transaction's connection. */
-  async query<Row extends object>(sql: string, ...values: (string | number)[]): Promise<Row[]> {
+  async query<Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> {
     const { rows } = await (this.#current.getStore() ?? this.#pool).query<Row>(sql, values).catch(explain);
     return rows;
   }
 
-  /** Runs `work` while no other process holds the same lock. Commits if it resolves, and rolls back if it rejects. */
-  async transaction(lock: number, work: () => Promise<unknown>): Promise<void> {
+  /** Runs `work` while no other process holds the same lock, if one is given. Commits if it resolves, and rolls back if it rejects. */
+  async transaction(lock: number | undefined, work: () => Promise<unknown>): Promise<void> {
     const client = await this.#pool.connect().catch(explain);
     let isBroken = false;
     try {
       await this.#current.run(client, async () => {
         // At a stricter level, the snapshot would date from before the wait for the lock.
         await this.query("BEGIN ISOLATION LEVEL READ COMMITTED");
-        await this.query("SELECT pg_advisory_xact_lock($1)", lock);
+        if (lock !== undefined) await this.query("SELECT pg_advisory_xact_lock($1)", lock);
         await work();
         // After a failed statement whose error was caught, COMMIT rolls back, and says so only in its tag.
         const { command } = await client.query("COMMIT").catch(explain);

@@ -1,5 +1,6 @@
 import type { Draft, Note, NotePage } from "../notes/schemas.ts";
 import type { Database } from "./database.ts";
+import { KEYS_SCHEMA } from "./keys.ts";
 
 export type StoredNote = Note & { version: string };
 
@@ -40,7 +41,7 @@ export class Store {
 
   /** Under a lock, since processes start together. */
   createSchema(): Promise<void> {
-    return this.#database.transaction(SCHEMA_LOCK, () => this.#database.query(SCHEMA));
+    return this.#database.transaction(SCHEMA_LOCK, () => this.#database.query(`${SCHEMA}; ${KEYS_SCHEMA}`));
   }
 
   async list(page: number, size: number): Promise<NotePage> {
