@@ -2,9 +2,10 @@ import { parseArgs } from "node:util";
 import { CONTENDERS } from "./harness/contenders.mjs";
 import { CONNECTIONS } from "./harness/load.mjs";
 import { CHECKS } from "./parts/scale.mjs";
+import { PARSERS } from "./parts/worst.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
-const FULL_RUN = ["speed", "latency", "scale", "auth"];
+const FULL_RUN = ["speed", "latency", "scale", "worst", "auth"];
 const WORKLOAD_NAMES = WORKLOADS.map(({ name }) => name);
 
 export const USAGE = `Usage: npm run bench -- [part…] [option…]
@@ -13,6 +14,7 @@ Parts (default: ${FULL_RUN.join(" ")})
   speed      requests per CPU-second, beside the peers and the floor
   latency    the 99th percentile, one server at a time
   scale      many routes, large transfers, decoding, the heap and start-up
+  worst      how long the worst requests block each parser. It needs neither wrk nor the peers
   auth       what authentication costs
   profile    where Pointsman spends its time, as tables and a .cpuprofile file
 
@@ -20,6 +22,7 @@ Options (separate names with commas; the default is all of them)
   -w, --workloads  ${WORKLOAD_NAMES.join(", ")}
   -s, --servers    ${CONTENDERS.join(", ")}
   -c, --checks     of scale: ${Object.keys(CHECKS).join(", ")}
+  -p, --parsers    of worst: ${Object.keys(PARSERS).join(", ")}
   -r, --rounds     how many rounds to take the median of (5)
   -d, --seconds    how long each round lasts (4)
       --clients    how many connections load each server, in speed, latency and profile (${CONNECTIONS})
@@ -43,6 +46,7 @@ export function readOptions(args) {
       workloads: { type: "string", short: "w" },
       servers: { type: "string", short: "s" },
       checks: { type: "string", short: "c" },
+      parsers: { type: "string", short: "p" },
       rounds: { type: "string", short: "r", default: "5" },
       seconds: { type: "string", short: "d", default: "4" },
       clients: { type: "string", default: String(CONNECTIONS) },
@@ -66,6 +70,7 @@ export function readOptions(args) {
     })),
     servers: names("server", CONTENDERS),
     checks: names("check", Object.keys(CHECKS)),
+    parsers: names("parser", Object.keys(PARSERS)),
     rounds: count("rounds"),
     seconds: count("seconds"),
     warmup: count("warmup"),

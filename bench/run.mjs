@@ -8,6 +8,7 @@ import { latency } from "./parts/latency.mjs";
 import { profile } from "./parts/profile.mjs";
 import { scale } from "./parts/scale.mjs";
 import { speed } from "./parts/speed.mjs";
+import { worst } from "./parts/worst.mjs";
 
 function auth() {
   print("## Authentication");
@@ -15,10 +16,10 @@ function auth() {
   if (status !== 0) throw new Error("bench/auth.mjs failed.");
 }
 
-const PARTS = { speed, latency, scale, auth, profile };
+const PARTS = { speed, latency, scale, worst, auth, profile };
 
 async function run(options) {
-  if (options.parts.some((part) => part !== "auth")) {
+  if (options.parts.some((part) => part !== "worst" && part !== "auth")) {
     requireWrk();
     installPeers();
     print(describeMachine());

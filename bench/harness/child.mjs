@@ -1,6 +1,7 @@
 // A server's own process: `node child.mjs <module> <argument>`. It starts the module, then answers the harness.
 import { once } from "node:events";
 import { Session } from "node:inspector/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 
 const [module, argument] = process.argv.slice(2);
@@ -10,6 +11,7 @@ if (!server.listening) await once(server, "listening");
 
 const session = new Session();
 let resident;
+let longestBlock = 0;
 
 const QUESTIONS = {
   /** Of every thread, so that zlib's pool and the collector count too. */
@@ -32,6 +34,22 @@ const QUESTIONS = {
     }, 2);
   },
   residentGrowth: () => resident.most - resident.first,
+  /** A block is the CPU time between two ticks of a timer, which leaves out what other processes take. */
+  watchBlocks() {
+    let last = QUESTIONS.cpuSeconds();
+    setInterval(() => {
+      const now = QUESTIONS.cpuSeconds();
+      longestBlock = Math.max(longestBlock, now - last);
+      last = now;
+    }, 1);
+  },
+  /** In milliseconds, since this was last asked. */
+  async longestBlock() {
+    await sleep(2);
+    const ms = 1000 * longestBlock;
+    longestBlock = 0;
+    return ms;
+  },
   async startProfile() {
     session.connect();
     await session.post("Profiler.enable");
