@@ -1,4 +1,4 @@
-import { buffer } from "node:stream/consumers";
+import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { send } from "../harness/client.mjs";
 import { median, print, printTable, progress, verdict, whole } from "../harness/report.mjs";
@@ -11,11 +11,11 @@ const SERVER = { name: "worst", module: "worst/app.mjs", flags: ["--max-old-spac
 const SCHEMAS = ["none", "plain", "strict", "bigint", "union", "tagged", "recursive", "valibot", "arktype"];
 
 /** These mean that a shape never reached its parser. */
-const TURNED_AWAY = [404, 405, 413, 414, 431];
+const TURNED_AWAY = /^(404|405|414|431)|that limits\.(body|upload|parts) allows/;
 
 function bodies(type, shapes, more) {
-  function request(text, schema, coding) {
-    const bytes = Buffer.from(text, "latin1");
+  function request(body, schema, coding) {
+    const bytes = Buffer.from(body, "latin1");
     const headers = { "content-type": type, "content-encoding": coding };
     return { method: "PUT", path: `/body/${schema}`, headers, body: coding === "gzip" ? gzipSync(bytes) : bytes };
   }
@@ -58,10 +58,11 @@ async function blockOf(server, { shape, schema, at }, share, rounds) {
   const blocks = [];
   while (blocks.length < rounds) {
     await server.ask("longestBlock");
-    const response = await send(server.url, request).catch(({ code }) => Promise.reject(failure(`No answer (${code})`)));
-    await buffer(response);
+    const response = await send(server.url, request).catch(({ code }) =>
+      Promise.reject(failure(`No answer (${code})`)),
+    );
     const status = response.statusCode;
-    if (status >= 500 || TURNED_AWAY.includes(status)) throw failure(`Status ${status}`);
+    if (status >= 500 || TURNED_AWAY.test(`${status} ${await text(response)}`)) throw failure(`Status ${status}`);
     blocks.push(await server.ask("longestBlock"));
   }
   return median(blocks);

@@ -17,6 +17,7 @@ const zodOf = (row) =>
   z.object({
     rows: z.array(row).optional(),
     ids: z.array(z.number()).optional(),
+    links: z.array(z.url()).optional(),
     map: z.record(z.string(), z.number()).optional(),
   });
 
@@ -40,10 +41,16 @@ const SCHEMAS = {
     v.object({
       rows: v.optional(v.array(ValibotRow)),
       ids: v.optional(v.array(v.number())),
+      links: v.optional(v.array(v.pipe(v.string(), v.url()))),
       map: v.optional(v.record(v.string(), v.number())),
     }),
   ),
-  arktype: type({ "rows?": ArkRow.array(), "ids?": "number[]", "map?": "Record<string, number>" }),
+  arktype: type({
+    "rows?": ArkRow.array(),
+    "ids?": "number[]",
+    "links?": "string.url[]",
+    "map?": "Record<string, number>",
+  }),
 };
 
 /** It reads whatever is parsed only on demand. */

@@ -1,4 +1,4 @@
-// Each shape is a function from a size to a body. `rows`, `ids` and `map` are the members of the schemas in app.mjs.
+// Each shape is a function from a size to a body. `rows`, `ids`, `links` and `map` are the members of the schemas in app.mjs.
 import { fill, nameOf, nest } from "./fill.mjs";
 
 const ROW = '{"kind":"h","title":"Buy some tea","count":12}';
@@ -22,6 +22,12 @@ export const JSON_SHAPES = {
   numbers: fill('{"ids":[', "0,", "1e1]}"),
   "wrong numbers": fill('{"rows":[', "0,", "1e1]}"),
   "empty rows": rows("{},"),
+  "unknown names, then empty rows": fill(
+    fill("{", (index) => `"${nameOf(index)}":0,`, '"rows":[')(30_000),
+    "{},",
+    "{}]}",
+  ),
+  "empty links": fill('{"links":[', '"",', '""]}'),
   "empty lists": rows("[],"),
   "rows of no kind": rows('{"kind":"z","title":"a","count":1},'),
   "bad addresses": rows('{"kind":"h","title":"a","count":1,"mail":"aaaaaaaaaaaaaaaa"},'),
@@ -97,8 +103,8 @@ export const FORM_SHAPES = {
 
 const head = (name, more = "") => `--b\r\nContent-Disposition: form-data; name="${name}"${more}\r\n\r\n`;
 const END = "\r\n--b--\r\n";
-/** Parts whose headers are nearly the 16 KiB that one part may have. */
-const heads = (before, piece, after) => fill("", `${head("a", fill(before, piece, after)(16_000))}\r\n`, "--b--");
+/** Parts whose headers are well within the 16 KiB that one part may have. */
+const heads = (before, piece, after) => fill("", `${head("a", fill(before, piece, after)(12_000))}\r\n`, "--b--");
 const encoded = (name, more = "") => head("a", `${more}\r\nContent-Transfer-Encoding: ${name}`);
 const FILE = '; filename="a"';
 
