@@ -12,3 +12,13 @@ export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Buffer
   for await (const chunk of chunks) appendChunk(all, chunk);
   return Buffer.concat(all);
 }
+
+function hexValue(code: number): number {
+  const letter = code | 0x20;
+  return code >= 0x30 && code <= 0x39 ? code - 0x30 : letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : Number.NaN;
+}
+
+/** The byte that the two hexadecimal digits after `at` stand for, or NaN. */
+export function escapedByte(text: string, at: number): number {
+  return hexValue(text.charCodeAt(at + 1)) * 16 + hexValue(text.charCodeAt(at + 2));
+}

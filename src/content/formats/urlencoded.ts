@@ -1,3 +1,4 @@
+import { escapedByte } from "../../base/bytes.ts";
 import { type Limits, tooMany } from "../../http/limits.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
 import { BARE } from "../schema/coerce.ts";
@@ -6,11 +7,6 @@ import { type Field, unreadable } from "./fields.ts";
 import { writeJson } from "./json.ts";
 
 const PERCENT = 0x25;
-
-function hexValue(code: number): number {
-  const letter = code | 0x20;
-  return code >= 0x30 && code <= 0x39 ? code - 0x30 : letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : Number.NaN;
-}
 
 /** `bytes` holds one byte in each character. A `%` that starts no escape is text, as in `100%`. */
 function unescapeBytes(bytes: string, charset: string | undefined): string {
@@ -24,7 +20,7 @@ function unescapeBytes(bytes: string, charset: string | undefined): string {
     let code = bytes.charCodeAt(at);
     if (code === 0x2b) code = 0x20;
     else if (code === PERCENT) {
-      const escaped = hexValue(bytes.charCodeAt(at + 1)) * 16 + hexValue(bytes.charCodeAt(at + 2));
+      const escaped = escapedByte(bytes, at);
       if (escaped >= 0) {
         code = escaped;
         at += 2;

@@ -1,4 +1,5 @@
 // A part's Content-Transfer-Encoding (RFC 2045 §6), which mail libraries add when they are used to build a request.
+import { escapedByte } from "../../base/bytes.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
 
 /** Decodes text that has one byte in each character. It keeps back the end of a piece that the next may complete. */
@@ -28,13 +29,21 @@ function quotedPrintable(): TransferDecoder {
     const text = held + piece;
     const cut = isLast ? -1 : text.indexOf("=", text.length - 2);
     held = cut === -1 ? "" : text.slice(cut);
-    const decoded = text
-      .slice(0, text.length - held.length)
-      .replace(/=(?:([\dA-Fa-f]{2})|(\r?\n|$))?/g, (_, hex, soft) => {
-        if (hex === undefined && soft === undefined) throw invalid("quoted-printable");
-        return hex === undefined ? "" : String.fromCharCode(Number.parseInt(hex, 16));
-      });
-    return Buffer.from(decoded, "latin1");
+    const end = text.length - held.length;
+    const bytes = Buffer.alloc(end);
+    let length = 0;
+    for (let at = 0; at < end; at++) {
+      if (text[at] !== "=") bytes[length++] = text.charCodeAt(at);
+      else if (at + 1 === end || text[at + 1] === "\n") at++;
+      else if (text.startsWith("\r\n", at + 1)) at += 2;
+      else {
+        const byte = escapedByte(text, at);
+        if (Number.isNaN(byte)) throw invalid("quoted-printable");
+        bytes[length++] = byte;
+        at += 2;
+      }
+    }
+    return bytes.subarray(0, length);
   };
 }
 
