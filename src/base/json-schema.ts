@@ -33,7 +33,7 @@ export interface Conversion {
 /** Marks a place where a preprocessor reads the value before the schema that is written there. */
 export const PREPROCESSED = "x-preprocessed";
 
-/** Marks a place that takes more than is written there, as `z.coerce` and `catch` do. */
+/** Marks a place that takes more than is written there, and says why: "coerce" or "catch". */
 export const LENIENT = "x-lenient";
 
 const NO_JSON_SCHEMA =
@@ -54,7 +54,7 @@ interface ZodSchema {
 function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodSchema; jsonSchema: JsonSchema }): void {
   const { type, coerce, in: first } = zodSchema._zod.def;
   if (first?._zod.def.type === "transform") jsonSchema[PREPROCESSED] = true;
-  if (coerce || type === "catch") jsonSchema[LENIENT] = true;
+  if (coerce || type === "catch") jsonSchema[LENIENT] = coerce ? "coerce" : "catch";
 }
 
 /** Each library has its own way to hand over what it cannot say, and ignores the others'. */

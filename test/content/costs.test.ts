@@ -1,5 +1,7 @@
 // What a client can make large stays bounded. The time that each takes is in the benchmark.
 import { gzipSync } from "node:zlib";
+import { toStandardJsonSchema } from "@valibot/to-json-schema";
+import * as v from "valibot";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { echoing, FORM_DATA, field, multipartOf, posting } from "../support/content.ts";
@@ -37,6 +39,54 @@ test.each([
   expect(json).toMatchObject({ status: 422, detail: expect.stringContaining("at least") });
   expect(json.errors.filter(({ pointer }) => !pointer.startsWith("/rows"))).toEqual([]);
   expect(seen).toBeLessThan(3000);
+});
+
+const positive = z.number().refine((number) => number > 0);
+const valibotList = (item, ...checks) => toStandardJsonSchema(v.pipe(v.array(item), ...checks));
+const unknownKeys = Object.fromEntries(many(2100, (index) => [`k${index}`, 0]));
+
+test.each([
+  ["URLs", z.array(z.url()), Array(9000).fill("")],
+  ["files", z.array(z.file()), Array(9000).fill("")],
+  ["multiples", z.array(z.number().multipleOf(5)), Array(9000).fill(1)],
+  ["valibot's addresses", valibotList(v.pipe(v.string(), v.email())), Array(9000).fill("a")],
+  ["valibot's dates", valibotList(v.pipe(v.string(), v.isoDate())), Array(9000).fill("1")],
+  ["coerced numbers", z.array(z.coerce.number()), [...Array(3000).fill("5"), ...Array(9000).fill({ toString: 0 })]],
+  ["coerced dates", z.array(z.coerce.date()), [...Array(3000).fill("2030-01-01"), ...Array(9000).fill("")]],
+  ["refined items past a maximum", z.array(positive).max(9), [...Array(3000).fill(1), ...Array(9000).fill(0)]],
+  ["items past valibot's maximum", valibotList(v.number(), v.maxLength(9)), Array(9000).fill(1)],
+  ["rows after unknown keys", z.strictObject({ rows: z.array(z.string()) }), { ...unknownKeys, rows: Array(9000) }],
+])("a flood of %s is cut short", async (_, input, value) => {
+  const { json } = await answer({ input }, "application/json", JSON.stringify(value));
+  expect(json).toMatchObject({ status: 422, detail: expect.stringContaining("of at least") });
+});
+
+test.each([
+  ["JSON", "application/json", JSON.stringify({ rows: Array(3000).fill({ 1000: 0 }) })],
+  ["a form's field", "application/x-www-form-urlencoded", `rows=${JSON.stringify(Array(3000).fill({ 1000: 0 }))}`],
+])("numeric keys in %s that a schema would copy count against limits.body", async (_, type, body) => {
+  const input = z.object({ rows: z.array(z.record(z.string(), z.number())) });
+  const { json } = await answer({ input }, type, body);
+  expect(json).toMatchObject({ status: 413, detail: expect.stringContaining("numbers as keys") });
+  expect((await answer({ input, limits: { body: 2 ** 21 } }, type, body)).status).toBe(200);
+  expect((await answer({ input: input.extend({ rows: z.unknown() }).loose() }, type, body)).status).toBe(200);
+});
+
+test.each([
+  ["years", Array(20_000).fill({ 2030: 1, 2031: 2 })],
+  ["ids", [Object.fromEntries(many(50_000, (index) => [700 * index, 1]))]],
+])("%s as keys cost little, and are taken", async (_, rows) => {
+  const input = z.array(z.record(z.string(), z.number()));
+  expect((await answer({ input }, "application/json", JSON.stringify(rows))).status).toBe(200);
+});
+
+test("large bodies that are decoded in steps arrive whole, and one that fails holds up no other", async () => {
+  // The length of the piece is odd, so the steps end at every place in it, even in the middle of the emoji.
+  const text = "😀&lt;\r\n]".repeat(80_000);
+  const { send } = await serve(echoing({}, ({ a }) => a === "😀<\n]".repeat(80_000)));
+  const bodies = [`<d><a>${text}</b></d>`, `<d><a>${text}</a></d>`, `<d><a>${text}`, `<dd><a>${text}</a></dd>`];
+  const answers = await Promise.all(bodies.map((body) => send(posting("application/xml", body))));
+  expect(answers.map(({ json }) => json.status ?? json[0])).toEqual([400, true, 400, true]);
 });
 
 test.each([

@@ -1,15 +1,17 @@
 import { isInstance, messageOf } from "../../base/errors.ts";
 import { type Awaitable, after, attempt, type Eventual } from "../../base/eventual.ts";
 import { isBytes } from "../../base/kinds.ts";
+import { paced, pause } from "../../base/pacing.ts";
 import type { Limits } from "../../http/limits.ts";
 import { type MediaType, strictMediaType } from "../../http/media-types.ts";
 import { clip, HttpProblem } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
+import { withExactBigints } from "../schema/bigints.ts";
 import { Coerced } from "../schema/coerce.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
 import { decodeText } from "./charsets.ts";
-import { nestFields } from "./fields.ts";
+import { type Field, nestFields } from "./fields.ts";
 import { dialectOf, jsonText, parseJson, writeJson } from "./json.ts";
 import { parseUrlEncoded, writeUrlEncoded } from "./urlencoded.ts";
 import { parseXml, xmlText } from "./xml-read.ts";
@@ -42,18 +44,30 @@ export type Decoder = (bytes: Buffer, type: MediaType, schema: Schema | undefine
 export type Encoder = (value: unknown, schema: Schema | undefined, charset: string) => Eventual<string | Uint8Array>;
 
 const readJson: Decoder = (bytes, type, schema, limits) =>
-  parseJson(jsonText(bytes, type.parameters.charset), limits, schema?.input);
-
-const readXml: Decoder = async (bytes, type, schema, limits) =>
-  new Coerced(await parseXml(xmlText(bytes, type.parameters.charset), limits), schema?.input ?? Shape.ANY, {
-    name: "xml",
+  paced(bytes.length, () => {
+    const text = jsonText(bytes, type.parameters.charset);
+    const value = parseJson(text, limits);
+    return schema?.input.hasBigints
+      ? after(pause(bytes.length), () => withExactBigints(value, text, schema.input))
+      : value;
   });
 
-export const readUrlEncoded: Decoder = (bytes, type, schema, limits) => {
-  const shape = schema?.input ?? Shape.ANY;
-  const fields = parseUrlEncoded(bytes, type.parameters.charset, limits);
-  return new Coerced(nestFields(fields, shape, limits), shape, dialectOf("form", limits));
-};
+const readXml: Decoder = (bytes, type, schema, limits) =>
+  paced(bytes.length, async () => {
+    const root = await parseXml(xmlText(bytes, type.parameters.charset), limits);
+    return new Coerced(root, schema?.input ?? Shape.ANY, { name: "xml" });
+  });
+
+export const readUrlEncoded: Decoder = (bytes, type, schema, limits) =>
+  readFields(parseUrlEncoded(bytes, type.parameters.charset, limits), bytes.length, schema?.input ?? Shape.ANY, limits);
+
+/** The value of a form whose fields came to `size` bytes. */
+export function readFields(fields: Field[], size: number, shape: Shape, limits: Limits): Eventual<Coerced> {
+  return paced(size, () => {
+    const record = nestFields(fields, shape, limits);
+    return after(pause(size), () => new Coerced(record, shape, dialectOf("form", limits)));
+  });
+}
 
 const readText: Decoder = (bytes, type) => decodeText(bytes, type.parameters.charset);
 

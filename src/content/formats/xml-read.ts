@@ -1,6 +1,7 @@
 import type { SaxesAttributePlain } from "saxes";
 import { messageOf } from "../../base/errors.ts";
 import { lazily } from "../../base/memo.ts";
+import { pause, STEP_SIZE } from "../../base/pacing.ts";
 import { type Limits, tooDeep } from "../../http/limits.ts";
 import { clip, HttpProblem, quote } from "../../http/problems.ts";
 import { ATTRIBUTES, type Element, TEXT_KEY } from "../schema/elements.ts";
@@ -178,7 +179,12 @@ export async function parseXml(text: string, limits: Limits): Promise<unknown> {
   parser.on("cdata", addText);
   try {
     // Templates often leave a blank line before the declaration.
-    parser.write(text.trimStart()).close();
+    const source = text.trimStart();
+    for (let at = 0; at < source.length; at += STEP_SIZE) {
+      parser.write(source.slice(at, at + STEP_SIZE));
+      await pause(source.length);
+    }
+    parser.close();
   } catch (error) {
     throw error instanceof HttpProblem ? error : malformed(messageOf(error));
   }

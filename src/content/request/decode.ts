@@ -1,4 +1,5 @@
-import type { Eventual } from "../../base/eventual.ts";
+import { after, type Eventual } from "../../base/eventual.ts";
+import { pause } from "../../base/pacing.ts";
 import type { SizeLimit } from "../../http/limits.ts";
 import { type MediaType, OCTET_STREAM } from "../../http/media-types.ts";
 import { HttpProblem } from "../../http/problems.ts";
@@ -7,6 +8,7 @@ import { type Decoder, readUrlEncoded, URL_ENCODED } from "../formats/codecs.ts"
 import { jsonText, parseJson } from "../formats/json.ts";
 import { xmlText } from "../formats/xml-read.ts";
 import { firstReading } from "../schema/coerce.ts";
+import { checkNumericKeys } from "../schema/numeric-keys.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
 import { type BodyRules, multipartCeiling, type RequestBody } from "./body.ts";
@@ -42,14 +44,23 @@ export function receive(requestBody: RequestBody, schema: Schema | undefined): E
   return isMultipart(type) ? requestBody.parts(type) : requestBody.file();
 }
 
-/** What the schema is to check, or a promise of it. */
-export function decode(requestBody: RequestBody, received: Received, schema: Schema | undefined): unknown {
+function decodeByType(requestBody: RequestBody, received: Received, schema: Schema | undefined): unknown {
   const type = requestBody.type ?? OCTET_STREAM;
   const { codecs, limits } = requestBody.rules;
   if (Buffer.isBuffer(received)) return (codecs.decoder(type) as Decoder)(received, type, schema, limits);
   if (!Array.isArray(received)) return fileFor(received, schema?.input ?? Shape.ANY);
   if (type.essence !== FORM_DATA) return decodeMixed(received, codecs, limits);
   return decodeFormData(received, schema?.input ?? Shape.ANY, limits);
+}
+
+/** What the schema is to check, or a promise of it. */
+export function decode(requestBody: RequestBody, received: Received, schema: Schema | undefined): unknown {
+  const decoded = decodeByType(requestBody, received, schema);
+  if (!schema?.input.hasRecords) return decoded;
+  return after(decoded, (value) => {
+    checkNumericKeys(firstReading(value), schema.input, requestBody.rules.limits);
+    return after(pause(Buffer.isBuffer(received) ? received.length : 0), () => value);
+  });
 }
 
 export async function readText(requestBody: RequestBody): Promise<string> {
@@ -67,7 +78,7 @@ export async function readForm(requestBody: RequestBody): Promise<Record<string,
   let form: unknown;
   if (type?.essence === FORM_DATA) form = await decodeFormData(await requestBody.parts(type), Shape.ANY, rules.limits);
   else if (type?.essence === URL_ENCODED)
-    form = readUrlEncoded(await requestBody.bytes(), type, undefined, rules.limits);
+    form = await readUrlEncoded(await requestBody.bytes(), type, undefined, rules.limits);
   else throw new HttpProblem(415, "The content is not a form.", { accept: `${URL_ENCODED}, ${FORM_DATA}` });
   return firstReading(form) as Record<string, unknown>;
 }

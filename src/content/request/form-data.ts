@@ -3,11 +3,11 @@
 import { type Limits, tooLarge } from "../../http/limits.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
 import { decodeText } from "../formats/charsets.ts";
-import type { Codecs, Decoder } from "../formats/codecs.ts";
-import { type Field, nestFields, unreadable } from "../formats/fields.ts";
-import { dialectOf, jsonText, parseJson } from "../formats/json.ts";
+import { type Codecs, type Decoder, readFields } from "../formats/codecs.ts";
+import { type Field, unreadable } from "../formats/fields.ts";
+import { jsonText, parseJson } from "../formats/json.ts";
 import type { Part } from "../response/multipart.ts";
-import { Coerced, firstReading, Undecided, wantsData } from "../schema/coerce.ts";
+import { type Coerced, firstReading, Undecided, wantsData } from "../schema/coerce.ts";
 import type { Shape } from "../schema/shape.ts";
 import { fileFor } from "./files.ts";
 import type { RawPart } from "./multipart.ts";
@@ -41,9 +41,11 @@ export async function decodeFormData(parts: readonly RawPart[], shape: Shape, li
   const formCharset = (typeof declared === "string" && declared) || undefined;
   const fields: Field[] = [];
   let room = limits.body;
+  let size = 0;
   for (const part of parts) {
     const { name, type, content } = part;
     if (name === undefined) throw new HttpProblem(400, "A part of the form has no name in its Content-Disposition.");
+    size += name.length + (typeof content === "string" ? content.length : 0);
     if (typeof content === "string") fields.push([name, fieldValue(part, content, formCharset, limits)]);
     else if (type.syntax === "json") {
       const bytes = content.size <= room ? Buffer.from(await content.arrayBuffer()) : undefined;
@@ -54,7 +56,7 @@ export async function decodeFormData(parts: readonly RawPart[], shape: Shape, li
       fields.push([name, new Undecided((at) => fileFor(content, at))]);
     }
   }
-  return new Coerced(nestFields(fields, shape, limits), shape, dialectOf("form", limits));
+  return readFields(fields, size + (limits.body - room), shape, limits);
 }
 
 /** The parts of any other multipart type, each decoded by its own Content-Type. */

@@ -3,10 +3,10 @@ import { isRecord } from "../../base/kinds.ts";
 import type { Shape } from "./shape.ts";
 import { parseBigint } from "./text.ts";
 
-/** Valid JSON, with each number written as a string. */
+/** Valid JSON, with each number that may have been rounded written as a string. */
 function quoteNumbers(json: string): string {
   let isInString = false;
-  return json.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+  return json.replace(/\\.|"|(?<![\d.eE+-])(?:-?[\d.]{16}|-?\d[\d.]*[eE])[\d.eE+-]*/g, (token) => {
     if (token === '"') isInString = !isInString;
     return isInString || token === '"' ? token : `"${token}"`;
   });
@@ -14,7 +14,7 @@ function quoteNumbers(json: string): string {
 
 /** `written` is the same value with its numbers as they were written, where that can matter. */
 function restore(value: unknown, written: unknown, union: Shape): unknown {
-  if (union.open) return value;
+  if (union.open || (Array.isArray(value) && !union.takes("array"))) return value;
   if (typeof value === "string")
     return (union.takes("bigint") && !union.takesText(value) ? parseBigint(value) : undefined) ?? value;
   if (typeof value === "number") {
@@ -26,7 +26,10 @@ function restore(value: unknown, written: unknown, union: Shape): unknown {
   if (Array.isArray(value)) return value.map((item, at) => restore(item, (written as unknown[])[at], union.item(at)));
   if (!isRecord(value)) return value;
   const shape = union.narrow(value);
-  for (const key in value) value[key] = restore(value[key], (written as typeof value)[key], shape.property(key));
+  for (const key of shape.takesOtherKeys ? Object.keys(value) : shape.keys) {
+    if (Object.hasOwn(value, key))
+      value[key] = restore(value[key], (written as typeof value)[key], shape.property(key));
+  }
   return value;
 }
 

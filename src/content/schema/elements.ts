@@ -17,6 +17,10 @@ function childNames(element: Element): string[] {
   return Object.keys(element).filter((key) => key !== TEXT_KEY && !attributes?.has(key));
 }
 
+function asList(member: unknown): unknown[] {
+  return Array.isArray(member) ? member : [member];
+}
+
 function unreadable(name: string, cause: string): HttpProblem {
   return new HttpProblem(422, `The XML element ${name === "" ? "at the root" : quote(name)} ${cause}`);
 }
@@ -33,7 +37,7 @@ export function checkNoItems(element: Element, item: Shape, name: string): void 
   const children = childNames(element);
   if (children.some((key) => item.keys.has(key))) return;
   const isItem = (child: unknown): boolean => isRecord(child) && Object.keys(child).some((key) => item.keys.has(key));
-  if (!children.some((key) => [element[key]].flat().some(isItem))) return;
+  if (!children.some((key) => asList(element[key]).some(isItem))) return;
   throw unreadable(
     name,
     "could be an item or a wrapper. Repeat it for each item, or send one wrapper with only items.",
@@ -45,7 +49,7 @@ export function itemsOf(element: Element, item: Shape): unknown[] {
   if (element[TEXT_KEY] !== undefined || item.takesOtherKeys) return [element];
   const [only, ...others] = childNames(element);
   if (others.length > 0 || Object.keys(element).some((key) => item.keys.has(key))) return [element];
-  if (only !== undefined) return [element[only]].flat();
+  if (only !== undefined) return asList(element[only]);
   return element[ATTRIBUTES] === undefined ? [element] : [];
 }
 

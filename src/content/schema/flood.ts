@@ -11,6 +11,9 @@ export type Result = StandardSchemaV1.Result<unknown> & { readonly isPartial?: b
 
 const MOST_FAULTS = 2000;
 
+/** zod's and valibot's complaints that hold for a whole if they hold for its start. A union speaks for all under it. */
+const ABOUT_WHOLE = new Set(["invalid_union", "union", "unrecognized_keys", "too_big", "max_length"]);
+
 /** A copy with nothing that comes after a place. */
 function upTo(value: unknown, [key, ...rest]: readonly (string | number)[]): unknown {
   if (Array.isArray(value)) {
@@ -29,8 +32,7 @@ function isAboutWholePart(issue: StandardSchemaV1.Issue, start: unknown, place: 
   for (const [depth, step] of place.entries()) {
     const key = keys[depth];
     const { code, type } = issue as { code?: string; type?: string };
-    // A union speaks for all that is under it.
-    if (key === undefined) return code === "invalid_union" || type === "union";
+    if (key === undefined) return ABOUT_WHOLE.has(code ?? type ?? "");
     if (key !== String(step)) return Object.hasOwn(holder, key);
     holder = holder[key] as Record<string, unknown>;
   }

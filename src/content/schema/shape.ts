@@ -41,13 +41,16 @@ function optionsOf(schema: JsonSchema): Option[] {
 /** The shapes of one JSON Schema. Each is made once, so a recursive schema has few, however deep a client goes. */
 class Catalogue {
   readonly hasBigints: boolean;
+  readonly hasRecords: boolean;
   readonly #root: JsonSchema;
   readonly #numbers = new Map<JsonSchema, number>();
   readonly #shapes = new Map<string, Shape>();
 
   constructor(root: JsonSchema) {
     this.#root = root;
-    this.hasBigints = JSON.stringify(root).includes('"format":"bigint"');
+    const text = JSON.stringify(root);
+    this.hasBigints = text.includes('"format":"bigint"');
+    this.hasRecords = /"(?:additional|pattern)Properties":[{t]/.test(text);
   }
 
   /** The shape of a place that any of these schemas may speak of. */
@@ -113,6 +116,8 @@ export class Shape {
   readonly isPreprocessed: boolean;
   /** Whether the schema may take a value that does not fit these options. */
   readonly isLenient: boolean;
+  /** Whether the schema converts the value first, as `z.coerce` does, and is lenient in no other way. */
+  readonly converts: boolean;
   readonly takesFile: boolean;
   /** Whether a lone value here can only be a list of one. */
   readonly onlyLists: boolean;
@@ -123,6 +128,8 @@ export class Shape {
   readonly refusesOtherKeys: boolean;
   /** The keys that every object here needs. */
   readonly required: ReadonlySet<string>;
+  /** The most items that any list here may have. */
+  readonly maxItems: number;
   readonly #catalogue: Catalogue;
   readonly #kinds: Readonly<Record<Kind, boolean>>;
   readonly #branches: readonly Branch[];
@@ -142,6 +149,7 @@ export class Shape {
     this.open = options.length === 0 || options.some(({ kind }) => kind === undefined);
     this.isPreprocessed = facets.some((facet) => facet[PREPROCESSED]);
     this.isLenient = this.open || this.isPreprocessed || facets.some((facet) => facet[LENIENT]);
+    this.converts = !this.open && !this.isPreprocessed && facets.some((facet) => facet[LENIENT] === "coerce");
     this.takesFile = this.strings.some(({ schema }) => isFileSchema(schema));
     this.onlyLists = !this.open && options.every(({ kind }) => kind === "array" || kind === "null");
     this.keys = new Set(objects.flatMap(({ properties = {} }) => Object.keys(properties)));
@@ -153,12 +161,18 @@ export class Shape {
     this.#kinds = Object.fromEntries(kinds.map((kind) => [kind, ofKind(kind).length > 0])) as Record<Kind, boolean>;
     this.#branches = objects.map(branchOf);
     this.#lists = ofKind("array").map(({ schema }) => schema);
+    this.maxItems = Math.max(...this.#lists.map(({ maxItems }) => Number(maxItems ?? Number.POSITIVE_INFINITY)));
     this.#tupleLength = Math.max(0, ...this.#lists.map(({ prefixItems = [] }) => prefixItems.length));
   }
 
   /** Whether the whole schema asks for a bigint anywhere. */
   get hasBigints(): boolean {
     return this.#catalogue.hasBigints;
+  }
+
+  /** Whether the whole schema has any object whose keys the client chooses. */
+  get hasRecords(): boolean {
+    return this.#catalogue.hasRecords;
   }
 
   get isTuple(): boolean {
