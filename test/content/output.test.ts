@@ -84,3 +84,11 @@ test("values from another realm are what they seem", async () => {
     });
   }
 });
+
+test.each([
+  ["a Map", (user) => new Map([["ann", user]])],
+  ["an instance of a class", (user) => Object.assign(new (class Users {})(), { ann: user })],
+])("the members of %s are stripped under an arktype record", async (_, holding) => {
+  const { json } = await sent(holding({ name: "Ann", hash: "hush" }), type({ "[string]": User }));
+  expect(json).toEqual({ ann: { name: "Ann" } });
+});
