@@ -219,3 +219,30 @@ describe("all the text that is sent for a declared member is in the result, or t
     );
   });
 });
+
+test("a space after a comma in a query's list is no part of the item", async () => {
+  expect(await asked(z.object({ a: z.array(z.enum(["x", "y"])) }), "a=x,+y")).toEqual({ a: ["x", "y"] });
+});
+
+test.each(['<ids><id n="5"/></ids>', '<ids n="5"/><ids n="6"/>', '<age value="5"/>'])(
+  "a value in an attribute is refused rather than read as a blank: %s",
+  async (xml) => {
+    const input = z.object({ ids: z.array(z.number()).optional(), age: z.number().optional() });
+    const problem = await posted(input, XML, `<d>${xml}</d>`);
+    expect(problem).toMatchObject({ status: 422, detail: expect.stringContaining("has attributes where") });
+  },
+);
+
+test("a file of any type is read as JSON where the schema asks for members that a File lacks", async () => {
+  const Meta = z.object({ caption: z.string().optional() });
+  const send = (meta, text) => posted(z.object({ meta }), FORM_DATA, multipartOf([field("meta", "m.json"), text]));
+  expect(await send(Meta, '{"caption":"Tea"}')).toEqual({ meta: { caption: "Tea" } });
+  expect(await send(z.array(Meta), '[{"caption":"Tea"}]')).toEqual({ meta: [{ caption: "Tea" }] });
+  expect(await send(Meta, "Tea")).toMatchObject({
+    status: 400,
+    detail: expect.stringContaining('"meta" is not valid'),
+  });
+  expect(await send(z.object({ size: z.number() }), "Tea")).toEqual({ meta: { size: 3 } });
+  const named = z.preprocess((file) => ({ caption: file.name }), Meta);
+  expect(await send(named, "Tea")).toEqual({ meta: { caption: "m.json" } });
+});

@@ -21,6 +21,14 @@ function jsonFile({ name, type }: RawPart, file: File, bytes: Buffer | undefined
   });
 }
 
+/** curl and Python's requests give a file of JSON no such type. Where the schema asks for members, it can be no File. */
+function isForMembers(name: string, form: Shape): boolean {
+  const field = form.property(name.replace(/\[\]$/, ""));
+  const { keys, isPreprocessed } = field.takes("array") ? field.item(0) : field;
+  if (isPreprocessed || field.isPreprocessed) return false;
+  return wantsData(field) && [...keys].some((key) => !(key in File.prototype));
+}
+
 function fieldValue({ name, type }: RawPart, bytes: string, formCharset: string | undefined, limits: Limits): unknown {
   const { charset } = type.parameters;
   if (type.syntax === "json") {
@@ -46,15 +54,14 @@ export async function decodeFormData(parts: readonly RawPart[], shape: Shape, li
     const { name, type, content } = part;
     if (name === undefined) throw new HttpProblem(400, "A part of the form has no name in its Content-Disposition.");
     size += name.length + (typeof content === "string" ? content.length : 0);
+    // A file input that was left empty is sent as a nameless file of no bytes.
+    if (typeof content !== "string" && content.name === "" && content.size === 0) continue;
     if (typeof content === "string") fields.push([name, fieldValue(part, content, formCharset, limits)]);
-    else if (type.syntax === "json") {
+    else if (type.syntax === "json" || isForMembers(name, shape)) {
       const bytes = content.size <= room ? Buffer.from(await content.arrayBuffer()) : undefined;
       room -= bytes?.length ?? 0;
       fields.push([name, jsonFile(part, content, bytes, limits)]);
-    } else if (content.name !== "" || content.size > 0) {
-      // A file input that was left empty is sent as a nameless file of no bytes.
-      fields.push([name, new Undecided((at) => fileFor(content, at))]);
-    }
+    } else fields.push([name, new Undecided((at) => fileFor(content, at))]);
   }
   return readFields(fields, size + (limits.body - room), shape, limits);
 }

@@ -2,7 +2,7 @@
 import { isRecord } from "../../base/kinds.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
-import { checkNoItems, checkNoText, itemsOf, textOf } from "./elements.ts";
+import { checkHasText, checkNoItems, checkNoText, itemsOf, textOf } from "./elements.ts";
 import type { Refusals } from "./issues.ts";
 import { setMember } from "./members.ts";
 import { Shape } from "./shape.ts";
@@ -125,14 +125,14 @@ class Reading {
 
   #list(given: readonly unknown[], shape: Shape, name: string, refused: Refusals | undefined): unknown[] {
     const splits = this.#dialect.name === "query" && shape.takes("array") && cannotHoldCommas(shape.item(0));
-    const items = splits ? given.flatMap((item) => (typeof item === "string" ? item.split(",") : [item])) : given;
+    const items = splits ? given.flatMap((item) => (typeof item === "string" ? item.split(/, */) : [item])) : given;
     const list: unknown[] = [];
     // The item's index in the first reading, which is the one that the schema's complaints name.
     let index = 0;
     for (const item of items) {
       const wanted = shape.item(index);
       const isElement = this.#isXml && wanted.takes("object");
-      if (isElement && isRecord(item)) checkNoItems(item, wanted, name);
+      if (this.#isXml && isRecord(item)) (isElement ? checkNoItems : checkHasText)(item, wanted, name);
       // An empty element in a list is an item with no members, not a gap.
       const itemRefused = isElement && typeof item === "string" ? undefined : refused?.under(index);
       const value = this.value(item, wanted, name, itemRefused);

@@ -44,6 +44,15 @@ export function checkNoItems(element: Element, item: Shape, name: string): void 
   );
 }
 
+function onlyAttributes(name: string): HttpProblem {
+  return unreadable(name, "has attributes where a plain value is expected. Send the value as the element's text.");
+}
+
+/** An item that is read as a plain value would be blank, and so left out, if it had only attributes. */
+export function checkHasText(element: Element, item: Shape, name: string): void {
+  if (!item.open && !item.takes("array") && textOf(element, name) === "") throw onlyAttributes(name);
+}
+
 /** The items of an element that stands where a list is expected: those that it wraps, or else itself. */
 export function itemsOf(element: Element, item: Shape): unknown[] {
   if (element[TEXT_KEY] !== undefined || item.takesOtherKeys) return [element];
@@ -56,6 +65,7 @@ export function itemsOf(element: Element, item: Shape): unknown[] {
 /** The text of an element that stands where a plain value is expected. Its attributes are not asked for. */
 export function textOf(element: Element, name: string): string | undefined {
   const text = element[TEXT_KEY];
+  if (text === undefined && element[ATTRIBUTES]?.has("value")) throw onlyAttributes(name);
   if (childNames(element).length === 0) return typeof text === "string" ? text : element[ATTRIBUTES] && "";
   if (text === undefined) return undefined;
   throw unreadable(name, "has a child element among its text. Escape the markup, or put the text in CDATA.");
