@@ -7,49 +7,57 @@ import { FORM_SHAPES, JSON_SHAPES, MULTIPART_SHAPES, UPLOAD_SHAPES, XML_SHAPES }
 import { HEADER_SHAPES, PATH_SHAPES, QUERY_SHAPES } from "../worst/heads.mjs";
 
 const MIB = 2 ** 20;
+const FORM_DATA = "multipart/form-data; boundary=b";
 const SERVER = { name: "worst", module: "worst/app.mjs", flags: ["--max-old-space-size=128"] };
-const SCHEMAS = ["none", "plain", "strict", "bigint", "union", "tagged", "recursive", "valibot", "arktype"];
+const SCHEMAS = ["plain", "none", "strict", "bigint", "union", "tagged", "valibot", "arktype"];
 
 /** These mean that a shape never reached its parser. */
 const TURNED_AWAY = /^(404|405|414|431)|that limits\.(body|upload|parts) allows/;
 
-function bodies(type, shapes, more) {
-  function request(body, schema, coding) {
-    const bytes = Buffer.from(body, "latin1");
-    const headers = { "content-type": type, "content-encoding": coding };
-    return { method: "PUT", path: `/body/${schema}`, headers, body: coding === "gzip" ? gzipSync(bytes) : bytes };
-  }
-  return { shapes, limit: MIB, schemas: SCHEMAS, codings: ["identity", "gzip"], request, ...more };
+/** Inflating ends before a schema sees anything, so gzip is sent against one schema only. */
+function bodies(type, shapes, schemas, limit = MIB) {
+  const plain = (body, schema) => {
+    return {
+      method: "PUT",
+      path: `/body/${schema}`,
+      headers: { "content-type": type },
+      body: Buffer.from(body, "latin1"),
+    };
+  };
+  const gzipped = (...args) => {
+    const { headers, body, ...rest } = plain(...args);
+    return { ...rest, headers: { ...headers, "content-encoding": "gzip" }, body: gzipSync(body) };
+  };
+  const renamed = Object.fromEntries(Object.entries(shapes).map(([name, make]) => [`${name}, gzipped`, make]));
+  return [...casesOf(shapes, limit, plain, schemas), ...casesOf(renamed, limit, gzipped, schemas.slice(0, 1))];
 }
 
-export const PARSERS = {
-  json: bodies("application/json", JSON_SHAPES),
-  xml: bodies("application/xml", XML_SHAPES),
-  form: bodies("application/x-www-form-urlencoded", FORM_SHAPES),
-  multipart: bodies("multipart/form-data; boundary=b", MULTIPART_SHAPES),
-  upload: bodies("multipart/form-data; boundary=b", UPLOAD_SHAPES, { limit: 100 * MIB, schemas: ["none"] }),
-  query: {
-    shapes: QUERY_SHAPES,
-    limit: 8170,
-    schemas: SCHEMAS,
-    request: (query, schema) => ({ path: `/query/${schema}?${query}` }),
-  },
-  path: { shapes: PATH_SHAPES, limit: 8192, request: (path) => ({ path }) },
-  headers: { shapes: HEADER_SHAPES, limit: 16_200, request: (request) => request },
-};
-
-/** Every shape against every schema. Each can make its request at a share of the limit. */
-export function casesOf({ shapes, limit, schemas = ["none"], codings = ["identity"], request }) {
+/** Every shape against every schema. Each case can make its request at a share of the limit. */
+function casesOf(shapes, limit, request, schemas = ["none"]) {
   return Object.entries(shapes).flatMap(([shape, make]) =>
-    schemas.flatMap((schema) =>
-      codings.map((coding) => ({
-        shape: coding === "gzip" ? `${shape}, gzipped` : shape,
-        schema,
-        at: (share) => request(make(Math.floor(share * limit)), schema, coding),
-      })),
-    ),
+    schemas.map((schema) => ({ shape, schema, at: (share) => request(make(Math.floor(share * limit)), schema) })),
   );
 }
+
+const decoders = (schemas) => ({
+  json: bodies("application/json", JSON_SHAPES, schemas),
+  xml: bodies("application/xml", XML_SHAPES, schemas),
+  form: bodies("application/x-www-form-urlencoded", FORM_SHAPES, schemas),
+  multipart: bodies(FORM_DATA, MULTIPART_SHAPES, schemas),
+  query: casesOf(QUERY_SHAPES, 8170, (query, schema) => ({ path: `/query/${schema}?${query}` }), schemas),
+});
+
+/** The cases of each parser. The sizes of a head's parts leave room for the rest of it. */
+export const PARSERS = {
+  ...decoders(SCHEMAS),
+  upload: bodies(FORM_DATA, UPLOAD_SHAPES, ["none"], 100 * MIB),
+  path: casesOf(PATH_SHAPES, 8192, (path) => ({ path })),
+  headers: casesOf(HEADER_SHAPES, 16_200, (request) => request),
+  // Here the time is the schema library's, and would hide that of the parsers.
+  recursive: Object.entries(decoders(["recursive"])).flatMap(([parser, cases]) =>
+    cases.map((one) => ({ ...one, shape: `${parser}: ${one.shape}` })),
+  ),
+};
 
 /** The median, over some rounds, of the longest block that a request causes. */
 async function blockOf(server, { shape, schema, at }, share, rounds) {
@@ -69,14 +77,15 @@ async function blockOf(server, { shape, schema, at }, share, rounds) {
 }
 
 /** The case that comes nearest to its target, or goes furthest past it. */
-async function worstOf(server, parser, rounds) {
+async function worstOf(server, cases, rounds) {
   await server.ask("watchBlocks");
   const plain = {};
-  for (const one of casesOf({ ...PARSERS.json, shapes: { plain: JSON_SHAPES.plain }, codings: undefined })) {
+  const schemas = [...new Set(cases.map(({ schema }) => schema))];
+  for (const one of decoders(schemas).json.filter(({ shape }) => shape === "plain")) {
     plain[one.schema] = await blockOf(server, one, 1, rounds);
   }
   const results = [];
-  for (const one of casesOf(parser)) {
+  for (const one of cases) {
     const [tenth, full] = [await blockOf(server, one, 0.1, 1), await blockOf(server, one, 1, 1)];
     results.push({ ...one, tenth, full, plain: plain[one.schema], target: Math.max(5 * plain[one.schema], 250) });
   }

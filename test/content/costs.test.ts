@@ -106,3 +106,10 @@ test.each([
   const { json } = await answer({}, FORM_DATA, gzipSync(body), { "content-encoding": "gzip" });
   expect(json).toMatchObject({ status: 413, detail: expect.stringContaining("limits.body") });
 });
+
+test("an XML element may have 10,000 attributes, and no more", async () => {
+  const element = (count) => `<d><a ${many(count, (index) => `k${index}=""`).join(" ")}/><b c=""/></d>`;
+  expect((await answer({}, "application/xml", element(10_000))).status).toBe(200);
+  const { json } = await answer({}, "application/xml", element(10_001));
+  expect(json).toMatchObject({ status: 400, detail: expect.stringContaining("at most 10000 attributes") });
+});

@@ -12,6 +12,9 @@ import { decodeText, sniffUtf16 } from "./charsets.ts";
 export const HINTS = "urn:pointsman:json";
 export const SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance";
 
+/** The attributes of one element are read in one step, which must stay short. */
+const MOST_ATTRIBUTES = 10_000;
+
 const saxes = lazily(() => import("saxes"));
 
 /** RFC 7303 §3.2: a byte-order mark comes first, then the charset parameter, then the XML declaration. */
@@ -161,7 +164,10 @@ export async function parseXml(text: string, limits: Limits): Promise<unknown> {
   parser.on("doctype", () => {
     throw new HttpProblem(400, "XML with a DOCTYPE is not allowed.");
   });
-  parser.on("attribute", (attribute) => attributes.push(attribute));
+  parser.on("attribute", (attribute) => {
+    if (attributes.push(attribute) <= MOST_ATTRIBUTES) return;
+    throw new HttpProblem(400, `An XML element may have at most ${MOST_ATTRIBUTES} attributes.`);
+  });
   parser.on("opentag", ({ name }) => {
     // The innermost element is a leaf, which is no level of nesting in JSON either.
     if (ancestors.push(current) > limits.depth + 1) throw tooDeep(limits);
