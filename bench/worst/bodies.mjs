@@ -11,6 +11,7 @@ export const JSON_SHAPES = {
   "many names": fill("{", (index) => `"${nameOf(index)}":0,`, '"a":0}'),
   "many wrong members": fill('{"map":{', (index) => `"${nameOf(index)}":null,`, '"a":0}}'),
   "a new name in each row": rows((index) => `{"${nameOf(index)}":0},`),
+  "new names, then a bigint": fill('{"rows":[', (index) => `{"${nameOf(index)}":0},`, '{"id":12345678901234567}]}'),
   "a repeated name": fill("{", '"a":0,', '"a":0}'),
   "numeric keys": rows('{"1000":0},'),
   "small numeric keys": rows('{"34":0},'),

@@ -12,8 +12,8 @@ function quoteNumbers(json: string): string {
   });
 }
 
-/** `written` is the same value with its numbers as they were written, where that can matter. */
-function restore(value: unknown, written: unknown, union: Shape): unknown {
+/** `written` gives the same value with its numbers as they were written, which costs a second parse. */
+function restore(value: unknown, written: () => unknown, union: Shape): unknown {
   if (union.open || (Array.isArray(value) && !union.takes("array"))) return value;
   if (typeof value === "string")
     return (union.takes("bigint") && !union.takesText(value) ? parseBigint(value) : undefined) ?? value;
@@ -21,19 +21,19 @@ function restore(value: unknown, written: unknown, union: Shape): unknown {
     const isExact = Number.isSafeInteger(value);
     if (!union.takes("bigint") || (union.takes("number") && (isExact || !Number.isInteger(value)))) return value;
     // What is no plain whole number goes on as its text, so that `z.coerce` cannot round it.
-    return isExact ? BigInt(value) : (parseBigint(String(written)) ?? String(written));
+    return isExact ? BigInt(value) : (parseBigint(String(written())) ?? String(written()));
   }
-  if (Array.isArray(value)) return value.map((item, at) => restore(item, (written as unknown[])[at], union.item(at)));
+  const under = (key: string | number) => (): unknown => (written() as Record<string, unknown>)[key];
+  if (Array.isArray(value)) return value.map((item, at) => restore(item, under(at), union.item(at)));
   if (!isRecord(value)) return value;
   const shape = union.narrow(value);
   for (const key of shape.takesOtherKeys ? Object.keys(value) : shape.keys) {
-    if (Object.hasOwn(value, key))
-      value[key] = restore(value[key], (written as typeof value)[key], shape.property(key));
+    if (Object.hasOwn(value, key)) value[key] = restore(value[key], under(key), shape.property(key));
   }
   return value;
 }
 
 export function withExactBigints(value: unknown, json: string, shape: Shape): unknown {
-  const mayBeRounded = /\d{16}|\d[eE]/.test(json);
-  return restore(value, mayBeRounded ? JSON.parse(quoteNumbers(json)) : value, shape);
+  let written: unknown;
+  return restore(value, () => (written ??= JSON.parse(quoteNumbers(json))), shape);
 }
