@@ -1,6 +1,7 @@
 import { type Html, html } from "../index.ts";
-import { attributes, hiddenInput, NOTHING } from "./markup.ts";
+import { attributes, hiddenInput } from "./markup.ts";
 import { type FormState, RESERVED } from "./state.ts";
+import { summaryOf } from "./summary.ts";
 
 export interface ElementOptions {
   /** Where the form is sent. Default: the page's own URL. */
@@ -11,20 +12,6 @@ export interface ElementOptions {
   submit?: string | undefined;
   /** Keeps the browser from checking, so that all errors come from the server, and at once. Default: false. */
   novalidate?: boolean | undefined;
-}
-
-function summaryOf(state: FormState): Html {
-  const { errors } = state;
-  if (errors.length === 0) return NOTHING;
-  const items = errors.map(({ name, message }) => {
-    const caption = state.captionOf(name);
-    if (caption === undefined) return html`<li>${message}</li>`;
-    return html`<li><a href="#${name}">${caption && `${caption}: `}${message}</a></li>`;
-  });
-  return html`<div class="pm-summary" role="alert" tabindex="-1" autofocus>
-<h2>${state.messages.summary(errors.length)}</h2>
-<ul>${items}</ul>
-</div>\n`;
 }
 
 /** The `<form>` around a form's fields. */

@@ -30,7 +30,7 @@ function bindGroup(
 ): BoundForm {
   const { state, name, sent, value, isRoot } = scope;
   const within = legend === undefined || isRoot ? scope.within : [...scope.within, legend];
-  state.register(name, isRoot ? undefined : within.join(", "));
+  state.register(name, legend ?? "", isRoot ? undefined : scope.within);
   const boundMembers = new Map<string, BoundForm>();
   for (const [key, member] of members) {
     if (isHtml(member)) continue;

@@ -31,12 +31,11 @@ export interface Decorations {
 
 export function decorationsOf(scope: Scope, label: string, hint?: string | Html, note?: string): Decorations {
   const { state, name, isOptional } = scope;
-  // The summary already shows the errors of a whole form, and they have no entry to link to.
-  const errors = state.captionOf(name) === undefined ? [] : state.errorsOf(name);
+  const errors = state.errorsOf(name);
   const ids = [hint && `${name}:hint`, errors.length > 0 && `${name}:error`, note && `${name}:note`];
   const lines = errors.map((message) => html`<p>${message}</p>`);
   return {
-    caption: html`${label}${isOptional && html` <span class="pm-optional">${state.messages.optional}</span>`}`,
+    caption: html`${label}${isOptional && html` <span class="pm-optional">${state.field(name).messages.optional}</span>`}`,
     hint: hint ? html`<div class="pm-hint" id="${name}:hint">${hint}</div>` : NOTHING,
     errors: html`${errors.length > 0 && html`<div class="pm-error" id="${name}:error">${lines}</div>`}${
       note && html`<div class="pm-note" id="${name}:note">${note}</div>`

@@ -38,14 +38,16 @@ async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Subm
   return new Run(blueprint, { action: ownUrl(ctx), prefix, novalidate, messages, submit, ctx }, value, sent);
 }
 
-async function wrapInPage(page: Page, ctx: EntityContext, form: Html): Promise<unknown> {
+async function wrapInPage(page: Page, ctx: EntityContext, run: Run, version?: string): Promise<unknown> {
+  const form = run.view(version);
   if (page.page !== undefined) return page.page(form, ctx);
   const title = (await answerOf<string | undefined>(page.title, ctx)) ?? "Form";
+  const { errors, messages } = run.state;
   return html`<!doctype html>
 <html lang="${ctx.language ?? "en"}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
+<title>${errors.length === 0 ? title : messages.errorTitle(title, errors.length)}</title>
 <style>
 :root { color-scheme: light dark; background: Canvas; font: 1rem/1.5 system-ui, sans-serif }
 body { max-width: 36rem; margin: 3rem auto; padding: 0 1rem }
@@ -58,7 +60,7 @@ ${form}
 
 export async function showPage(page: Page, ctx: EntityContext, version: string | undefined): Promise<unknown> {
   const run = await start(page, ctx, await answerOf(page.value, ctx));
-  return wrapInPage(page, ctx, run.view(version));
+  return wrapInPage(page, ctx, run, version);
 }
 
 export async function submitPage(page: Page, ctx: InputContext, version: string | undefined): Promise<unknown> {
@@ -74,7 +76,7 @@ export async function submitPage(page: Page, ctx: InputContext, version: string 
   async function showAgain(status: number, carried: string | undefined, errors?: Invalid): Promise<never> {
     if (errors !== undefined) run.fail(errors);
     ctx.response.status = status;
-    ctx.response.body = await wrapInPage(page, ctx, run.view(carried));
+    ctx.response.body = await wrapInPage(page, ctx, run, carried);
     return halt(status);
   }
 

@@ -56,7 +56,7 @@ function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatO
   const { messages } = state;
   const { min = 0, max, item = messages.item } = options;
   state.hasRows = true;
-  state.register(name, [...within, legend].join(", "));
+  state.register(name, legend, within);
   const rowData = sent
     ? sentRows(scope, sent, options)
     : savedRows(scope, options.initial).map((value) => ({ sent: undefined, value }));
@@ -86,7 +86,8 @@ function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatO
       const boundRows = rows.slice(0, Math.min(count, max)).map(({ bound }) => bound);
       const reading = await readInto([], boundRows.entries());
       if (count >= min && count <= max) return reading;
-      state.addError(name, count < min ? messages.minRows(min) : messages.maxRows(max));
+      const about = state.messagesAbout(name);
+      state.addError(name, count < min ? about.minRows(min) : about.maxRows(max));
       return undefined;
     },
     render() {

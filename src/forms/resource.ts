@@ -11,12 +11,13 @@ import {
   werrorWith,
 } from "../index.ts";
 import { blueprintOf, type NameIn, type Typed } from "./form.ts";
-import { ENGLISH, type Messages, withMessages } from "./messages.ts";
+import type { Messages } from "./messages.ts";
 import { checkName } from "./option-checks.ts";
 import { isCrossSite, readOrigins } from "./origins.ts";
 import { type Page, showPage, submitPage } from "./page.ts";
 import type { Invalid } from "./validation.ts";
 import { validatorsOf, versionOf } from "./versions.ts";
+import { builtInWording, withMessages } from "./wording.ts";
 
 /** The entries that the form answers, or that have no meaning for a page that takes only GET and POST. */
 const TAKEN = [
@@ -127,7 +128,7 @@ function checkPage(page: Page, usual: Definition): void {
   if (typeof page.form !== "function") blueprintOf("form", page.form);
   if (typeof page.action !== "function") throw new TypeError("action: Give a function that acts on ctx.input.");
   if (!["undefined", "function"].includes(typeof page.page)) throw new TypeError("page: Give a function.");
-  if (typeof page.messages === "object") withMessages(ENGLISH, page.messages as Messages);
+  if (typeof page.messages === "object") withMessages(builtInWording(), page.messages as Messages);
   if (page.prefix !== undefined) checkName("prefix", page.prefix);
 }
 

@@ -1,11 +1,12 @@
 import type { Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL } from "./bound-form.ts";
 import { type ElementOptions, formElement } from "./element.ts";
-import { ENGLISH, type Messages, withMessages } from "./messages.ts";
+import type { Messages } from "./messages.ts";
 import { checkName, checkOptions } from "./option-checks.ts";
 import { type FormError, FormState } from "./state.ts";
 import { type Submission, Submitted } from "./submitted.ts";
 import { addErrors, type Invalid } from "./validation.ts";
+import { builtInWording, withMessages } from "./wording.ts";
 
 export interface ViewOptions extends ElementOptions {
   /** Goes before every name and id, to keep two forms on one page apart. */
@@ -57,7 +58,7 @@ export class Run {
     const { prefix, messages, ctx = NO_CONTEXT } = options;
     if (prefix !== undefined) checkName("prefix", prefix);
     const name = prefix ?? (blueprint.isGroup ? "" : "value");
-    this.state = new FormState(withMessages(ENGLISH, messages), ctx, sent);
+    this.state = new FormState(withMessages(builtInWording(), messages), ctx, sent);
     this.#options = options;
     this.#name = name;
     this.#bound = blueprint.bind({

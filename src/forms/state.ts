@@ -1,5 +1,5 @@
-import type { Messages } from "./messages.ts";
 import type { Submitted } from "./submitted.ts";
+import { type Wording, withLabel } from "./wording.ts";
 
 /** An error, and the name of the field or group that it belongs to. A whole form's name is its prefix, or `""`. */
 export interface FormError {
@@ -8,9 +8,17 @@ export interface FormError {
 }
 
 interface FieldState {
-  /** How the summary names it. With none, it has no place on the page to link to. */
-  readonly caption: string | undefined;
+  /** Its label or legend, as a message would quote it. Empty if it has none. */
+  readonly label: string;
+  /** The legends around it, and then its own label. A whole form has none, and the summary does not link to it. */
+  readonly labels: readonly string[] | undefined;
+  readonly messages: Wording;
   readonly errors: string[];
+}
+
+/** A label may end with a colon, which does not belong in a sentence. */
+function bare(label: string): string {
+  return label.replace(/[:：]\s*$/, "").trim();
 }
 
 /** The names of what the form sends for itself. No member can have one, since they start with a colon. */
@@ -22,7 +30,7 @@ export function nameUnder(name: string, step: string | number): string {
 
 /** What the fields of a form share while it is viewed or run once. */
 export class FormState {
-  readonly messages: Readonly<Messages>;
+  readonly messages: Wording;
   readonly ctx: unknown;
   /** The name of the list whose Add button was pressed. */
   readonly adding: string | undefined;
@@ -40,7 +48,7 @@ export class FormState {
   spareRows = 1000;
   readonly #fields = new Map<string, FieldState>();
 
-  constructor(messages: Readonly<Messages>, ctx: unknown, sent: Submitted | undefined) {
+  constructor(messages: Wording, ctx: unknown, sent: Submitted | undefined) {
     this.messages = messages;
     this.ctx = ctx;
     this.adding = sent?.child(RESERVED.add).text;
@@ -53,8 +61,19 @@ export class FormState {
   }
 
   /** Fields and groups register in the order of the page, which becomes the order of the summary. */
-  register(name: string, caption: string | undefined): void {
-    this.#fields.set(name, { caption, errors: [] });
+  register(name: string, label: string, within: readonly string[] | undefined, messages = this.messages): void {
+    const labels = within && [...within, label].map(bare).filter(Boolean);
+    this.#fields.set(name, { label: bare(label), labels, messages, errors: [] });
+  }
+
+  field(name: string): FieldState {
+    return this.#fields.get(name) as FieldState;
+  }
+
+  /** The error messages of a field or group, with its label in them. */
+  messagesAbout(name: string): Wording {
+    const { messages, label } = this.field(name);
+    return withLabel(messages, label);
   }
 
   /** Adds an error to the field or group that the path leads to, or else under the last one on the way. */
@@ -64,16 +83,18 @@ export class FormState {
       if (!this.#fields.has(nameUnder(owner, step))) break;
       owner = nameUnder(owner, step);
     }
-    const { errors } = this.#fields.get(owner) as FieldState;
+    const { errors } = this.field(owner);
     if (!errors.includes(message)) errors.push(message);
   }
 
+  /** The errors to show beside a field or group. Those of a whole form are only in the summary. */
   errorsOf(name: string): readonly string[] {
-    return this.#fields.get(name)?.errors ?? [];
+    const field = this.#fields.get(name);
+    return field?.labels === undefined ? [] : field.errors;
   }
 
-  captionOf(name: string): string | undefined {
-    return this.#fields.get(name)?.caption;
+  get fields(): FieldState[] {
+    return [...this.#fields.values()];
   }
 
   get errors(): FormError[] {

@@ -65,7 +65,7 @@ export function checkStep(check: Callback): Step {
     if (result === true || result === undefined || result === UNDECIDED) return reading;
     if (result instanceof Invalid) addErrors(scope, result);
     else if (result === false || typeof result === "string") {
-      scope.state.addError(scope.name, result || scope.state.messages.invalid);
+      scope.state.addError(scope.name, result || scope.state.messagesAbout(scope.name).invalid);
     } else {
       const where = scope.name === "" ? "the form" : `"${scope.name}"`;
       throw new TypeError(`A check of ${where} must answer true or nothing, or else a message, false or invalid(…).`);
@@ -108,7 +108,7 @@ export function schemaStep(schema: StandardSchemaV1): Step {
       const isSound = invalidKeys.length === 0 || (path[0] !== undefined && !invalidKeys.includes(path[0]));
       if (isSound) state.addError(name, issue.message, path);
     }
-    if (isValid && result.issues.length === 0) state.addError(name, state.messages.invalid);
+    if (isValid && result.issues.length === 0) state.addError(name, state.messagesAbout(name).invalid);
     return undefined;
   };
 }

@@ -114,10 +114,10 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await upload();
     expect(await press(page, "Hold for a week")).toBe(422);
     expect(await page.getByRole("alert").getByRole("link").allTextContents()).toEqual([
-      "About you, Email address: Fill this in.",
-      "About you, Address for the invoice, Street: Fill this in.",
+      "Fill in “Email address”.",
+      "Fill in “Street”.",
       "Your stay: You must leave after you arrive.",
-      "I accept the house rules: Tick this box to go on.",
+      "Tick “I accept the house rules” to continue.",
     ]);
     expect(await focused(page)).toBe("pm-summary");
     await expectAccessible(page);
@@ -131,7 +131,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     });
     await page.getByLabel("house rules").check();
     expect(await press(page, "Hold for a week")).toBe(422);
-    expect(await page.getByRole("alert").textContent()).toContain("Room: That room has only 2 beds.");
+    expect(await page.getByRole("alert").textContent()).toContain("That room has only 2 beds.");
     expect(await focused(page)).toBe("pm-summary");
 
     await page.getByLabel("The loft").check();

@@ -28,7 +28,7 @@ test("a prefix keeps two forms apart", async () => {
 test("an optional group is undefined when wholly blank, and otherwise must be whole", async () => {
   const form = group({ at: group("At", { a: text, b: text, c: field.checkbox("C") }).optional() });
   expect(await outcomeOf(form, "at.a=+&at.b=")).toStrictEqual({ value: { at: undefined } });
-  expect(await outcomeOf(form, "at.a=x")).toEqual(["at.b: Fill this in."]);
+  expect(await outcomeOf(form, "at.a=x")).toEqual(["at.b: Fill in “Text”."]);
   expect(String(form.view())).not.toContain("required");
 });
 
@@ -65,8 +65,8 @@ test("a button changes only its own list, however deep", async () => {
 });
 
 test("too few or too many rows is the list's error, and the extra rows are still shown", async () => {
-  expect(await outcomeOf(list(text), "")).toEqual(["rows: Give at least 1."]);
-  expect(await outcomeOf(list(text), { rows: [..."abcde"] })).toEqual(["rows: Give at most 3."]);
+  expect(await outcomeOf(list(text), "")).toEqual(["rows: “Rows” must have at least 1 item."]);
+  expect(await outcomeOf(list(text), { rows: [..."abcde"] })).toEqual(["rows: “Rows” must have at most 3 items."]);
   expect(valuesIn(await viewAfter(list(text), { rows: [..."abcde"] }))).toHaveLength(5);
 });
 
@@ -77,7 +77,7 @@ test("a flood of rows makes a bounded page, and a huge index costs nothing", asy
 
 test("the summary names a row's field by its row", async () => {
   const view = await viewAfter(list(group({ name: text }), { item: "Guest" }), "rows.0.name=a&rows.1.name=");
-  expect(view).toContain('<a href="#rows.1.name">Guest 2, Text: Fill this in.</a>');
+  expect(view).toContain('<a href="#rows.1.name">Guest 2: Fill in “Text”.</a>');
 });
 
 test("the list that stands for blank is not shared between runs", async () => {

@@ -17,7 +17,7 @@ test.each([
   [/not an attribute/, () => field.text("A", { attributes: { ID: "b" } })],
   [/Give a function for minLength/, () => field.text("A", { messages: { minLength: "Short" } })],
   [/step a positive/, () => field.number("A", { step: 0 })],
-  [/"soon" is no bound/, () => field.date("A", { min: "soon" })],
+  [/"soon" cannot be min or max/, () => field.date("A", { min: "soon" })],
   [/"A" is filled from a string/, () => field.date("A").view({ value: new Date() })],
   [/Two choices/, () => field.select("A", [1, "1"])],
   [/cannot be empty/, () => field.select("A", [""])],

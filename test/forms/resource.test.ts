@@ -44,7 +44,7 @@ test("an invalid or empty POST is 422 with what was typed, and runs no action", 
   const { send, action } = await servePage({ page: (form, ctx) => html`${ctx.response.status}${form}` });
   const answer = await send(post("/", { "tags.0": " <b> " }, { accept: "application/json" }));
   expect([answer.status, answer.headers["content-type"]]).toEqual([422, "text/html; charset=utf-8"]);
-  expect(answer.text).toMatch(/^422<form.*Title: Fill this in.*value=" &lt;b&gt; "/s);
+  expect(answer.text).toMatch(/^422<form.*Fill in “Title”.*value=" &lt;b&gt; "/s);
   expect((await send({ method: "POST" })).status).toBe(422);
   expect((await send({ method: "POST", json: { title: "a" } })).status).toBe(415);
   expect(action).not.toHaveBeenCalled();

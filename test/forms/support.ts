@@ -9,7 +9,7 @@ export async function outcomeOf(form, data, options) {
   return outcome.ok ? { value: outcome.value } : outcome.errors.map(({ name, message }) => `${name}: ${message}`);
 }
 
-export async function viewAfter(form, data, options) {
+export async function viewAfter(form, data = "", options = undefined) {
   const outcome = await form.run(typeof data === "string" ? new URLSearchParams(data) : data, options);
   expect(outcome.ok).toBe(false);
   return String(outcome.view);

@@ -18,9 +18,9 @@ test("a check may be async, and sees ctx", async () => {
 test("every check runs, but nothing runs after a failed refine, and map gets only a valid value", async () => {
   const later = vi.fn();
   const checked = text.check(() => "One.").check(() => false);
-  expect(await outcomeOf(checked.map(later), "value=a")).toEqual(["value: One.", "value: This is not valid."]);
+  expect(await outcomeOf(checked.map(later), "value=a")).toEqual(["value: One.", "value: “Text” is not valid."]);
   expect(await outcomeOf(text.refine(async () => false, "No.").check(later), "value=a")).toEqual(["value: No."]);
-  expect(await outcomeOf(text.check(later), "")).toEqual(["value: Fill this in."]);
+  expect(await outcomeOf(text.check(later), "")).toEqual(["value: Fill in “Text”."]);
   expect(later).not.toHaveBeenCalled();
 });
 
@@ -34,7 +34,7 @@ test("an error belongs to the group whose check found it, or to the member that 
 test("a group's check runs although a member that it does not read has an error", async () => {
   expect(await outcomeOf(three.check(same), "password=a&again=b")).toEqual([
     ": The passwords differ.",
-    "name: Fill this in.",
+    "name: Fill in “Text”.",
   ]);
 });
 
@@ -47,7 +47,7 @@ test("a group's check waits for a member that it reads, even if it catches what 
     }
   };
   for (const form of [three.check(same), three.check(catching), three.refine(same, "No.")]) {
-    expect(await outcomeOf(form, "name=a&again=b")).toEqual(["password: Fill this in."]);
+    expect(await outcomeOf(form, "name=a&again=b")).toEqual(["password: Fill in “Text”."]);
   }
 });
 
@@ -62,7 +62,7 @@ test.each([
 ])("the issues of a %s schema find their fields, beside the form's own errors", async (_, schema) => {
   const form = group({ name: text, tags: repeat("Tags", text, { max: 3 }) }).check(schema);
   expect(await outcomeOf(form, "tags.0=ab&tags.1=c")).toEqual([
-    "name: Fill this in.",
+    "name: Fill in “Text”.",
     expect.stringMatching(/^tags\.1: .*2/),
   ]);
   expect(await outcomeOf(form, "name=a&tags.0=ab")).toEqual({ value: { name: "a", tags: ["ab"] } });

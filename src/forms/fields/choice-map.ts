@@ -1,6 +1,6 @@
-import type { Messages } from "../messages.ts";
 import { textOf } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
+import type { Wording } from "../wording.ts";
 import { type FieldType, isEmpty, oneText } from "./field.ts";
 
 type Plain = string | number | boolean;
@@ -69,7 +69,7 @@ export function countError(
   count: number,
   { min = 1, max }: Bounds,
   none: string,
-  messages: Messages,
+  messages: Wording,
 ): Invalid | undefined {
   if (count < min) return invalid(min === 1 ? none : messages.minChoices(min));
   return max !== undefined && count > max ? invalid(messages.maxChoices(max)) : undefined;

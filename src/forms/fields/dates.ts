@@ -1,9 +1,9 @@
 // Dates and times stay ISO 8601 text. A browser sends no time zone, so making a Date of them would be a guess.
 
 import type { Form } from "../form.ts";
-import { ENGLISH, type Messages } from "../messages.ts";
 import { checkOrder } from "../option-checks.ts";
 import { Invalid, invalid } from "../validation.ts";
+import { builtInWording, type Wording, withLabel } from "../wording.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
 import { textInput } from "./text-input.ts";
 
@@ -45,8 +45,10 @@ const READERS = { date: readDate, time: readTime, dateTime: readDateTime };
 function moment(type: DateType, label: string, options: TimeOptions): Form<string> {
   const where = checkField(label, options, type === "date" ? ["min", "max"] : ["min", "max", "seconds"]);
 
+  const english = withLabel(builtInWording(), label);
+
   /** In its one full form, in which text sorts as time does. */
-  function canonical(text: string, messages: Messages): string | Invalid {
+  function canonical(text: string, messages: Wording): string | Invalid {
     const full = READERS[type](text);
     if (full === undefined) return invalid(messages[type]);
     if (type === "date" || options.seconds) return full;
@@ -54,13 +56,14 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
   }
 
   const [min, max] = [options.min, options.max].map((bound) => {
-    const text = bound === undefined ? bound : canonical(String(bound), ENGLISH);
-    if (text instanceof Invalid) throw new RangeError(`${where}: "${bound}" is no bound. ${text.errors[0]?.[1]}`);
+    const text = bound === undefined ? bound : canonical(String(bound), english);
+    if (text instanceof Invalid)
+      throw new RangeError(`${where}: "${bound}" cannot be min or max. ${text.errors[0]?.[1]}`);
     return text;
   });
   checkOrder(where, min, max);
 
-  function parse(text: string, messages: Messages): string | Invalid {
+  function parse(text: string, messages: Wording): string | Invalid {
     const value = canonical(text, messages);
     if (value instanceof Invalid) return value;
     if (min !== undefined && value < min) return invalid(messages.earliest(min.replace("T", " ")));
@@ -73,7 +76,7 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
     draw(control) {
       const [text = ""] = control.values;
       // The browser's own control would drop text that it cannot read.
-      const isHeld = text === "" || !(canonical(text, ENGLISH) instanceof Invalid);
+      const isHeld = text === "" || !(canonical(text, english) instanceof Invalid);
       return input(control, { type: isHeld ? TYPES[type] : "text" });
     },
   });

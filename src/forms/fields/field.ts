@@ -3,11 +3,12 @@ import { type Html, html } from "../../index.ts";
 import { type BoundForm, INITIAL, isNothing, type Scope, valid } from "../bound-form.ts";
 import { type Form, makeForm } from "../form.ts";
 import { type Attributes, attributes, classOf, type Decorations, decorationsOf } from "../markup.ts";
-import { ENGLISH, type Messages, withMessages } from "../messages.ts";
+import type { Messages } from "../messages.ts";
 import { checkLabel, checkOptions } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
 import { addErrors, Invalid, invalid } from "../validation.ts";
 import type { View } from "../view.ts";
+import { builtInWording, type Wording, withMessages } from "../wording.ts";
 
 export interface FieldOptions<Fill> {
   /** Shown under the label. */
@@ -25,7 +26,7 @@ export interface FieldOptions<Fill> {
 /** What a field type draws its control from. */
 export interface Control {
   readonly scope: Scope;
-  readonly messages: Messages;
+  readonly messages: Wording;
   readonly decorations: Decorations;
   /** The id, name, constraints and ARIA attributes. */
   readonly own: Attributes;
@@ -39,13 +40,13 @@ export interface FieldType<Value, Fill> {
   /** Whether the browser is to insist on it. Default: true. */
   readonly required?: boolean;
   /** Makes it a field whose content is never sent back, and says so where there was some. */
-  readonly notKept?: (sent: readonly Sent[], messages: Messages) => string;
+  readonly notKept?: (sent: readonly Sent[], messages: Wording) => string;
   /** Tells the form state what the `<form>` must know. */
   readonly announce?: (scope: Scope) => void;
   /** What the control would send for a value. */
   write(value: Fill): readonly string[];
   isBlank(sent: readonly Sent[]): boolean;
-  read(sent: readonly Sent[], messages: Messages): Value | Invalid;
+  read(sent: readonly Sent[], messages: Wording): Value | Invalid;
   /** Values as a person would know them. With none, a stale form does not compare this field. */
   describe?(values: readonly string[]): string;
   draw(control: Control): ControlMarkup;
@@ -59,7 +60,7 @@ export function isEmpty(sent: readonly Sent[]): boolean {
 }
 
 /** The one text that a control sent. Of two, neither is taken. */
-export function oneText(sent: readonly Sent[], messages: Messages): string | Invalid {
+export function oneText(sent: readonly Sent[], messages: Wording): string | Invalid {
   const [text = "", ...others] = sent;
   return typeof text === "string" && others.length === 0 ? text : invalid(messages.invalid);
 }
@@ -88,7 +89,7 @@ function bindField<Fill>(
 ): BoundForm {
   const { state, name } = scope;
   const messages = withMessages(state.messages, options.messages);
-  state.register(name, [...scope.within, label].filter(Boolean).join(", "));
+  state.register(name, label, scope.within, messages);
   kind.announce?.(scope);
   const fill = scope.value === INITIAL ? options.initial : scope.value;
   const saved = isNothing(fill) || kind.notKept ? [] : kind.write(fill as Fill);
@@ -106,7 +107,7 @@ function bindField<Fill>(
   return {
     isBlank,
     async read() {
-      const value = kind.read(sent, messages);
+      const value = kind.read(sent, state.messagesAbout(name));
       if (!(value instanceof Invalid)) return valid(value);
       addErrors(scope, value);
       return undefined;
@@ -135,7 +136,7 @@ export function checkField(label: string, options: FieldOptions<unknown>, keys: 
   checkLabel(label);
   const where = `The field "${label}"`;
   checkOptions(where, options, [...keys, ...COMMON]);
-  withMessages(ENGLISH, options.messages);
+  withMessages(builtInWording(), options.messages);
   for (const name of Object.keys(options.attributes ?? {})) {
     if (/^[a-z][\w:.-]*$/i.test(name) && !GENERATED.includes(name.toLowerCase())) continue;
     throw new TypeError(`${where}: "${name}" is not an attribute that you can set. Leave it out.`);

@@ -1,8 +1,8 @@
 import type { Form } from "../form.ts";
-import type { Messages } from "../messages.ts";
 import { checkCounts } from "../option-checks.ts";
 import type { Sent } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
+import type { Wording } from "../wording.ts";
 import { type Bounds, countError } from "./choice-map.ts";
 import { checkField, type FieldOptions, type FieldType, input, isEmpty, makeField } from "./field.ts";
 
@@ -29,7 +29,7 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
     throw new TypeError(`${where}: Give accept as a list of types and endings, as in ["image/*", ".pdf"].`);
   }
 
-  function errorOf(file: Sent, messages: Messages): Invalid | undefined {
+  function errorOf(file: Sent, messages: Wording): Invalid | undefined {
     if (typeof file === "string") return invalid(messages.requiredFile);
     if (accept?.some((each) => isAccepted(file, each.toLowerCase())) === false)
       return invalid(messages.fileType(accept));

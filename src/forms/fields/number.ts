@@ -1,7 +1,7 @@
 import type { Form } from "../form.ts";
-import type { Messages } from "../messages.ts";
 import { checkOrder } from "../option-checks.ts";
 import { type Invalid, invalid } from "../validation.ts";
+import type { Wording } from "../wording.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
 import { textInput } from "./text-input.ts";
 
@@ -29,7 +29,7 @@ function isOnStep(value: number, { min = 0, step }: NumberOptions): boolean {
   return Math.abs(value - nearest) <= 4 * Number.EPSILON * Math.max(Math.abs(value), Math.abs(min));
 }
 
-function parse(given: string, options: NumberOptions, messages: Messages): number | Invalid {
+function parse(given: string, options: NumberOptions, messages: Wording): number | Invalid {
   const { min, max, step } = options;
   const text = given.replace(/^\u2212/, "-");
   if (!TYPED.test(text)) return invalid(messages.number);

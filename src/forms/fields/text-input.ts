@@ -1,6 +1,6 @@
-import type { Messages } from "../messages.ts";
 import { textOf } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
+import type { Wording } from "../wording.ts";
 import { type FieldType, isEmpty, oneText } from "./field.ts";
 
 interface TextInput<Value> {
@@ -8,7 +8,7 @@ interface TextInput<Value> {
   readonly takes: "string" | "number";
   readonly trim: boolean;
   /** Reads text that is not empty. */
-  parse(text: string, messages: Messages): Value | Invalid;
+  parse(text: string, messages: Wording): Value | Invalid;
 }
 
 /** The reading and writing of a field that people type one text into. */

@@ -1,9 +1,9 @@
 import { html } from "../../index.ts";
 import type { Form } from "../form.ts";
 import { attributes, hiddenInput, NOTHING } from "../markup.ts";
-import type { Messages } from "../messages.ts";
 import { checkCounts } from "../option-checks.ts";
 import { invalid } from "../validation.ts";
+import type { Wording } from "../wording.ts";
 import { checkField, type FieldOptions, type FieldType, input, labelled, makeField } from "./field.ts";
 import { textInput } from "./text-input.ts";
 
@@ -26,7 +26,7 @@ interface TextareaOptions extends LengthOptions {
 }
 
 /** Gives the message for text that is not of the field's sort. */
-type FormatCheck = (text: string, messages: Messages) => string | undefined;
+type FormatCheck = (text: string, messages: Wording) => string | undefined;
 
 const LINE_KEYS = ["minLength", "maxLength", "pattern"];
 
@@ -50,14 +50,14 @@ function textual(
   checkCounts(where, minLength, maxLength);
   if (pattern !== undefined && !(pattern instanceof RegExp)) throw new TypeError(`${where}: Give pattern as a RegExp.`);
   const whole = pattern && new RegExp(`^(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ""));
-  function errorOf(text: string, messages: Messages): string | undefined {
+  function errorOf(text: string, messages: Wording): string | undefined {
     // The length comes first, so that it bounds the work of the pattern.
     const { length } = [...text];
     if (maxLength !== undefined && length > maxLength) return messages.maxLength(maxLength);
     if (minLength !== undefined && length < minLength) return messages.minLength(minLength);
     return checkFormat?.(text, messages) ?? (whole?.test(text) === false ? messages.pattern : undefined);
   }
-  function parse(text: string, messages: Messages): ReturnType<FieldType<string, string>["read"]> {
+  function parse(text: string, messages: Wording): ReturnType<FieldType<string, string>["read"]> {
     const error = errorOf(text, messages);
     return error === undefined ? text : invalid(error);
   }

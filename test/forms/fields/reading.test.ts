@@ -56,7 +56,7 @@ const KINDS = {
     ["0", 0],
     ["-0", 0],
     ["", /Fill/],
-    ...["1,234", "1,5", "1 234", "1.2.3", "0x10", "Infinity", "12px", "-"].map((text) => [text, /no commas/]),
+    ...["1,234", "1,5", "1 234", "1.2.3", "0x10", "Infinity", "12px", "-"].map((text) => [text, /must be a number/]),
     ...["9007199254740993", "1e999", "1e-999"].map((text) => [text, /fewer digits/]),
   ],
   "optional number": [field.number("A").optional(), ["", undefined], [" ", undefined], ["0", 0], ["x", /number/]],
@@ -112,7 +112,7 @@ const KINDS = {
   select: [
     field.select("A", { s: "Small" }),
     ["s", "s"],
-    ["", /Make a choice/],
+    ["", /Choose an option/],
     ...["Small", "constructor", " s"].map((text) => [text, /offered/]),
     [["s", "s"], /not valid/],
   ],
@@ -121,7 +121,7 @@ const KINDS = {
     ["0", 0],
     ["false", false],
     ["1", /offered/],
-    [undefined, /Make a choice/],
+    [undefined, /Choose an option/],
   ],
   multiSelect: [
     field.multiSelect("A", ["a", "b", "c"], { max: 2 }),
@@ -132,14 +132,14 @@ const KINDS = {
     ],
     [["a", "x"], /offered/],
     [["a", "b", "c"], /most 2/],
-    [undefined, /Make a choice/],
+    [undefined, /Choose an option/],
   ],
   checkboxes: [field.checkboxes("A", [1, 2], { min: 0 }), [undefined, []], ["2", [2]]],
   submit: [
     field.submit({ save: "Save", drop: "Drop" }),
     ["drop", "drop"],
     ["other", /offered/],
-    [undefined, /Make a choice/],
+    [undefined, /Choose an option/],
   ],
   file: [
     field.file("A", { accept: ["image/*", ".PDF"] }),
