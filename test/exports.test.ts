@@ -30,8 +30,8 @@ const PROMISED = {
     types: ``,
   },
   "./forms": {
-    values: `field formResource formStyles group invalid repeat`,
-    types: `Form FormDefinition Invalid Messages Outcome ValueOf View`,
+    values: `defineError defineField field formResource formStyles group invalid repeat`,
+    types: `ErrorType FieldOptions Form FormDefinition Invalid Messages Outcome ValueOf View`,
   },
   "./inspect": {
     values: `inspector`,

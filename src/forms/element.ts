@@ -10,7 +10,7 @@ export interface ElementOptions {
   method?: "get" | "post" | undefined;
   /** The label of the button that a form gets if it has no `field.submit`. Default: "Submit". */
   submit?: string | undefined;
-  /** Keeps the browser from checking, so that all errors come from the server, and at once. Default: false. */
+  /** Turns off the browser's own validation, so that the server shows all errors together. Default: false. */
   novalidate?: boolean | undefined;
 }
 

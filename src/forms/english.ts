@@ -46,8 +46,8 @@ function englishWith(mark: DecimalMark): BuiltInMessages {
     minLength: (min) => `“{label}” must have at least ${counted(min, "character")}.`,
     maxLength: (max) => `“{label}” must have at most ${counted(max, "character")}.`,
     pattern: "“{label}” is not in the right format.",
-    email: "“{label}” must be an email address, such as name@example.com.",
-    url: "“{label}” must be a full web address, such as https://example.com.",
+    email: "“{label}” must be an address such as name@example.com.",
+    url: "“{label}” must be a full address, such as https://example.com.",
     number: `“{label}” must be a number, such as 1234 or ${written(12.5)}.`,
     digitsOnly: "“{label}” must be a whole number, written in digits only.",
     ambiguousNumber: (larger, smaller) => `“{label}” could mean ${larger} or ${smaller}. Enter the one that you mean.`,
@@ -86,6 +86,7 @@ function englishWith(mark: DecimalMark): BuiltInMessages {
     addRow: (item) => `Add ${item.toLowerCase()}`,
     removeRow: (row) => `Remove ${row.toLowerCase()}`,
     submit: "Submit",
+    errors: [],
   };
 }
 

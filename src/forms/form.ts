@@ -24,7 +24,7 @@ export interface Typed<Value = unknown, Fill = unknown, Needs = never> {
   readonly [TYPES]: { value: Value; fill: Fill; needs: (ctx: Needs) => void };
 }
 
-/** The type of the value that a form gives. */
+/** The type of the value that a valid form produces. */
 export type ValueOf<Subject extends Typed> = Subject[typeof TYPES]["value"];
 export type FillOf<Subject extends Typed> = Subject[typeof TYPES]["fill"];
 export type NeedsOf<Subject> = [Subject] extends [Typed<unknown, unknown, infer Needs>] ? Needs : unknown;
@@ -40,15 +40,19 @@ type CheckResult<Fill> = boolean | string | Invalid<NameIn<Fill>> | undefined | 
 type Mapped<Result> = Exclude<Awaited<Result>, Invalid>;
 
 /**
- * A view and its validation, as one value that never changes. `Value` is what it gives, `Fill` what it can be filled
- * from, and `Needs` what its checks ask of `ctx` by annotating it.
+ * A field, a group or a whole form: its HTML, its parser and its checks. It is immutable, so each method returns a new
+ * form. `Value` is the type that it produces, `Fill` is the type that it can be filled from, and `Needs` is what its
+ * checks require of `ctx`.
  */
 export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value, Fill, Needs> {
-  /** Passes the value through any Standard Schema, and takes on its output type. An issue's path finds its field. */
+  /**
+   * Validates the value with a Standard Schema, such as one of zod's, and continues with the schema's output. Each issue
+   * is shown on the field that its path names.
+   */
   check<Output>(schema: StandardSchemaV1<unknown, Output>): Form<Output, Fill, Needs>;
   /**
-   * Adds a check, which may be async. `true` or nothing passes. A message, `false` or `invalid(…)` is an error, and
-   * later checks still run.
+   * Adds a check, which may be async. Return `true` or nothing to pass, and a message, `false` or `invalid(…)` to fail.
+   * Later checks run even if this one fails.
    *
    * @example group({ password, again }).check(({ password, again }) => password === again || "The passwords differ.")
    */
@@ -56,7 +60,7 @@ export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value,
     check: (value: Value, ctx: Context & More) => Awaitable<CheckResult<Fill>>,
   ): Form<Value, Fill, Needs & NoInfer<More>>;
   /**
-   * Adds a test that all later steps can rely on. A type guard narrows the value's type.
+   * Adds a test. If it fails, no later step runs. If it is a type guard, it narrows the value's type.
    *
    * @example field.email("Email").refine(isWorkEmail, "Use your address at work.")
    */
@@ -69,21 +73,21 @@ export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value,
     error: string | Invalid<NameIn<Fill>>,
   ): Form<Value, Fill, Needs & NoInfer<More>>;
   /**
-   * Changes a valid value, or refuses it with `invalid(…)`. It may be async.
+   * Converts a valid value, or rejects it by returning `invalid(…)`. It may be async.
    *
    * @example field.text("Team").map(async (name) => (await teams.find(name)) ?? invalid("There is no such team."))
    */
   map<Result, More = unknown>(
     change: (value: Value, ctx: Context & More) => Result,
   ): Form<Mapped<Result>, Fill, Needs & NoInfer<More>>;
-  /** With a way `back`, the form is also filled from the new type. */
+  /** `back` converts the other way, so that an edit form can be filled from the new type. */
   map<Result, More = unknown>(
     change: (value: Value, ctx: Context & More) => Result,
     back: (value: Mapped<Result>) => Fill,
   ): Form<Mapped<Result>, Mapped<Result>, Needs & NoInfer<More>>;
-  /** Lets it be left wholly blank, which gives `undefined`. The steps before this one are then skipped. */
+  /** Allows it to be left blank. The value is then `undefined`, and the steps before this one are skipped. */
   optional(): Form<Value | undefined, Fill, Needs>;
-  /** Lets it be left wholly blank, which gives `blank`. */
+  /** Allows it to be left blank. The value is then `blank`. */
   optional(blank: Value): Form<Value, Fill, Needs>;
   optional(blank: null): Form<Value | null, Fill, Needs>;
   /**
@@ -92,9 +96,9 @@ export interface Form<Value, Fill = Value, Needs = unknown> extends Typed<Value,
    * @example field.number("Price").layout((view) => html`<div class="half">${view.whole}</div>`)
    */
   layout(arrange: (view: View) => Html): Form<Value, Fill, Needs>;
-  /** The `<form>` element, blank or filled from `value`. */
+  /** Renders the `<form>` element, blank or filled from `value`. */
   view(options?: ViewOptions & { value?: Fill | null | undefined }): Html;
-  /** Reads submitted data, and gives the value or else the view with its errors. */
+  /** Validates submitted data. Resolves to the value, or to the errors and the form to show again. */
   run(
     data: Submission,
     ...options: unknown extends Needs ? [options?: RunOptions] : [options: RunOptions & { ctx: Needs }]
@@ -138,7 +142,7 @@ export function makeForm<Value, Fill>(blueprint: Blueprint): Form<Value, Fill> {
     check: (check: StandardSchemaV1 | undefined) =>
       followedBy(check?.["~standard"] ? schemaStep(check) : checkStep(callback("check", check))),
     refine(test: unknown, error: string | Invalid | undefined) {
-      if (!error) throw new TypeError("refine: Give the message to show after the test.");
+      if (!error) throw new TypeError("refine: Give the message to show as the second argument.");
       return followedBy(refineStep(callback("refine", test), typeof error === "string" ? invalid(error) : error));
     },
     map: (change: unknown, back?: (value: unknown) => unknown) =>
@@ -158,7 +162,7 @@ export function makeForm<Value, Fill>(blueprint: Blueprint): Form<Value, Fill> {
           const view = bound.render();
           const whole = arrange(view, undefined);
           if (isHtml(whole)) return { ...view, whole };
-          throw new TypeError("layout: Answer with an html`…` template, so that users' text is escaped.");
+          throw new TypeError("layout: Return an html`…` template, so that users' text is escaped.");
         },
       }));
     },

@@ -7,7 +7,7 @@ import { nameUnder } from "./state.ts";
 
 type Members = Readonly<Record<string, Typed | Html>>;
 
-/** Spelt out, so that an editor shows the record rather than how it was made. */
+/** Expanded, so that an editor shows the object's keys rather than how its type was built. */
 type Plain<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};
 type Forms<Given> = { [Key in keyof Given as Given[Key] extends Typed ? Key : never]: Extract<Given[Key], Typed> };
 
@@ -53,8 +53,8 @@ function bindGroup(
 }
 
 /**
- * Joins named forms into one, whose value is the record of theirs. A member that is `html` is shown in its place, and
- * has no value.
+ * Combines fields into one form, whose value is an object with the same keys. A member that is an `html` template is
+ * only displayed, and adds nothing to the value.
  *
  * @example group({ name: field.text("Name"), rule: html`<hr>`, age: field.number("Age").optional() })
  */
@@ -65,7 +65,9 @@ export function group(first: string | Members, second?: Members, options: GroupO
   const [legend, given] = typeof first === "string" ? [first, second] : [undefined, first];
   if (legend !== undefined) checkLabel(legend);
   if (typeof given !== "object" || given === null || Array.isArray(given) || (legend === undefined && second)) {
-    throw new TypeError('group takes a record of forms, after any legend: group("Address", { city: … }).');
+    throw new TypeError(
+      'group takes an object of fields, with an optional legend before it: group("Address", { city: … }).',
+    );
   }
   checkOptions("group", options, ["hint"]);
   const members = Object.entries(given).map(([key, member]): [string, Blueprint | Html] => {

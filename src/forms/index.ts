@@ -1,3 +1,6 @@
+export { defineError, type ErrorType } from "./error-type.ts";
+export { defineField } from "./fields/custom.ts";
+export type { FieldOptions } from "./fields/field.ts";
 export * as field from "./fields/index.ts";
 export type { Form, ValueOf } from "./form.ts";
 export { group } from "./group.ts";

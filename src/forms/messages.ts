@@ -8,6 +8,12 @@ export interface NumberLimits {
   readonly step?: number | undefined;
 }
 
+/** Other text for a kind of error that was made by `defineError`. Get one from its `translate` method. */
+export interface ErrorTranslation {
+  readonly type: object;
+  readonly toText: (error: never, label: string) => string;
+}
+
 // Programs declare whole translations as `Messages`, so a key that is added here must be optional.
 
 /**
@@ -90,4 +96,6 @@ export interface Messages {
   removeRow: (row: string) => string;
   /** The label of the default submit button. */
   submit: string;
+  /** Text for your own kinds of error, as in `[soldOut.translate(…)]`. See `defineError`. */
+  errors?: readonly ErrorTranslation[];
 }

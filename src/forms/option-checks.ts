@@ -13,10 +13,10 @@ export function checkOptions(where: string, options: unknown, known: readonly st
 
 export function checkLabel(label: unknown): void {
   if (typeof label === "string" && label.trim() !== "") return;
-  throw new TypeError('Give the label first, as in field.text("Name"). Nobody can fill in what has no label.');
+  throw new TypeError('Give the label first, as in field.text("Name"). Every field needs one.');
 }
 
-/** Dots join the steps of a name, and a colon marks the names and ids that the form makes for itself. */
+/** Dots join the parts of a name, and a colon marks the names and ids that the form makes for itself. */
 export function checkName(where: string, step: string): void {
   if (/^[\p{L}\p{M}\p{N}_-]+$/u.test(step) && step !== "__proto__" && step !== "_charset_") return;
   throw new TypeError(`${where}: "${step}" cannot be part of a field's name. Use letters, digits, "_" and "-".`);
@@ -24,13 +24,13 @@ export function checkName(where: string, step: string): void {
 
 export function checkOrder<Bound>(where: string, min: Bound | undefined, max: Bound | undefined): void {
   if (min === undefined || max === undefined || (min as number) <= (max as number)) return;
-  throw new RangeError(`${where}: Nothing can be at least ${min} and at most ${max}. Fix the bounds.`);
+  throw new RangeError(`${where}: No value can be at least ${min} and at most ${max}. Fix the limits.`);
 }
 
 export function checkCounts(where: string, min: number | undefined, max: number | undefined): void {
   for (const count of [min, max]) {
     if (count === undefined || (Number.isInteger(count) && count >= 0)) continue;
-    throw new RangeError(`${where}: A bound must be a whole number from 0 up, not ${String(count)}.`);
+    throw new RangeError(`${where}: A length, count or size must be a whole number, 0 or more, not ${String(count)}.`);
   }
   checkOrder(where, min, max);
 }

@@ -2,7 +2,7 @@
 import { hasBrand, REPLY_BRAND } from "../base/brands.ts";
 import { type EntityContext, type Html, halt, html, type InputContext, seeOther } from "../index.ts";
 import { blueprintOf } from "./form.ts";
-import type { Messages } from "./messages.ts";
+import type { DecimalMark, Messages } from "./messages.ts";
 import { Run } from "./run.ts";
 import { RESERVED } from "./state.ts";
 import { formStyles } from "./styles.ts";
@@ -20,6 +20,7 @@ export interface Page {
   page?: ((form: Html, ctx: EntityContext) => unknown) | undefined;
   submit?: unknown;
   messages?: unknown;
+  decimalMark?: unknown;
   prefix?: string | undefined;
   novalidate?: boolean | undefined;
 }
@@ -32,10 +33,12 @@ function ownUrl({ request }: EntityContext): string {
 async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Submitted): Promise<Run> {
   const blueprint = blueprintOf("form", await answerOf(page.form, ctx));
   const messages = await answerOf<Partial<Messages> | undefined>(page.messages, ctx);
+  const decimalMark = await answerOf<DecimalMark | undefined>(page.decimalMark, ctx);
   const submit = await answerOf<string | undefined>(page.submit, ctx);
   const { prefix, novalidate } = page;
   // With no action, a browser would keep the fragment that a link in the summary has left in the URL.
-  return new Run(blueprint, { action: ownUrl(ctx), prefix, novalidate, messages, submit, ctx }, value, sent);
+  const options = { action: ownUrl(ctx), prefix, novalidate, messages, decimalMark, submit, ctx };
+  return new Run(blueprint, options, value, sent);
 }
 
 async function wrapInPage(page: Page, ctx: EntityContext, run: Run, version?: string): Promise<unknown> {

@@ -7,15 +7,15 @@ import { nameUnder, RESERVED } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
 interface RepeatOptions<Fill = unknown> {
-  /** The most rows. */
+  /** The largest number of rows allowed. */
   max: number;
-  /** The fewest rows, which is also how many a blank form starts with. Default: 0. */
+  /** The smallest number of rows allowed, which is also how many a new form starts with. Default: 0. */
   min?: number;
   /** What one row is called: "Guest" gives "Guest 1", "Add guest" and "Remove guest 1". */
   item?: string;
   /** Shown under the legend. */
   hint?: string | Html;
-  /** The rows of a blank form. */
+  /** The rows that a new form starts with. */
   initial?: readonly Fill[];
 }
 
@@ -27,10 +27,10 @@ const NEW_ROW: RowData = { sent: undefined, value: INITIAL };
 function savedRows({ name, value }: Scope, initial: readonly unknown[] = []): readonly unknown[] {
   if (value === INITIAL) return initial;
   if (isNothing(value) || Array.isArray(value)) return value ?? [];
-  throw new TypeError(`"${name}" is repeated, so fill it from a list.`);
+  throw new TypeError(`"${name}" is repeated, so fill it from an array.`);
 }
 
-/** The rows that were sent, in order, once any press of Add or Remove has been obeyed. */
+/** The rows that were sent, in order, once any press of Add or Remove has been applied. */
 function sentRows(scope: Scope, sent: Submitted, { min = 0, max }: RepeatOptions): RowData[] {
   const { state, name } = scope;
   const saved = savedRows(scope);
@@ -98,7 +98,7 @@ function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatO
 }
 
 /**
- * A bounded list of one form, whose rows are added and removed by buttons that need no script.
+ * A list of rows that each hold the same field or group. Its Add and Remove buttons work without JavaScript.
  *
  * @example repeat("Guests", group({ name: field.text("Name") }), { item: "Guest", min: 1, max: 6 })
  */
@@ -110,7 +110,7 @@ export function repeat<Value, Fill, Needs>(
   checkLabel(legend);
   const where = `repeat "${legend}"`;
   const blueprint = blueprintOf(where, row);
-  if (options?.max === undefined) throw new TypeError(`${where}: Give the most rows that it takes, as { max: 10 }.`);
+  if (options?.max === undefined) throw new TypeError(`${where}: Give the largest number of rows, as in { max: 10 }.`);
   checkOptions(where, options, ["max", "min", "item", "hint", "initial"]);
   checkCounts(where, options.min, options.max);
   const form: Typed = makeForm({ isGroup: false, bind: (scope) => bindRows(scope, legend, blueprint, options) });

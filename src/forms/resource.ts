@@ -11,7 +11,7 @@ import {
   werrorWith,
 } from "../index.ts";
 import { blueprintOf, type NameIn, type Typed } from "./form.ts";
-import type { Messages } from "./messages.ts";
+import type { DecimalMark, Messages } from "./messages.ts";
 import { checkName } from "./option-checks.ts";
 import { isCrossSite, readOrigins } from "./origins.ts";
 import { type Page, showPage, submitPage } from "./page.ts";
@@ -49,29 +49,30 @@ interface FormEntries<Ctx, Value, Fill> {
   /** The form. Give a function where its labels or choices depend on the request. */
   form: FormSetting<Ctx, Typed<Value, Fill, NoInfer<Ctx>>>;
   /**
-   * What GET fills the form from.
+   * The value that GET fills the form with, as on an edit page.
    * @defaultValue each field's `initial`
    */
   value?: FormSetting<Ctx, NoInfer<Fill> | null | undefined>;
   /**
-   * Acts on a valid form, whose value is `ctx.input`. A URI: 303 to it. Nothing: 303 to this page. `invalid(…)`: 422,
-   * with those errors. A reply is sent as it is.
+   * Runs when the form is valid, with its value as `ctx.input`. Return a URL to redirect to it (303), nothing to
+   * redirect to this page, `invalid(…)` to show the form again with errors (422), or a reply such as `ok(page)`.
    */
   action: (
     ctx: Ctx & { readonly input: NoInfer<Value> },
   ) => Awaitable<string | URL | Reply | Invalid<NameIn<NoInfer<Fill>>> | undefined | void>;
   /**
-   * Whether a valid form conflicts with the current state, given `ctx.input`. True: 409, with what was typed.
+   * Whether the valid value in `ctx.input` conflicts with what is saved. If so, the form is shown again with 409.
    * @defaultValue `false`
    */
   isConflict?: boolean | ((ctx: Ctx & { readonly input: NoInfer<Value> }) => unknown);
   /**
-   * The title and heading of the built-in page.
+   * The title and heading of the built-in page. When the form has errors, the title starts with "Error: ".
    * @defaultValue `"Form"`
    */
   title?: FormSetting<Ctx, string>;
   /**
-   * Puts the `<form>` in a page of your own. When it is shown again, `ctx.response.status` is 200, 409 or 422.
+   * Puts the `<form>` in a page of your own. If the form has errors, `ctx.response.status` is 409 or 422: say so in the
+   * page's `<title>`.
    * @defaultValue a plain page, with `title` and `formStyles`
    */
   page?: (form: Html, ctx: Ctx) => Awaitable<Html>;
@@ -81,28 +82,33 @@ interface FormEntries<Ctx, Value, Fill> {
    */
   submit?: FormSetting<Ctx, string>;
   /**
-   * Replaces or translates the built-in words.
+   * Replaces or translates the built-in messages.
    * @defaultValue English
    */
   messages?: FormSetting<Ctx, Partial<Messages> | undefined>;
   /**
-   * Goes before every name and id.
+   * The decimal mark that numbers are shown with, and expected to have.
+   * @defaultValue `"."`
+   */
+  decimalMark?: FormSetting<Ctx, DecimalMark | undefined>;
+  /**
+   * Added to the start of every name and id.
    * @defaultValue none
    */
   prefix?: string;
   /**
-   * Keeps the browser from checking, so that all errors come from the server, and at once.
+   * Turns off the browser's own validation, so that the server shows all errors together.
    * @defaultValue `false`
    */
   novalidate?: boolean;
   /**
-   * Other origins whose pages may post here, such as `"https://www.example.com"`. Any other: 403.
+   * Other origins whose pages may post here, such as `"https://www.example.com"`. The rest get 403.
    * @defaultValue `[]`
    */
   trustedOrigins?: readonly string[];
 }
 
-/** A form's page: the usual entries of a resource, and then the form's own. The type parameters are inferred. */
+/** The argument of `formResource`: a resource's usual callbacks, and the form's options. Its types are inferred. */
 export interface FormDefinition<
   Value,
   Fill = Value,
@@ -116,7 +122,7 @@ export interface FormDefinition<
 
 const RESPONSES = {
   200: "A row has been added or removed. The page shows the form again.",
-  303: "The form was valid, and has been acted on.",
+  303: "The form was valid, and has been processed.",
   403: "The form was sent from another site.",
   409: "The form is out of date. The page shows it again.",
   422: "The form has errors. The page shows them.",
@@ -124,17 +130,20 @@ const RESPONSES = {
 
 function checkPage(page: Page, usual: Definition): void {
   const taken = TAKEN.find((key) => usual[key] !== undefined);
-  if (taken !== undefined) throw new TypeError(`${taken}: formResource sees to this itself. Leave it out.`);
+  if (taken !== undefined) throw new TypeError(`${taken}: formResource sets this itself. Leave it out.`);
   if (typeof page.form !== "function") blueprintOf("form", page.form);
-  if (typeof page.action !== "function") throw new TypeError("action: Give a function that acts on ctx.input.");
+  if (typeof page.action !== "function")
+    throw new TypeError("action: Give a function. It gets the form's value as ctx.input.");
   if (!["undefined", "function"].includes(typeof page.page)) throw new TypeError("page: Give a function.");
   if (typeof page.messages === "object") withMessages(builtInWording(), page.messages as Messages);
+  if (typeof page.decimalMark !== "function") builtInWording(page.decimalMark as DecimalMark | undefined);
   if (page.prefix !== undefined) checkName("prefix", page.prefix);
 }
 
 /**
  * A form's whole page as one resource. GET shows the form. An invalid POST is 422 with what was typed, and a valid one
- * runs `action` and gives 303. With `generateETag` or `lastModified` it is an edit form, and a stale POST is 409.
+ * runs `action` and redirects with 303. With `generateETag` or `lastModified` it is an edit form: a POST gets 409 if
+ * the entity has changed since the page was loaded.
  *
  * @example
  * const newNote = formResource({
@@ -161,12 +170,13 @@ export function formResource<
     page,
     submit,
     messages,
+    decimalMark,
     prefix,
     novalidate,
     trustedOrigins,
     ...usual
   } = definition as unknown as FormDefinition<unknown>;
-  const own: Page = { form, value, action, isConflict, title, page, submit, messages, prefix, novalidate };
+  const own: Page = { form, value, action, isConflict, title, page, submit, messages, decimalMark, prefix, novalidate };
   checkPage(own, usual);
   const trusted = readOrigins(trustedOrigins ?? []);
   const validators = validatorsOf(usual);

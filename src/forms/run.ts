@@ -1,7 +1,7 @@
 import type { Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL } from "./bound-form.ts";
 import { type ElementOptions, formElement } from "./element.ts";
-import type { Messages } from "./messages.ts";
+import type { DecimalMark, Messages } from "./messages.ts";
 import { checkName, checkOptions } from "./option-checks.ts";
 import { type FormError, FormState } from "./state.ts";
 import { type Submission, Submitted } from "./submitted.ts";
@@ -9,10 +9,12 @@ import { addErrors, type Invalid } from "./validation.ts";
 import { builtInWording, withMessages } from "./wording.ts";
 
 export interface ViewOptions extends ElementOptions {
-  /** Goes before every name and id, to keep two forms on one page apart. */
+  /** Added to the start of every name and id, so that two forms can share a page. */
   prefix?: string | undefined;
-  /** Replaces or translates the built-in words. */
+  /** Replaces or translates the built-in messages. */
   messages?: Partial<Messages> | undefined;
+  /** The decimal mark that numbers are shown with, and expected to have. Default: `"."`. */
+  decimalMark?: DecimalMark | undefined;
 }
 
 export interface RunOptions extends ViewOptions {
@@ -31,14 +33,14 @@ interface Refused {
 interface Accepted<Value> {
   readonly ok: true;
   readonly value: Value;
-  /** Refuses the value after all, as when saving it shows that a name is taken. */
+  /** Turns this into a failure, for example when saving the value shows that a name is taken. */
   reject(errors: Invalid): Refused;
 }
 
-/** What comes of running a form: the value, or the view to show again. */
+/** The result of `form.run`: the value, or the errors and the form to show again. */
 export type Outcome<Value> = Accepted<Value> | Refused;
 
-const KEYS = ["action", "method", "submit", "novalidate", "prefix", "messages"];
+const KEYS = ["action", "method", "submit", "novalidate", "prefix", "messages", "decimalMark"];
 
 /** In place of a `ctx` that was not given, so that a check that reads it says what is missing. */
 const NO_CONTEXT = new Proxy(Object.freeze({}), {
@@ -55,10 +57,10 @@ export class Run {
   readonly #bound: BoundForm;
 
   constructor(blueprint: Blueprint, options: RunOptions, value: unknown, sent?: Submitted) {
-    const { prefix, messages, ctx = NO_CONTEXT } = options;
+    const { prefix, messages, decimalMark, ctx = NO_CONTEXT } = options;
     if (prefix !== undefined) checkName("prefix", prefix);
     const name = prefix ?? (blueprint.isGroup ? "" : "value");
-    this.state = new FormState(withMessages(builtInWording(), messages), ctx, sent);
+    this.state = new FormState(withMessages(builtInWording(decimalMark), messages), ctx, sent);
     this.#options = options;
     this.#name = name;
     this.#bound = blueprint.bind({

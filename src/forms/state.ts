@@ -1,3 +1,4 @@
+import type { ErrorTranslation } from "./messages.ts";
 import type { Submitted } from "./submitted.ts";
 import { type Wording, withLabel } from "./wording.ts";
 
@@ -5,6 +6,14 @@ import { type Wording, withLabel } from "./wording.ts";
 export interface FormError {
   readonly name: string;
   readonly message: string;
+  /** The data of an error from `defineError`. Other errors have none. */
+  readonly cause?: unknown;
+}
+
+/** An error of the app's own type, which is not text yet. */
+export interface OwnError {
+  readonly cause: unknown;
+  readonly byDefault: ErrorTranslation;
 }
 
 interface FieldState {
@@ -13,12 +22,19 @@ interface FieldState {
   /** The legends around it, and then its own label. A whole form has none, and the summary does not link to it. */
   readonly labels: readonly string[] | undefined;
   readonly messages: Wording;
-  readonly errors: string[];
+  readonly errors: FormError[];
 }
 
 /** A label may end with a colon, which does not belong in a sentence. */
 function bare(label: string): string {
   return label.replace(/[:：]\s*$/, "").trim();
+}
+
+function textOf({ cause, byDefault }: OwnError, { label, messages }: FieldState): string {
+  const { toText } = messages.errors.find(({ type }) => type === byDefault.type) ?? byDefault;
+  const text: unknown = toText(cause as never, label);
+  if (typeof text === "string" && text !== "") return text;
+  throw new TypeError("The function given to defineError or translate must return a message for every error.");
 }
 
 /** The names of what the form sends for itself. No member can have one, since they start with a colon. */
@@ -77,20 +93,22 @@ export class FormState {
   }
 
   /** Adds an error to the field or group that the path leads to, or else under the last one on the way. */
-  addError(name: string, message: string, path: readonly string[] = []): void {
+  addError(name: string, error: string | OwnError, path: readonly string[] = []): void {
     let owner = name;
     for (const step of path) {
       if (!this.#fields.has(nameUnder(owner, step))) break;
       owner = nameUnder(owner, step);
     }
-    const { errors } = this.field(owner);
-    if (!errors.includes(message)) errors.push(message);
+    const field = this.field(owner);
+    const added =
+      typeof error === "string" ? { message: error } : { message: textOf(error, field), cause: error.cause };
+    if (!field.errors.some(({ message }) => message === added.message)) field.errors.push({ name: owner, ...added });
   }
 
   /** The errors to show beside a field or group. Those of a whole form are only in the summary. */
   errorsOf(name: string): readonly string[] {
     const field = this.#fields.get(name);
-    return field?.labels === undefined ? [] : field.errors;
+    return field?.labels === undefined ? [] : field.errors.map(({ message }) => message);
   }
 
   get fields(): FieldState[] {
@@ -98,6 +116,6 @@ export class FormState {
   }
 
   get errors(): FormError[] {
-    return [...this.#fields].flatMap(([name, { errors }]) => errors.map((message) => ({ name, message })));
+    return this.fields.flatMap(({ errors }) => errors);
   }
 }

@@ -1,4 +1,4 @@
-/** What a form is run on: a `FormData`, a `URLSearchParams`, or a record such as `ctx.request.form()` gives. */
+/** What a form is run on: a `FormData`, a `URLSearchParams`, or an object like `ctx.request.form()`'s. */
 export type Submission = Iterable<readonly [string, unknown]> | Readonly<Record<string, unknown>>;
 
 /** One thing that a control sent. */
@@ -24,7 +24,9 @@ export class Submitted {
 
   static of(data: Submission): Submitted {
     if (!isNested(data) || data instanceof Promise) {
-      throw new TypeError("run takes a FormData, a URLSearchParams or a record. Await it, if it is promised.");
+      throw new TypeError(
+        "run takes a FormData, a URLSearchParams or a plain object. If you have a promise, await it first.",
+      );
     }
     const root = new Submitted();
     for (const pair of Symbol.iterator in data ? data : Object.entries(data)) root.#below.push(pair);

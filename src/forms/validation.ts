@@ -1,35 +1,52 @@
 // The steps that follow a form's own reading: check, refine, a schema and map.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type ReadResult, type Scope, valid } from "./bound-form.ts";
+import type { OwnError } from "./state.ts";
 
-/** A refusal, made by `invalid`. `Name` is the names of the fields that it blames. */
+type Named<Name, Error> = readonly (readonly [name: Name | undefined, message: Error])[];
+
+/** One or more errors, as `invalid` returns them. `Name` is the names of the fields that they are for. */
 export class Invalid<Name extends string = string> {
-  /** Each message, after the name that it is for. `undefined` is the field or group itself. */
-  readonly errors: readonly (readonly [name: Name | undefined, message: string])[];
+  /** Each message, after the name of its field. `undefined` means the field or group that is being checked. */
+  readonly errors: Named<Name, string>;
+  /** The same for errors from `defineError`, which are not text yet. */
+  readonly ownErrors: Named<Name, OwnError>;
 
-  constructor(errors: Invalid<Name>["errors"]) {
+  constructor(errors: Named<Name, string>, ownErrors: Named<Name, OwnError> = []) {
     this.errors = errors;
+    this.ownErrors = ownErrors;
   }
 }
 
-/** A refusal, for a check, `map` or an action to return. The message belongs to the field or group at hand. */
+/** An error for a check, `map` or an action to return. It is shown on the field or group that is being checked. */
 export function invalid(message: string): Invalid<never>;
 /**
- * A refusal that sends each message to a member, with dots for depth.
+ * Errors for particular fields, by name. Use dots for nested fields. Each is a message, or an error from `defineError`.
  *
  * @example return invalid({ email: "That address is taken.", "guests.0.name": "We have no such guest." });
  */
-export function invalid<Name extends string>(messages: Readonly<Record<Name, string>>): Invalid<NoInfer<Name>>;
-export function invalid(errors: string | Readonly<Record<string, string>>): Invalid {
-  const pairs = typeof errors === "string" ? [[undefined, errors] as const] : Object.entries<string>(errors ?? {});
-  if (pairs.length === 0 || pairs.some(([, message]) => typeof message !== "string" || message === "")) {
-    throw new TypeError('invalid takes a message, or a record of them such as { email: "That address is taken." }.');
+export function invalid<Name extends string>(
+  messages: Readonly<Record<Name, string | Invalid<never>>>,
+): Invalid<NoInfer<Name>>;
+export function invalid(given: string | Readonly<Record<string, string | Invalid>>): Invalid {
+  const pairs = typeof given === "string" ? [[undefined, given] as const] : Object.entries(given ?? {});
+  const isError = (error: unknown): boolean => error instanceof Invalid || (typeof error === "string" && error !== "");
+  if (pairs.length === 0 || !pairs.every(([, error]) => isError(error))) {
+    throw new TypeError('invalid takes a message, or messages by field such as { email: "That address is taken." }.');
   }
-  return new Invalid(pairs);
+  const [errors, ownErrors]: [[string | undefined, string][], [string | undefined, OwnError][]] = [[], []];
+  for (const [name, error] of pairs) {
+    if (typeof error === "string") errors.push([name, error]);
+    else {
+      for (const [, message] of error.errors) errors.push([name, message]);
+      for (const [, own] of error.ownErrors) ownErrors.push([name, own]);
+    }
+  }
+  return new Invalid(errors, ownErrors);
 }
 
-export function addErrors({ state, name }: Pick<Scope, "state" | "name">, { errors }: Invalid): void {
-  for (const [path, message] of errors) state.addError(name, message, path?.split("."));
+export function addErrors({ state, name }: Pick<Scope, "state" | "name">, { errors, ownErrors }: Invalid): void {
+  for (const [path, error] of [...errors, ...ownErrors]) state.addError(name, error, path?.split("."));
 }
 
 export type Step = (reading: ReadResult, scope: Scope) => Promise<ReadResult | undefined>;
@@ -68,7 +85,9 @@ export function checkStep(check: Callback): Step {
       scope.state.addError(scope.name, result || scope.state.messagesAbout(scope.name).invalid);
     } else {
       const where = scope.name === "" ? "the form" : `"${scope.name}"`;
-      throw new TypeError(`A check of ${where} must answer true or nothing, or else a message, false or invalid(…).`);
+      throw new TypeError(
+        `A check of ${where} must return true or nothing to pass, or a message, false or invalid(…) to fail.`,
+      );
     }
     return { ...reading, isValid: false };
   };

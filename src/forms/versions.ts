@@ -22,7 +22,9 @@ function once(entry: unknown): ((ctx: EntityContext) => never) | undefined {
 
 function refuseBodyETag(etag: unknown): void {
   if (etag !== etagFromBody) return;
-  throw new TypeError("generateETag: A form cannot carry a hash of itself. Give the entity's version.");
+  throw new TypeError(
+    "generateETag: etagFromBody cannot be used, because a form contains its ETag. Return the entity's version.",
+  );
 }
 
 /** The entries to give the graph in place of the author's. */
@@ -49,7 +51,7 @@ export async function versionOf(validators: Validators, ctx: EntityContext): Pro
   const version = typeof etag === "object" ? (etag as { version?: unknown }).version : etag;
   // Anything else would be the same text for every version, and so guard nothing.
   if (!["string", "number", "bigint"].includes(typeof version)) {
-    throw new TypeError("generateETag: Answer with a string, a number, a bigint or weakETag(…).");
+    throw new TypeError("generateETag: Return a string, a number, a bigint or weakETag(…).");
   }
   // A browser would change any line break in it.
   return encodeURIComponent(String(version).toWellFormed());

@@ -1,8 +1,8 @@
 import type { Html } from "../index.ts";
 
-/** A field or group as markup, whole and in pieces, for `layout`. A piece that it lacks is empty. */
+/** The HTML of a field or group, whole and in parts, as `layout` receives it. A part that it lacks is empty. */
 export interface View {
-  /** All of it, as it would be shown. */
+  /** The complete default HTML. */
   readonly whole: Html;
   /** The control's name and id. The error summary links to this id. */
   readonly id: string;

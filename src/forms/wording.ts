@@ -32,12 +32,16 @@ export function withMessages(under: Wording, over: Partial<Messages> | undefined
   if (over === undefined) return under;
   checkOptions("messages", over, KEYS);
   const entries = Object.entries(over).filter(([, message]) => message !== undefined);
+  const { errors = [] } = over;
+  if (!Array.isArray(errors) || !errors.every((each) => typeof each?.toText === "function")) {
+    throw new TypeError("messages: Give errors as an array of translations, such as [soldOut.translate(…)].");
+  }
   for (const [key, message] of entries) {
     const type = typeof under[key as keyof Messages];
     if (typeof message !== type) throw new TypeError(`messages: Give a ${type} for ${key}.`);
   }
   const given = { ...under.given, ...Object.fromEntries(entries) };
-  return { ...under, ...fallbacks(given, under.decimalMark), ...given, given };
+  return { ...under, ...fallbacks(given, under.decimalMark), ...given, given, errors: [...errors, ...under.errors] };
 }
 
 /**

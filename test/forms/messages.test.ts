@@ -75,6 +75,15 @@ test("a translation with no {label} still says in the summary which field it is 
   expect(await summaryOf(field.text("Ort"), "", { messages })).toEqual(["Ort: Bitte ausfüllen."]);
 });
 
+test("a translation that lacks the optional messages shows no English in their place", async () => {
+  const messages = { number: "Keine Zahl.", date: "Kein Datum." };
+  const whole = field.number("A", { min: 0, max: 9, step: 1 });
+  const form = group({ a: whole, b: whole, c: field.date("C") });
+  const data = "a=1,234&b=x&c=0030-01-01";
+  expect(await outcomeOf(form, data, { messages })).toEqual(["a: Keine Zahl.", "b: Keine Zahl.", "c: Kein Datum."]);
+  expect(String(form.view({ messages }))).toContain(':hint">0–9<');
+});
+
 test("a field's own messages also serve its checks and its label", async () => {
   const messages = { invalid: "Nein.", optional: "(freiwillig)" };
   const form = field.text("A", { messages }).optional();

@@ -1,8 +1,9 @@
 import { etagFromBody } from "pointsman";
-import { field, formResource, group, invalid, repeat } from "pointsman/forms";
+import { defineError, defineField, field, formResource, group, invalid, repeat } from "pointsman/forms";
 import { expect, test } from "vitest";
 
 const text = field.text("A");
+const kind = (more) => defineField({ parse: String, format: String, ...more });
 const page = (more) => () => formResource({ form: text, action() {}, ...more });
 
 test.each([
@@ -21,32 +22,46 @@ test.each([
   [/"A" is filled from a string/, () => field.date("A").view({ value: new Date() })],
   [/Two choices/, () => field.select("A", [1, "1"])],
   [/cannot be empty/, () => field.select("A", [""])],
-  [/as a list/, () => field.select("A", new Map())],
+  [/as an array/, () => field.select("A", new Map())],
   [/at least one button/, () => field.submit([])],
-  [/accept as a list/, () => field.file("A", { accept: "image/*" })],
+  [/accept as an array/, () => field.file("A", { accept: "image/*" })],
   [/"a.b" cannot be part/, () => group({ "a.b": text })],
   [/member "a" of a group: Give a form/, () => group({ a: "<p>" })],
-  [/most rows/, () => repeat("A", text)],
+  [/largest number of rows/, () => repeat("A", text)],
   [/whole number/, () => repeat("A", text, { max: Infinity })],
   [/prefix/, () => text.view({ prefix: "a b" })],
   [/Standard Schema/, () => text.check("a")],
   [/Give the message/, () => text.refine(Boolean)],
   [/html`…`/, () => text.layout(({ whole }) => `<p>${whole}</p>`).view()],
+  [/decimalMark: Use "." or ","/, () => text.view({ decimalMark: "comma" })],
+  [/decimalMark: Use "." or ","/, page({ decimalMark: ";" })],
+  [/defineField: Give a function for format/, () => kind({ format: undefined })],
+  [/defineField: Unknown key "parser". Did you mean "parse"/, () => kind({ parser: String })],
+  [/defineField: "name" is not an attribute/, () => kind({ attributes: { name: "a" } })],
+  [/Use field.password/, () => kind({ attributes: { type: "password" } })],
+  [/"A": format must return a string/, () => kind({ format: Number })("A", { initial: 1 }).view()],
+  [/"A": control must return an html/, () => kind({ control: () => "<input>" })("A").view()],
+  [/turns an error into text/, () => defineError("Sold out.")],
+  [/array of translations/, page({ messages: { errors: [defineError(String)] } })],
+  [/array of translations/, page({ messages: { errors: { soldOut: String } } })],
   [/takes a message/, () => invalid({})],
   [/action: Give a function/, page({ action: undefined })],
-  [/postAction: formResource sees to this/, page({ postAction() {} })],
+  [/postAction: formResource sets this/, page({ postAction() {} })],
   [/Did you mean "isAuthorized"/, page({ isAuthorised: true })],
   [/not an origin/, page({ trustedOrigins: ["example.com"] })],
   [/not an origin/, page({ trustedOrigins: ["https://*.example.com"] })],
-  [/hash of itself/, page({ generateETag: etagFromBody })],
+  [/etagFromBody cannot/, page({ generateETag: etagFromBody })],
 ])("an author's mistake throws with its fix: %s", (message, make) => {
   expect(make).toThrow(message);
 });
 
 test.each([
-  [/must answer true or nothing/, () => text.check(() => null).run({ value: "a" })],
+  [/must return true or nothing/, () => text.check(() => null).run({ value: "a" })],
   [/reads ctx.request.*run\(data, \{ ctx \}\)/, () => text.check((_, ctx) => ctx.request.secure).run({ value: "a" })],
-  [/Await it/, () => text.run(Promise.resolve({}))],
+  [/"A": parse must return a value/, () => kind({ parse() {} })("A").run({ value: "a" })],
+  [/For async work, use .map/, () => kind({ parse: () => Promise.reject(new Error("No.")) })("A").run({ value: "a" })],
+  [/must return a message for every error/, () => text.check(defineError(() => undefined)).run({ value: "a" })],
+  [/await it/, () => text.run(Promise.resolve({}))],
 ])("a mistake that shows only in a run rejects it: %s", async (message, run) => {
   await expect(run()).rejects.toThrow(message);
 });

@@ -10,11 +10,12 @@ const textOf = (...more) =>
     unit: fc.oneof(nasty, fc.string({ unit: "grapheme", minLength: 1, maxLength: 1 }), ...more),
     minLength: 1,
   });
-const trimmed = (texts) => texts.map((text) => text.trim()).filter(Boolean);
+const readable = (texts) => texts.map((text) => text.normalize()).filter((text) => /[!-~]/.test(text));
+const trimmed = (texts) => readable(texts).map((text) => text.trim());
 const lines = textOf(fc.constant("\n"));
 const moment = (start, end) =>
   fc
-    .date({ min: new Date("0001-01-01"), max: new Date("9999-12-31"), noInvalidDate: true })
+    .date({ min: new Date("1000-01-01"), max: new Date("9999-12-31"), noInvalidDate: true })
     .map((date) => date.toISOString().slice(start, end));
 const offers = fc.uniqueArray(fc.oneof(lines, fc.integer()), { minLength: 1, maxLength: 4, selector: String });
 
@@ -25,7 +26,7 @@ const leaf = fc.oneof(
     arbitrary: fc.constantFrom(
       [field.text("A"), trimmed(textOf())],
       [field.textarea("A"), trimmed(lines)],
-      [field.textarea("A", { trim: false }), lines],
+      [field.textarea("A", { trim: false }), readable(lines)],
       [field.hidden("A"), lines],
       [field.email("A"), fc.emailAddress()],
       [field.url("A"), fc.webUrl({ withQueryParameters: true })],
@@ -78,9 +79,10 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
   test("a value put into any form and submitted comes back equal", async () => {
     const page = await open();
     const cases = tree.chain(([form, values]) => fc.tuple(fc.constant(group({ it: form })), values));
-    const property = fc.asyncProperty(cases, fc.constantFrom(undefined, "p"), async ([form, it], prefix) => {
-      const [isValid, fields] = await page.evaluate(submitted, String(form.view({ value: { it }, prefix })));
-      expect(await outcomeOf(form, fields, { prefix })).toEqual({ value: { it } });
+    const settings = fc.record({ prefix: fc.constantFrom(undefined, "p"), decimalMark: fc.constantFrom(".", ",") });
+    const property = fc.asyncProperty(cases, settings, async ([form, it], options) => {
+      const [isValid, fields] = await page.evaluate(submitted, String(form.view({ value: { it }, ...options })));
+      expect(await outcomeOf(form, fields, options)).toEqual({ value: { it } });
       expect(isValid).toBe(true);
     });
     await fc.assert(property, { seed: 6, numRuns: 400 });

@@ -5,7 +5,7 @@ import { type FieldType, isEmpty, oneText } from "./field.ts";
 
 type Plain = string | number | boolean;
 
-/** A list of values or of `{ value, label }`, or a record of labels by value. */
+/** An array of values or of `{ value, label }`, or an object that maps each value to its label. */
 export type Choices =
   readonly (string | number | { readonly value: Plain; readonly label: string })[] | Readonly<Record<string, string>>;
 
@@ -19,9 +19,9 @@ export type ChoiceOf<Given> = Given extends readonly (infer Choice)[]
 export type ChoiceMap = ReadonlyMap<string, { readonly value: Plain; readonly label: string }>;
 
 export interface Bounds {
-  /** The fewest to choose. Default: 1. With 0, choosing none gives `[]`. */
+  /** How many must be chosen. Default: 1. With 0, choosing none gives `[]`. */
   min?: number;
-  /** The most to choose. */
+  /** How many may be chosen. */
   max?: number;
 }
 
@@ -29,7 +29,7 @@ type Choosing<Value, Fill> = Omit<FieldType<Value, Fill>, "draw">;
 
 export function choiceMapOf(where: string, choices: Choices): ChoiceMap {
   if (typeof choices !== "object" || choices === null || (Symbol.iterator in choices && !Array.isArray(choices))) {
-    throw new TypeError(`${where}: Give the choices as a list, or as a record of labels by value.`);
+    throw new TypeError(`${where}: Give the choices as an array, or as an object that maps each value to its label.`);
   }
   const list = Array.isArray(choices)
     ? choices.map((choice) => (typeof choice === "object" ? choice : { value: choice, label: String(choice) }))
@@ -84,7 +84,7 @@ export function chooseMany<Value>(
     required: bounds.min !== 0,
     write(values) {
       if (Array.isArray(values)) return values.map(textOf);
-      throw new TypeError(`${where} is filled from a list.`);
+      throw new TypeError(`${where} is filled from an array.`);
     },
     isBlank: isEmpty,
     read(sent, messages) {

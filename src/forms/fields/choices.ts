@@ -29,7 +29,7 @@ type Many<Given> = Form<ChoiceOf<Given>[], readonly ChoiceOf<Given>[]>;
 type Draw = (choiceMap: ChoiceMap, control: Control) => ControlMarkup;
 
 interface CheckboxOptions extends FieldOptions<boolean> {
-  /** Whether it must be ticked, as for terms. Default: false. */
+  /** Whether it must be ticked, as when accepting terms. Default: false. */
   required?: boolean;
 }
 
@@ -87,7 +87,7 @@ function many<Given extends Choices>(
 }
 
 /**
- * One of the choices, from a menu.
+ * One of the choices, from a drop-down list.
  *
  * @example field.select("Size", { s: "Small", m: "Medium" }) // gives "s" | "m"
  */
@@ -108,7 +108,7 @@ export function radio<const Given extends Choices>(
   return one(label, choices, options, drawBoxes("radio"));
 }
 
-/** Some of the choices, from a list box. They come in the order that they are offered in. */
+/** Some of the choices, from a list box. The value lists them in the order of `choices`. */
 export function multiSelect<const Given extends Choices>(
   label: string,
   choices: Given,

@@ -4,13 +4,14 @@ import type { Form } from "../form.ts";
 import { checkOrder } from "../option-checks.ts";
 import { Invalid, invalid } from "../validation.ts";
 import { builtInWording, type Wording, withLabel } from "../wording.ts";
+import { toAsciiDigits, trimInvisible } from "./characters.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { textInput } from "./text-input.ts";
+import { checkFill, textInput } from "./text-input.ts";
 
 interface DateOptions extends FieldOptions<string> {
-  /** The earliest, written as the value is. */
+  /** The earliest value allowed, in the same format as the value. */
   min?: string;
-  /** The latest. */
+  /** The latest value allowed. */
   max?: string;
 }
 
@@ -22,6 +23,16 @@ interface TimeOptions extends DateOptions {
 type DateType = "date" | "time" | "dateTime";
 
 const TYPES = { date: "date", time: "time", dateTime: "datetime-local" };
+
+/** A browser's date controls pad a year that was typed as 30 to 0030. */
+function hasShortYear(text: string): boolean {
+  return /^0\d{3}-/.test(text);
+}
+
+/** The same for a text field that was given a date-like `type`, such as "month". */
+export function isShortYearInput(type: unknown, text: string): boolean {
+  return /^(?:date|datetime-local|month|week)$/i.test(String(type)) && hasShortYear(text);
+}
 
 function readDate(text: string): string | undefined {
   const time = /^(?!0000)\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
@@ -47,7 +58,7 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
 
   const english = withLabel(builtInWording(), label);
 
-  /** In its one full form, in which text sorts as time does. */
+  /** The text in its standard format, in which comparing strings compares times. */
   function canonical(text: string, messages: Wording): string | Invalid {
     const full = READERS[type](text);
     if (full === undefined) return invalid(messages[type]);
@@ -63,7 +74,11 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
   });
   checkOrder(where, min, max);
 
+  // A limit before the year 1000 says that such years are meant.
+  const takesShortYears = [min, max].some((limit) => limit !== undefined && hasShortYear(limit));
+
   function parse(text: string, messages: Wording): string | Invalid {
+    if (type !== "time" && !takesShortYears && hasShortYear(text)) return invalid(messages.shortYear);
     const value = canonical(text, messages);
     if (value instanceof Invalid) return value;
     if (min !== undefined && value < min) return invalid(messages.earliest(min.replace("T", " ")));
@@ -71,7 +86,11 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
   }
 
   return makeField(label, options, {
-    ...textInput(where, { takes: "string", trim: true, parse }),
+    ...textInput<string>({
+      tidy: (text) => toAsciiDigits(trimInvisible(text)),
+      parse,
+      format: (value) => checkFill(where, "string", value),
+    }),
     constraints: { min, max, step: options.seconds && 1 },
     draw(control) {
       const [text = ""] = control.values;
@@ -82,17 +101,17 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
   });
 }
 
-/** A day, as `"2030-12-31"`. */
+/** A date, as a string such as `"2030-12-31"`. A year before 1000 is an error, unless `min` allows it. */
 export function date(label: string, options: DateOptions = {}): Form<string> {
   return moment("date", label, options);
 }
 
-/** A time of day, as `"17:45"`. */
+/** A time of day, as a string such as `"17:45"`. */
 export function time(label: string, options: TimeOptions = {}): Form<string> {
   return moment("time", label, options);
 }
 
-/** A day and a time, in no time zone, as `"2030-12-31T17:45"`. */
+/** A date and a time with no time zone, as a string such as `"2030-12-31T17:45"`. */
 export function dateTime(label: string, options: TimeOptions = {}): Form<string> {
   return moment("dateTime", label, options);
 }

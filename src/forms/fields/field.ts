@@ -10,10 +10,11 @@ import { addErrors, Invalid, invalid } from "../validation.ts";
 import type { View } from "../view.ts";
 import { builtInWording, type Wording, withMessages } from "../wording.ts";
 
+/** The options that every field takes. `Fill` is the type of value that the field is filled from. */
 export interface FieldOptions<Fill> {
-  /** Shown under the label. */
+  /** Help text, shown under the label. */
   hint?: string | Html;
-  /** What a blank form shows. */
+  /** The value that a new form starts with. */
   initial?: Fill;
   /** What the browser may fill in, such as `"email"` or `"new-password"`. */
   autocomplete?: string;
@@ -37,18 +38,20 @@ export type ControlMarkup = Pick<View, "whole" | "label" | "control">;
 
 export interface FieldType<Value, Fill> {
   readonly constraints?: Attributes;
-  /** Whether the browser is to insist on it. Default: true. */
+  /** The hint of a field that is given none. */
+  readonly hint?: ((messages: Wording) => string) | undefined;
+  /** Whether the control gets the `required` attribute. Default: true. */
   readonly required?: boolean;
   /** Makes it a field whose content is never sent back, and says so where there was some. */
   readonly notKept?: (sent: readonly Sent[], messages: Wording) => string;
   /** Tells the form state what the `<form>` must know. */
   readonly announce?: (scope: Scope) => void;
   /** What the control would send for a value. */
-  write(value: Fill): readonly string[];
+  write(value: Fill, messages: Wording): readonly string[];
   isBlank(sent: readonly Sent[]): boolean;
   read(sent: readonly Sent[], messages: Wording): Value | Invalid;
   /** Values as a person would know them. With none, a stale form does not compare this field. */
-  describe?(values: readonly string[]): string;
+  describe?(values: readonly string[], messages: Wording): string;
   draw(control: Control): ControlMarkup;
 }
 
@@ -59,7 +62,7 @@ export function isEmpty(sent: readonly Sent[]): boolean {
   return sent.every((value) => value === "");
 }
 
-/** The one text that a control sent. Of two, neither is taken. */
+/** The text that a control sent. Two values are an error, since picking one would be a guess. */
 export function oneText(sent: readonly Sent[], messages: Wording): string | Invalid {
   const [text = "", ...others] = sent;
   return typeof text === "string" && others.length === 0 ? text : invalid(messages.invalid);
@@ -70,15 +73,19 @@ export function labelOf({ scope, decorations }: Control): Html {
 }
 
 /** A control under its label, hint and errors. */
-export function labelled(given: Control, control: Html): ControlMarkup {
+export function labelled(given: Control, control: Html, className = "pm-field"): ControlMarkup {
   const { decorations } = given;
   const label = labelOf(given);
-  const whole = html`<div class="${classOf("pm-field", decorations)}">${label}${decorations.hint}${decorations.errors}${control}</div>\n`;
+  const whole = html`<div class="${classOf(className, decorations)}">${label}${decorations.hint}${decorations.errors}${control}</div>\n`;
   return { whole, label, control };
 }
 
-export function input(control: Control, more: Attributes): ControlMarkup {
-  return labelled(control, html`<input${attributes({ ...more, value: control.values[0], ...control.own })}>`);
+export function input(control: Control, more: Attributes, className?: string): ControlMarkup {
+  return labelled(
+    control,
+    html`<input${attributes({ ...more, value: control.values[0], ...control.own })}>`,
+    className,
+  );
 }
 
 function bindField<Fill>(
@@ -92,7 +99,7 @@ function bindField<Fill>(
   state.register(name, label, scope.within, messages);
   kind.announce?.(scope);
   const fill = scope.value === INITIAL ? options.initial : scope.value;
-  const saved = isNothing(fill) || kind.notKept ? [] : kind.write(fill as Fill);
+  const saved = isNothing(fill) || kind.notKept ? [] : kind.write(fill as Fill, messages);
   const sent = scope.sent?.values ?? saved;
   const values = kind.notKept ? [] : sent.filter((value) => typeof value === "string");
   const isBlank = kind.isBlank(sent);
@@ -100,8 +107,8 @@ function bindField<Fill>(
   function note(): string | undefined {
     if (kind.notKept) return isBlank || state.errorsOf(name).length > 0 ? undefined : kind.notKept(sent, messages);
     if (!state.isStale || kind.describe === undefined || scope.value === INITIAL) return undefined;
-    const theirs = kind.describe(saved);
-    return theirs === kind.describe(values) ? undefined : messages.saved(theirs);
+    const theirs = kind.describe(saved, messages);
+    return theirs === kind.describe(values, messages) ? undefined : messages.saved(theirs);
   }
 
   return {
@@ -113,7 +120,7 @@ function bindField<Fill>(
       return undefined;
     },
     render() {
-      const decorations = decorationsOf(scope, label, options.hint, note());
+      const decorations = decorationsOf(scope, label, options.hint ?? kind.hint?.(messages), note());
       const own = {
         id: name,
         name,
@@ -131,16 +138,20 @@ function bindField<Fill>(
   };
 }
 
-/** Checks what the author gave, and gives how a message about it should name the field. */
+export function checkAttributes(where: string, given: Attributes | undefined): void {
+  for (const name of Object.keys(given ?? {})) {
+    if (/^[a-z][\w:.-]*$/i.test(name) && !GENERATED.includes(name.toLowerCase())) continue;
+    throw new TypeError(`${where}: "${name}" is not an attribute that you can set. Leave it out.`);
+  }
+}
+
+/** Checks a field's label and options. Returns the words that name the field in an exception. */
 export function checkField(label: string, options: FieldOptions<unknown>, keys: readonly string[]): string {
   checkLabel(label);
   const where = `The field "${label}"`;
   checkOptions(where, options, [...keys, ...COMMON]);
   withMessages(builtInWording(), options.messages);
-  for (const name of Object.keys(options.attributes ?? {})) {
-    if (/^[a-z][\w:.-]*$/i.test(name) && !GENERATED.includes(name.toLowerCase())) continue;
-    throw new TypeError(`${where}: "${name}" is not an attribute that you can set. Leave it out.`);
-  }
+  checkAttributes(where, options.attributes);
   return where;
 }
 

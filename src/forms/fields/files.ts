@@ -7,9 +7,9 @@ import { type Bounds, countError } from "./choice-map.ts";
 import { checkField, type FieldOptions, type FieldType, input, isEmpty, makeField } from "./field.ts";
 
 interface FileOptions extends Omit<FieldOptions<never>, "initial"> {
-  /** Types such as `"image/*"`, and endings such as `".pdf"`. Both are the client's word, and prove nothing. */
+  /** Media types such as `"image/*"`, and extensions such as `".pdf"`. A client can lie about both. */
   accept?: readonly string[];
-  /** The most bytes in one file. The resource's `limits.upload` bounds the whole request. */
+  /** The largest size of one file, in bytes. The resource's `limits.upload` limits the whole request. */
   maxSize?: number;
 }
 
@@ -26,7 +26,7 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
     accept !== undefined &&
     !(Array.isArray(accept) && accept.length > 0 && accept.every((each) => /^\.|\//.test(each)))
   ) {
-    throw new TypeError(`${where}: Give accept as a list of types and endings, as in ["image/*", ".pdf"].`);
+    throw new TypeError(`${where}: Give accept as an array of media types and extensions, as in ["image/*", ".pdf"].`);
   }
 
   function errorOf(file: Sent, messages: Wording): Invalid | undefined {
@@ -55,7 +55,7 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
   };
 }
 
-/** An uploaded `File`, which lasts until the response ends. No page can fill one in. */
+/** An uploaded `File`. It is deleted when the response ends, so copy it to keep it. */
 export function file(label: string, options: FileOptions = {}): Form<File, unknown> {
   const kind = uploads(checkField(label, options, ["accept", "maxSize"]), { ...options, max: 1 }, false);
   return makeField<File, unknown>(label, options, {

@@ -1,27 +1,29 @@
+import { writeNumber } from "../english.ts";
 import type { Form } from "../form.ts";
+import type { DecimalMark, NumberLimits } from "../messages.ts";
 import { checkOrder } from "../option-checks.ts";
 import { type Invalid, invalid } from "../validation.ts";
 import type { Wording } from "../wording.ts";
+import { trimInvisible } from "./characters.ts";
 import { checkField, type FieldOptions, input, makeField } from "./field.ts";
-import { textInput } from "./text-input.ts";
+import { readNumber } from "./number-syntax.ts";
+import { checkFill, textInput } from "./text-input.ts";
 
 interface NumberOptions extends FieldOptions<number> {
+  /** The smallest number allowed. With 0 or more, phones show a number keypad. */
   min?: number;
+  /** The largest number allowed. */
   max?: number;
-  /** Counted from `min`, or else from 0: 1 for whole numbers, 0.01 for money. Default: any number. */
+  /** 1 for whole numbers, 0.01 for money. Steps are counted from `min`, or else from 0. Default: any number. */
   step?: number;
 }
-
-const TYPED = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-/** What a number input can hold (HTML §2.3.4.3). */
-const HELD = /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** The significant digits, which tell whether a number has survived being read. */
 function digitsOf(text: string): string {
   return /[1-9](?:\d*[1-9])?/.exec(text.replace(/e.*|\./gi, ""))?.[0] ?? "";
 }
 
-function isOnStep(value: number, { min = 0, step }: NumberOptions): boolean {
+function isOnStep(value: number, { min = 0, step }: NumberLimits): boolean {
   if (step === undefined) return true;
   if (Number.isInteger(step) && Number.isInteger(min)) return Number.isInteger(value) && (value - min) % step === 0;
   // Allows for the rounding of binary fractions, as in 0.3 / 0.1, and for no more.
@@ -29,20 +31,43 @@ function isOnStep(value: number, { min = 0, step }: NumberOptions): boolean {
   return Math.abs(value - nearest) <= 4 * Number.EPSILON * Math.max(Math.abs(value), Math.abs(min));
 }
 
-function parse(given: string, options: NumberOptions, messages: Wording): number | Invalid {
-  const { min, max, step } = options;
-  const text = given.replace(/^\u2212/, "-");
-  if (!TYPED.test(text)) return invalid(messages.number);
-  // Adding 0 turns -0 into 0.
-  const value = Number(text) + 0;
-  if (digitsOf(text) !== digitsOf(String(value))) return invalid(messages.precision);
-  if (min !== undefined && value < min) return invalid(messages.min(min));
-  if (max !== undefined && value > max) return invalid(messages.max(max));
-  if (isOnStep(value, options)) return value;
-  return invalid(step === 1 && Number.isInteger(min ?? 0) ? messages.wholeNumber : messages.step(step ?? 0, min ?? 0));
+function isWhole({ min = 0, step }: NumberLimits): boolean {
+  return Number.isInteger(step) && Number.isInteger(min);
 }
 
-/** A number. What could be read in two ways, such as `1,234`, or could not be kept exactly, is an error. */
+/** Whether a number in this field can need a third decimal. Where none can, 12.000 may well mean twelve thousand. */
+function takesThreeDecimals({ min = 0, step }: NumberLimits): boolean {
+  return step === undefined || [min, step].some((limit) => Number(limit.toFixed(2)) !== limit);
+}
+
+function parse(text: string, limits: NumberLimits, mark: DecimalMark, messages: Wording): number | Invalid {
+  const { min, max, step } = limits;
+  const reading = readNumber(text, mark);
+  if (reading === undefined) return invalid(isWhole(limits) ? messages.digitsOnly : messages.number);
+  // Adding 0 turns -0 into 0.
+  const value = Number(reading.number) + 0;
+  if (digitsOf(reading.number) !== digitsOf(String(value))) return invalid(messages.precision);
+  const { grouped } = reading;
+  // A value that is off its step gets that message below. Being asked to choose it would only lead there.
+  if (grouped && (grouped.mark !== mark || (!takesThreeDecimals(limits) && isOnStep(value, limits)))) {
+    return invalid(messages.ambiguousNumber(grouped.number, writeNumber(value, mark)));
+  }
+  if (min !== undefined && value < min) return invalid(messages.min(min));
+  if (max !== undefined && value > max) return invalid(messages.max(max));
+  if (isOnStep(value, limits)) return value;
+  return invalid(step === 1 && isWhole(limits) ? messages.wholeNumber : messages.step(step ?? 0, min ?? 0));
+}
+
+/** The number keypads of an iPhone have no minus key. */
+function inputModeOf(limits: NumberLimits): string {
+  if (limits.min === undefined || limits.min < 0) return "text";
+  return isWhole(limits) ? "numeric" : "decimal";
+}
+
+/**
+ * A number, typed in any of the usual ways: `12.5`, `12,50`, `1 234` or `−5`. It is an error if the text could mean two
+ * numbers, as `1,234` could, or has more digits than JavaScript can store.
+ */
 export function number(label: string, options: NumberOptions = {}): Form<number> {
   const where = checkField(label, options, ["min", "max", "step"]);
   const { min, max, step } = options;
@@ -50,14 +75,23 @@ export function number(label: string, options: NumberOptions = {}): Form<number>
     throw new RangeError(`${where}: min and max must be finite numbers, and step a positive one.`);
   }
   checkOrder(where, min, max);
+  const limits = { min, max, step };
+  // The browser's own number and range inputs apply the limits, and always use a point.
+  const isNative = /^(?:number|range)$/i.test(String(options.attributes?.type));
+  const markOf = (messages: Wording): DecimalMark => (isNative ? "." : messages.decimalMark);
   return makeField(label, options, {
-    ...textInput(where, { takes: "number", trim: true, parse: (text, messages) => parse(text, options, messages) }),
+    ...textInput<number>({
+      tidy: trimInvisible,
+      parse: (text, messages) => parse(text, limits, markOf(messages), messages),
+      format: (value, messages) => writeNumber(checkFill(where, "number", value), markOf(messages)),
+    }),
     constraints: { min, max, step: step ?? "any" },
+    hint: (min ?? max ?? step) === undefined ? undefined : (messages) => messages.numberHint(limits),
     draw(control) {
-      const [text = ""] = control.values;
-      // A number input would drop other text, and with no min would count its steps from a wrong value.
-      const isHeld = HELD.test(text) && Number.isFinite(+text) && (min !== undefined || isOnStep(+text, options));
-      return input(control, text === "" || isHeld ? { type: "number" } : { type: "text", inputmode: "decimal" });
+      if (isNative) return input(control, {});
+      // type="number" would drop keystrokes unseen, and send 12,50 as 1250. The limits mean nothing on a text input.
+      const own = { ...control.own, min: undefined, max: undefined, step: undefined };
+      return input({ ...control, own }, { type: "text", inputmode: inputModeOf(limits) }, "pm-field pm-number");
     },
   });
 }

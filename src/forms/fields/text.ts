@@ -2,14 +2,18 @@ import { html } from "../../index.ts";
 import type { Form } from "../form.ts";
 import { attributes, hiddenInput, NOTHING } from "../markup.ts";
 import { checkCounts } from "../option-checks.ts";
-import { invalid } from "../validation.ts";
+import { Invalid, invalid } from "../validation.ts";
 import type { Wording } from "../wording.ts";
+import { trimInvisible, trimSpaces } from "./characters.ts";
+import { isShortYearInput } from "./dates.ts";
+import { readEmail, tidyEmail, writeEmail } from "./email-address.ts";
 import { checkField, type FieldOptions, type FieldType, input, labelled, makeField } from "./field.ts";
-import { textInput } from "./text-input.ts";
+import { checkFill, type Tidy, textInput } from "./text-input.ts";
 
 interface LengthOptions extends FieldOptions<string> {
-  /** In code points, as JSON Schema counts, with a line break as one. */
+  /** The fewest characters, counted in Unicode code points. A line break counts as one. */
   minLength?: number;
+  /** The most characters, counted in the same way. */
   maxLength?: number;
 }
 
@@ -25,8 +29,8 @@ interface TextareaOptions extends LengthOptions {
   trim?: boolean;
 }
 
-/** Gives the message for text that is not of the field's sort. */
-type FormatCheck = (text: string, messages: Wording) => string | undefined;
+/** Returns the value to keep, or an error if the text is not of the field's kind. */
+type Reader = (text: string, messages: Wording) => string | Invalid;
 
 const LINE_KEYS = ["minLength", "maxLength", "pattern"];
 
@@ -43,62 +47,70 @@ function patternAttribute(pattern: RegExp | undefined): string | undefined {
 function textual(
   where: string,
   options: TextOptions,
-  trim: boolean,
-  checkFormat?: FormatCheck,
+  tidy: Tidy,
+  read: Reader = (text) => text,
 ): Omit<FieldType<string, string>, "draw"> {
   const { minLength, maxLength, pattern } = options;
   checkCounts(where, minLength, maxLength);
   if (pattern !== undefined && !(pattern instanceof RegExp)) throw new TypeError(`${where}: Give pattern as a RegExp.`);
   const whole = pattern && new RegExp(`^(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ""));
-  function errorOf(text: string, messages: Wording): string | undefined {
+  function parse(typed: string, messages: Wording): string | Invalid {
+    const text = read(typed, messages);
     // The length comes first, so that it bounds the work of the pattern.
-    const { length } = [...text];
-    if (maxLength !== undefined && length > maxLength) return messages.maxLength(maxLength);
-    if (minLength !== undefined && length < minLength) return messages.minLength(minLength);
-    return checkFormat?.(text, messages) ?? (whole?.test(text) === false ? messages.pattern : undefined);
-  }
-  function parse(text: string, messages: Wording): ReturnType<FieldType<string, string>["read"]> {
-    const error = errorOf(text, messages);
-    return error === undefined ? text : invalid(error);
+    const { length } = [...(text instanceof Invalid ? typed : text)];
+    if (maxLength !== undefined && length > maxLength) return invalid(messages.maxLength(maxLength));
+    if (minLength !== undefined && length < minLength) return invalid(messages.minLength(minLength));
+    return typeof text === "string" && whole?.test(text) === false ? invalid(messages.pattern) : text;
   }
   return {
-    ...textInput(where, { takes: "string", trim, parse }),
+    ...textInput<string>({ tidy, parse, format: (value) => checkFill(where, "string", value) }),
     constraints: { minlength: minLength, maxlength: maxLength, pattern: patternAttribute(pattern) },
   };
 }
 
-function line(type: string, label: string, options: TextOptions, checkFormat: FormatCheck): Form<string> {
-  const kind = textual(checkField(label, options, LINE_KEYS), options, true, checkFormat);
+function line(label: string, options: TextOptions, type: string, tidy: Tidy, read: Reader): Form<string> {
+  const kind = textual(checkField(label, options, LINE_KEYS), options, tidy, read);
   return makeField(label, options, { ...kind, draw: (control) => input(control, { type }) });
 }
 
-/** One line of text, without its outer spaces. */
+/** One line of text, trimmed and in Unicode NFC. */
 export function text(label: string, options: TextOptions = {}): Form<string> {
-  return line("text", label, options, (text, messages) => (text.includes("\n") ? messages.oneLine : undefined));
+  return line(label, options, "text", trimSpaces, (text, messages) => {
+    if (isShortYearInput(options.attributes?.type, text)) return invalid(messages.shortYear);
+    return text.includes("\n") ? invalid(messages.oneLine) : text;
+  });
 }
 
-/** What a browser lets through (HTML §4.10.5.1.5), less a domain with no dot, which is nearly always a slip. */
-function isEmail(text: string): boolean {
-  const domain = text.length <= 254 ? /^[\w.!#$%&'*+/=?^`{|}~-]+@(.+\..+)$/.exec(text)?.[1] : undefined;
-  return domain?.split(".").every((label) => /^(?!-)[a-z\d-]{1,63}(?<!-)$/i.test(label)) ?? false;
-}
+/** With type="email", a browser refuses to send josé@example.com. */
+const EMAIL_INPUT = {
+  type: "text",
+  inputmode: "email",
+  autocapitalize: "none",
+  autocorrect: "off",
+  spellcheck: "false",
+};
 
-/** An email address, in the letter case that it was typed in. */
+/** An email address in any script, such as `josé@example.com`. Upper and lower case are kept as typed. */
 export function email(label: string, options: TextOptions = {}): Form<string> {
-  return line("email", label, options, (text, messages) => (isEmail(text) ? undefined : messages.email));
+  const where = checkField(label, options, LINE_KEYS);
+  return makeField(label, options, {
+    ...textual(where, options, tidyEmail, (text, messages) => readEmail(text) ?? invalid(messages.email)),
+    write: (address) => [writeEmail(checkFill(where, "string", address))],
+    draw: (control) => input(control, EMAIL_INPUT),
+  });
 }
 
-/** An http or https URL, as it was typed. Any other scheme is refused, since a `javascript:` link would run. */
+/** An http or https URL. Any other scheme is an error, because a `javascript:` link would run code. */
 export function url(label: string, options: TextOptions = {}): Form<string> {
-  return line("url", label, options, (text, messages) =>
-    /^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && URL.canParse(text) ? undefined : messages.url,
+  return line(label, options, "url", trimInvisible, (text, messages) =>
+    /^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && URL.canParse(text) ? text : invalid(messages.url),
   );
 }
 
-/** A password. It is never trimmed, and never put in a page. */
+/** A password, exactly as it was typed. It is never put back in a page. */
 export function password(label: string, options: Omit<TextOptions, "initial"> = {}): Form<string> {
   return makeField(label, options, {
-    ...textual(checkField(label, options, LINE_KEYS), options, false),
+    ...textual(checkField(label, options, LINE_KEYS), options, "exact"),
     notKept: (_, messages) => messages.passwordAgain,
     draw: (control) => input(control, { type: "password" }),
   });
@@ -109,16 +121,16 @@ export function textarea(label: string, options: TextareaOptions = {}): Form<str
   const where = checkField(label, options, ["minLength", "maxLength", "rows", "trim"]);
   const { rows = 5, trim = true } = options;
   return makeField(label, options, {
-    ...textual(where, options, trim),
+    ...textual(where, options, trim ? trimSpaces : (text) => text),
     // A parser drops a line break that follows the start tag, so it is given one to drop.
     draw: (control) =>
       labelled(control, html`<textarea${attributes({ rows, ...control.own })}>\n${control.values[0]}</textarea>`),
   });
 }
 
-/** Text that the page carries unseen, and that a client can still change. The label names it in an error. */
+/** A hidden input, which comes back unchanged unless the client alters it. The label is used only in errors. */
 export function hidden(label: string, options: FieldOptions<string> = {}): Form<string> {
-  const { describe: _, ...kind } = textual(checkField(label, options, []), options, false);
+  const { describe: _, ...kind } = textual(checkField(label, options, []), options, "exact");
   return makeField(label, options, {
     ...kind,
     required: false,

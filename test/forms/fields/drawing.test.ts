@@ -7,7 +7,9 @@ test.each([
     field.text("A", { minLength: 1, maxLength: 9, pattern: /\d+/ }),
     'required minlength="1" maxlength="9" pattern="\\d+"',
   ],
-  [field.number("A", { min: 0, max: 5 }), 'type="number" id="value" name="value" required min="0" max="5" step="any"'],
+  [field.email("A"), 'type="text" inputmode="email" autocapitalize="none"'],
+  [field.email("A", { initial: "ann@xn--bcher-kva.de" }), 'value="ann@bücher.de"'],
+  [field.email("A", { initial: "é@xn--bcher-kva.de" }), 'value="é@xn--bcher-kva.de"'],
   [field.time("A", { min: "09:00", seconds: true }), 'min="09:00:00" step="1"'],
   [field.files("A", { accept: [".pdf", "image/*"] }), 'accept=".pdf,image/*" multiple'],
   [field.file("A"), 'enctype="multipart/form-data"'],
@@ -25,14 +27,8 @@ test.each([/abc/i, /[a-z(]/])("a pattern that a browser would read otherwise is 
   expect(String(field.text("A", { pattern }).view())).not.toContain("pattern");
 });
 
-test.each([
-  [field.number("A"), "1,234"],
-  [field.number("A", { step: 1 }), "1.5"],
-  [field.date("A"), "01/02/2030"],
-])("what a browser's own control would drop or misjudge comes back as text: %#", async (form, value) => {
-  expect(await viewAfter(form, { value })).toContain(
-    `type="text"${value.includes("/") ? "" : ' inputmode="decimal"'} value="${value}"`,
-  );
+test("a date that the browser's own control would drop comes back as text", async () => {
+  expect(await viewAfter(field.date("A"), { value: "01/02/2030" })).toContain('type="text" value="01/02/2030"');
 });
 
 test("passwords and files are never put in a page, which says that they must be given again", async () => {
