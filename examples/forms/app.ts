@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { type App, createApp, resource } from "pointsman";
 import { formResource, invalid } from "pointsman/forms";
-import { type Booking, bookingForm } from "./booking.ts";
+import { type Booking, bookingForm, roomError } from "./booking.ts";
 import { bookingView, layout } from "./views.ts";
 
 type Saved = Booking & { id: string; version: number };
@@ -20,7 +20,7 @@ export function guestHouse(): App {
     const { room, arrive, leave } = booking.stay;
     const others = [...bookings.values()].filter((other) => other !== old);
     if (others.some(({ stay }) => stay.room === room && stay.arrive < leave && arrive < stay.leave)) {
-      return invalid({ "stay.room": "That room is taken on those dates." });
+      return invalid({ "stay.room": roomError({ code: "taken" }) });
     }
     const id = old?.id ?? randomUUID();
     bookings.set(id, { ...booking, voucher, id, version: (old?.version ?? 0) + 1 });
@@ -30,7 +30,7 @@ export function guestHouse(): App {
   const book = formResource({
     form: bookingForm,
     novalidate: true,
-    page: (form) => layout("Book a room", form),
+    page: (form, ctx) => layout("Book a room", form, ctx.response.status),
     action: (ctx) => save(ctx.input),
   });
 
@@ -45,7 +45,7 @@ export function guestHouse(): App {
     form: bookingForm,
     value: (ctx) => ctx.entity,
     novalidate: true,
-    page: (form) => layout("Change your booking", form),
+    page: (form, ctx) => layout("Change your booking", form, ctx.response.status),
     action: (ctx) => save(ctx.input, ctx.entity),
   });
 

@@ -1,5 +1,5 @@
 import { html, resourceWithHtml } from "pointsman";
-import { field, formResource, formStyles, group, repeat } from "pointsman/forms";
+import { defineField, field, formResource, formStyles, group, repeat } from "pointsman/forms";
 import { describe, expect, test } from "vitest";
 import { guestHouse } from "../../examples/forms/app.ts";
 import { CHROMIUM } from "../support/browser.ts";
@@ -28,6 +28,7 @@ function everyField(label, options) {
   return {
     ...Object.fromEntries(plain.map((kind) => [kind, field[kind](label, options)])),
     ...Object.fromEntries(chosen.map((kind) => [kind, field[kind](label, [label, "Other"], options)])),
+    own: defineField({ parse: String, format: String })(label, options),
     checkbox: field.checkbox(label, { ...options, required: true }),
     rows: repeat(label, field.text(label), { ...options, item: label, min: 1, max: 2 }).check(() => label),
     bare: group({ inner: field.text(label).optional() }).check(() => label),
@@ -58,7 +59,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     const page = await open();
     await page.goto((await serveRoutes({ "/": resourceWithHtml(body) })).url);
     expect(await page.locator("img").count()).toBe(0);
-    for (const name of ["text", "textarea", "number", "date", "rows.0"]) {
+    for (const name of ["text", "textarea", "number", "date", "own", "rows.0"]) {
       expect(await page.locator(`[name="b.${name}"]`).inputValue()).toBe(ATTACK);
     }
     await expectAccessible(page);
@@ -72,6 +73,28 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await expectAccessible(page);
     expect(await submitBy(page, () => page.getByLabel("Tag").press("Enter"))).toBe(303);
     expect(page.url()).toBe(`${url}/?a`);
+  });
+
+  test("fields in columns stay level when one has a hint or an error, and stack on a narrow screen", async () => {
+    const form = group({ a: field.date("A"), b: field.number("B", { max: 5 }) }).layout(
+      ({ members }) => html`<div class="pm-columns">${members.a}${members.b}</div>`,
+    );
+    const { url } = await serveRoutes({ "/": formResource({ form, novalidate: true, action() {} }) });
+    const page = await open();
+    const boxes = (selector) =>
+      page.locator(selector).evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+    await page.goto(url);
+    const [before] = await boxes("input");
+    await page.getByLabel("B", { exact: true }).fill("1");
+    expect(await press(page, "Submit")).toBe(422);
+    for (const [a, b] of [await boxes("label"), await boxes("input")]) {
+      expect([a.top, a.bottom]).toEqual([b.top, b.bottom]);
+      expect(a.left).toBeCloseTo(before.left, 1);
+    }
+    await page.setViewportSize({ width: 320, height: 600 });
+    const [a, b] = await boxes("input");
+    expect(a.left).toBeCloseTo(b.left, 1);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   });
 
   test("a page on another origin cannot post", async () => {
@@ -116,10 +139,11 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await page.getByRole("alert").getByRole("link").allTextContents()).toEqual([
       "Fill in “Email address”.",
       "Fill in “Street”.",
-      "Your stay: You must leave after you arrive.",
+      "The departure date must be after the arrival date.",
       "Tick “I accept the house rules” to continue.",
     ]);
     expect(await focused(page)).toBe("pm-summary");
+    expect(await page.title()).toBe("Error: Book a room");
     await expectAccessible(page);
 
     await page.getByRole("link", { name: /Email address/ }).click();
@@ -127,7 +151,9 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await fill({
       "contact.email": "ann@example.com",
       "contact.address.street": "1 Mill Lane",
+      "contact.address.postcode": "ls14ap",
       "stay.leave": "2030-05-12",
+      tip: "12,50",
     });
     await page.getByLabel("house rules").check();
     expect(await press(page, "Hold for a week")).toBe(422);
@@ -138,7 +164,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await upload();
     expect(await press(page, "Hold for a week")).toBe(303);
     expect(await page.locator("main").innerText()).toMatch(
-      /is held.*1 Mill Lane, Leeds.*Ann, 40\nBo, 9, No nuts\nCy, 7.*gift.pdf, 4 bytes/s,
+      /is held.*1 Mill Lane, Leeds, LS1 4AP.*Ann, 40\nBo, 9, No nuts\nCy, 7.*gift.pdf, 4 bytes.*£12.50/s,
     );
     await expectAccessible(page);
 
