@@ -31,7 +31,7 @@ const PROMISED = {
   },
   "./forms": {
     values: `defineError defineField field formResource formStyles group invalid repeat`,
-    types: `ErrorType FieldOptions Form FormDefinition Invalid Messages Outcome ValueOf View`,
+    types: `ErrorTranslation ErrorType FieldOptions Form FormDefinition Invalid Messages Outcome ValueOf View`,
   },
   "./inspect": {
     values: `inspector`,

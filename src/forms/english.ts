@@ -20,10 +20,18 @@ function sizeOf(bytes: number): string {
   return exact ? `${bytes / exact[1]} ${exact[0]}` : counted(bytes, "byte");
 }
 
+/** "2 decimal places", if that is all that a step asks for. */
+function placesOf(step: number | undefined, from = 0): string | undefined {
+  const places = /^0\.(0*1)$/.exec(String(step))?.[1]?.length;
+  return places && Number(from.toFixed(places)) === from ? counted(places, "decimal place") : undefined;
+}
+
 function limitsInWords({ min, max, step }: NumberLimits, mark: DecimalMark): string {
   const [from, to, by] = [min, max, step].map((limit) => limit !== undefined && writeNumber(limit, mark));
   const range = from && to ? ` from ${from} to ${to}` : from ? `, ${from} or more` : to ? `, ${to} or less` : "";
   if (step === 1 && Number.isInteger(min ?? 0)) return `A whole number${range}.`;
+  const places = placesOf(step, min);
+  if (places) return `A number${range}${range && ","} with at most ${places}.`;
   return `A number${range}${by ? `${range && ","} in steps of ${by}` : ""}.`;
 }
 
@@ -53,8 +61,11 @@ function englishWith(mark: DecimalMark): BuiltInMessages {
     ambiguousNumber: (larger, smaller) => `“{label}” could mean ${larger} or ${smaller}. Enter the one that you mean.`,
     precision: "“{label}” must have fewer digits.",
     wholeNumber: "“{label}” must be a whole number, written in digits only.",
-    step: (step, from) =>
-      `“{label}” must be in steps of ${written(step)}${from === 0 ? "" : ` from ${written(from)}`}.`,
+    step(step, from) {
+      const places = placesOf(step, from);
+      if (places) return `“{label}” must have at most ${places}.`;
+      return `“{label}” must be in steps of ${written(step)}${from === 0 ? "" : ` from ${written(from)}`}.`;
+    },
     min: (min) => `“{label}” must be ${written(min)} or more.`,
     max: (max) => `“{label}” must be ${written(max)} or less.`,
     numberHint: (limits) => limitsInWords(limits, mark),

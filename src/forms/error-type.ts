@@ -18,7 +18,7 @@ export interface ErrorType<Data> {
  * field.number("How many").check((count) => count <= stock || soldOut({ left: stock }));
  * const german = { errors: [soldOut.translate(({ left }) => `Nur noch ${left} auf Lager.`)] };
  */
-export function defineError<Data>(toText: (error: Data, label: string) => string): ErrorType<Data> {
+export function defineError<Data = void>(toText: (error: Data, label: string) => string): ErrorType<Data> {
   function translate(given: typeof toText): ErrorTranslation {
     if (typeof given === "function") return { type, toText: given };
     throw new TypeError("defineError and translate take a function that turns an error into text.");

@@ -4,7 +4,7 @@ export type { FieldOptions } from "./fields/field.ts";
 export * as field from "./fields/index.ts";
 export type { Form, ValueOf } from "./form.ts";
 export { group } from "./group.ts";
-export type { Messages } from "./messages.ts";
+export type { ErrorTranslation, Messages } from "./messages.ts";
 export { repeat } from "./repeat.ts";
 export { type FormDefinition, formResource } from "./resource.ts";
 export type { Outcome } from "./run.ts";

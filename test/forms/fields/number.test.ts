@@ -106,7 +106,7 @@ describe.each([".", ","])("with the decimal mark %j", (mark) => {
       const limits = { step: Number.isInteger(value) ? 0.01 : step };
       const text = format.format(value);
       const mayBeAmbiguous = /^\P{Nd}*\p{Nd}+[.,]\p{Nd}{3,4}$/u.test(text);
-      const refusal = expect.stringMatching(/could mean|in steps of/);
+      const refusal = expect.stringMatching(/could mean|decimal places/);
       expect(await read(text, mark, limits)).toBeOneOf(mayBeAmbiguous ? [value, refusal] : [value]);
     });
     await fc.assert(property, { seed: 2, numRuns: 2000 });
@@ -117,7 +117,8 @@ test.each([
   [{}, "text", undefined],
   [{ step: 1 }, "text", "A whole number."],
   [{ min: 0, max: 120, step: 1 }, "numeric", "A whole number from 0 to 120."],
-  [{ min: 0, step: 0.01 }, "decimal", "A number, 0 or more, in steps of 0.01."],
+  [{ min: 0, step: 0.01 }, "decimal", "A number, 0 or more, with at most 2 decimal places."],
+  [{ min: 0.05, step: 0.1 }, "decimal", "A number, 0.05 or more, in steps of 0.1."],
   [{ min: -5, max: 5 }, "text", "A number from -5 to 5."],
   [{ max: 5 }, "text", "A number, 5 or less."],
   [{ min: 1, hint: "In kg." }, "decimal", "In kg."],

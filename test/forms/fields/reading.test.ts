@@ -102,7 +102,7 @@ const KINDS = {
     field.number("A", { step: 0.01 }),
     ["0.07", 0.07],
     ["1234567.89", 1234567.89],
-    ["1234567.891", /steps of 0.01/],
+    ["1234567.891", /at most 2 decimal places/],
   ],
   "odd number": [field.number("A", { min: 1, step: 2 }), ["3", 3], ["4", /steps of 2 from 1/]],
   date: [
