@@ -1,16 +1,17 @@
-import { created, file, type Routes, resource, updated } from "pointsman";
+import { created, file, resource, updated } from "pointsman";
 import { Changes, Draft, Note, NoteId, NotePage, Paging, Upload } from "./schemas.ts";
 import type { Store } from "./store.ts";
 import { listView, noteView } from "./views.ts";
 
-const DATA = "application/json, application/xml";
+const DATA = ["application/json", "application/xml"];
 
-/** Every route that changes a note takes turns under this one key. */
+/** Every route that changes a note locks this one key. */
 export function noteLock(ctx: { params: { id: number } }): string {
   return `note ${ctx.params.id}`;
 }
 
-export function notesApi(store: Store): Routes {
+/** The return type is left to the compiler, so that it keeps the schemas of each route. */
+export function notesApi(store: Store) {
   const home = resource({
     docs: { hidden: true },
     resourceExists: false,
@@ -19,19 +20,24 @@ export function notesApi(store: Store): Routes {
   });
 
   const notes = resource({
-    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note", success: [201] } },
-    query: Paging,
-    input: Draft,
-    output: NotePage,
-    postOutput: Note,
-    allowedMethods: ["GET", "POST"],
-    contentTypesProvided: {
-      [DATA]: (ctx) => store.list(ctx.query.page, ctx.query.size),
-      "text/html": (ctx) => listView(store.list(ctx.query.page, ctx.query.size)),
-    },
     encodingsProvided: ["br", "gzip"],
-    contentTypesAccepted: {
-      [DATA]: (ctx) => {
+    GET: {
+      docs: { summary: "List notes, the newest first" },
+      query: Paging,
+      output: NotePage,
+      provides: [...DATA, "text/html"],
+      handle({ query, mediaType }) {
+        const page = store.list(query.page, query.size);
+        return mediaType === "text/html" ? listView(page) : page;
+      },
+    },
+    POST: {
+      docs: { summary: "Create a note" },
+      accepts: DATA,
+      input: Draft,
+      output: Note,
+      success: [201],
+      handle(ctx) {
         const note = store.create(ctx.input);
         return created(`/notes/${note.id}`, note);
       },
@@ -39,34 +45,38 @@ export function notesApi(store: Store): Routes {
   });
 
   const note = resource({
-    docs: {
-      GET: { summary: "Read a note" },
-      PUT: { summary: "Replace a note", success: [200, 204] },
-      PATCH: { summary: "Change part of a note", success: [200, 204] },
-      DELETE: { summary: "Delete a note", success: [204] },
-    },
     params: NoteId,
-    input: Draft,
-    patchInput: Changes,
     output: Note,
     lockKey: noteLock,
-    allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
     resourceExists: (ctx) => store.get(ctx.params.id),
-    allowMissingPut: false,
     previouslyExisted: (ctx) => store.wasDeleted(ctx.params.id),
     preconditionRequired: true,
     generateETag: (ctx) => ctx.entity.version,
     lastModified: (ctx) => new Date(ctx.entity.modified),
     cacheControl: "no-cache",
-    contentTypesProvided: { [DATA]: (ctx) => ctx.entity, "text/html": (ctx) => noteView(ctx.entity) },
-    contentTypesAccepted: { [DATA]: (ctx) => updated(store.replace(ctx.params.id, ctx.input)) },
-    patchTypesAccepted: {
-      "application/merge-patch+json, application/json": (ctx) =>
-        updated(store.replace(ctx.params.id, { ...ctx.entity, ...ctx.input })),
+    GET: {
+      docs: { summary: "Read a note" },
+      provides: [...DATA, "text/html"],
+      handle: ({ entity, mediaType }) => (mediaType === "text/html" ? noteView(entity) : entity),
     },
-    deleteResource: (ctx) => store.delete(ctx.params.id),
+    PUT: {
+      docs: { summary: "Replace a note" },
+      accepts: DATA,
+      input: Draft,
+      success: [200],
+      handle: ({ entity, input }) => updated(store.replace(entity.id, input)),
+    },
+    PATCH: {
+      docs: { summary: "Change part of a note" },
+      accepts: ["application/merge-patch+json", "application/json"],
+      input: Changes,
+      success: [200],
+      handle: ({ entity, input }) => updated(store.replace(entity.id, { ...entity, ...input })),
+    },
+    DELETE: { docs: { summary: "Delete a note" }, success: [204], handle: (ctx) => store.delete(ctx.entity.id) },
   });
 
+  // This one is in the long form, with Webmachine's tables in place of blocks.
   const attachment = resource({
     docs: {
       GET: { summary: "Download a note's file" },

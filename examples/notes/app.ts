@@ -8,11 +8,14 @@ import { Store } from "./store.ts";
 export const store: Store = new Store(process.env.NOTES_DB || "notes.db");
 export const viewer: Inspector = inspector();
 
+/** The API. A typed client needs only `typeof routes`. */
+export const routes = notesApi(store);
+
 const document = openapiResource(() => app, { title: "Notes", version: "1.0.0" });
 
 const app: App = createApp(
   {
-    ...notesApi(store),
+    ...routes,
     ...notesPages(store),
     "/openapi.json": document,
     "/docs": referenceResource(document),
