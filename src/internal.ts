@@ -3,7 +3,7 @@
 export type { Awaitable } from "./base/eventual.ts";
 export type { Phantom } from "./base/types.ts";
 export type { Cors } from "./http/cors.ts";
-export type { Fitting } from "./resource/block-types.ts";
+export type { Fitting, Kept, WrittenOver } from "./resource/block-types.ts";
 export type { MergePatch } from "./resource/blocks.ts";
 export type { RawHeaders, RawParams, RawQuery } from "./resource/context.ts";
 export type { AnyDefinition } from "./resource/definition.ts";

@@ -6,6 +6,8 @@ export type Segment =
   | { kind: "parameter"; name: string; before: string; after: string }
   | { kind: "rest" };
 
+export const ONE_PARAMETER = 'A segment may have one parameter, with a plain name, as in "/files/{name}.json".';
+
 function readSegment(text: string, isLast: boolean): Segment {
   if (text === "*" && isLast) return { kind: "rest" };
   if (text.includes("*")) throw new TypeError("A * must be the whole of the last segment.");
@@ -17,11 +19,10 @@ function readSegment(text: string, isLast: boolean): Segment {
       'A :parameter is a whole segment with a plain name, as in "/notes/:id". For part of a segment, write "/files/{name}.json".',
     );
   }
-  if (!/\{.*\}/.test(text)) return { kind: "literal", text };
   const [, before = "", name, after = ""] = /^([^{}]*)\{([A-Za-z_]\w*)\}([^{}]*)$/.exec(text) ?? [];
-  if (name === undefined)
-    throw new TypeError('A segment may have one parameter, with a plain name, as in "/files/{name}.json".');
-  return { kind: "parameter", name, before, after };
+  if (name !== undefined) return { kind: "parameter", name, before, after };
+  if (/^\{.*\}$/.test(text)) throw new TypeError(ONE_PARAMETER);
+  return { kind: "literal", text };
 }
 
 export function namesOf(segments: readonly Segment[]): string[] {

@@ -23,6 +23,7 @@ import { namesOf, type Segment } from "./patterns.ts";
 import { logResponse, reportingOf } from "./reporting.ts";
 import { Router } from "./router.ts";
 import { flattenRoutes, type Routes } from "./routes.ts";
+import { warnOfMistakes } from "./warnings.ts";
 
 const debug = createDebug("pointsman");
 
@@ -44,15 +45,6 @@ const WHOLE_SERVER = refusal(200);
 
 function takesHandshakes({ plans }: MountedResource): boolean {
   return plans.blocks.get("GET")?.upgrade !== undefined;
-}
-
-function warnOfMissingParameters({ route, parameters, plans, shared }: MountedResource): void {
-  const required = plans.of("GET").schemas.params?.input.required ?? [];
-  const missing = [...required].filter((name) => !parameters.includes(name));
-  if (missing.length === 0) return;
-  shared.warn(
-    `Route "${route}": params needs ${missing.map((name) => `:${name}`).join(" and ")}, which the route does not have, so every request will be 400.`,
-  );
 }
 
 /** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
@@ -91,7 +83,7 @@ export class Service {
       const parameters = namesOf(segments);
       const graphs = { folded: new Graphs(), traced: new Graphs(tracing) };
       const value = { route: pattern, segments, parameters, plans, shared, warned: new Set<string>(), ...graphs };
-      warnOfMissingParameters(value);
+      warnOfMistakes(value);
       return { pattern, segments, depth, value };
     });
     const { cors, throttled, finishRequest, renderProblem, problemOutput } = defaults;

@@ -193,6 +193,8 @@ export function formResource<
       POST: { success: [200, 303], ...docs?.POST, responses: { ...RESPONSES, ...docs?.POST?.responses } },
     },
     allowedMethods: ["GET", "POST"],
+    // A form trusts `trustedOrigins`, and not the origins that `cors` names.
+    sameOrigin: false,
     contentTypesProvided: { "text/html": async (ctx) => showPage(own, ctx, await versionOf(validators, ctx)) },
     // This is asked before any upload, as `forbidden` is, but that would displace the guard in the app's `defaults`.
     contentTypesAccepted: ({ request }) =>

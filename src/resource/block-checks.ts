@@ -168,6 +168,12 @@ export function checkMergePatch({ schemas, read }: Plan): void {
   if (read?.types.value?.list.some(({ value }) => value.type?.syntax === "json") === false) {
     throw new TypeError("mergePatch applies a patch to GET's JSON, and GET provides none.");
   }
+  const [needed] = read?.query?.input.required ?? [];
+  if (needed !== undefined) {
+    throw new TypeError(
+      `mergePatch reads as GET does with no query, and GET's query needs "${needed}". Give it a default, or write a PATCH block of your own.`,
+    );
+  }
   const lost = schemas.input && schemas.output && lostMember(schemas.input.input, schemas.output.output);
   if (lost === undefined) return;
   const fix = "Add it to the output, or write a PATCH block of your own.";

@@ -40,7 +40,9 @@ type DataKey =
  * Infers `Own` from those keys, in a branch that is never taken, so it checks nothing. That is done before any callback is
  * read, so their place in the record is free.
  */
-export type Data<Own> = [Own] extends [Own] ? unknown : { readonly [Key in keyof Own & DataKey]: Own[Key] };
+export type Data<Own, Keys = DataKey> = [Own] extends [Own]
+  ? unknown
+  : { readonly [Key in keyof Own & Keys]: Own[Key] };
 
 /** A key's value, where it was written. One that is only optional came from a spread, and says nothing. */
 type Written<Own, Key extends DataKey, Otherwise> = Own extends { readonly [_ in Key]: infer Value }
@@ -61,10 +63,18 @@ export type WrittenOver<Earlier, Own> = unknown extends Earlier
 type Parsed<Schema, Otherwise> = Schema extends StandardSchemaV1<unknown, infer Output> ? Output : Otherwise;
 
 /** What a block inherits from its resource. */
-export interface Inherited<Params = unknown, Query = unknown, Headers = unknown, Found = unknown, Own = unknown> {
+export interface Inherited<
+  Params = unknown,
+  Query = unknown,
+  Headers = unknown,
+  Auth = unknown,
+  Found = unknown,
+  Own = unknown,
+> {
   params: Params;
   query: Query;
   headers: Headers;
+  auth: Auth;
   found: Found;
   own: Own;
 }
@@ -194,6 +204,20 @@ type Callbacks<Handle> = [Handle] extends [Handle]
       postAction?: Handle;
     };
 
+/**
+ * Named functions are checked before an inline `resourceExists` has been read. Until then, what they ask for stands in for
+ * the entity.
+ */
+type Annotated<Found> = [Found] extends [Found]
+  ? unknown
+  : { [Key in EntityKey]?: (ctx: { entity: EntityOf<Found> }) => unknown };
+
+type EntityKey =
+  "handle" | "upgrade" | "entityForbidden" | "isConflict" | "deleteResource" | "cacheControl" | "expires";
+
+/** A block with no guard gets all of the resource's principals, whatever its named functions ask for. */
+type AuthFor<Own, Auth, Outer> = "isAuthorized" extends keyof Own ? Auth : object | true extends Outer ? Auth : Outer;
+
 /** Like `NoInfer`, but gone once the type is known, so that it is in no error message. */
 type Fixed<Type> = [Type][[Type] extends [unknown] ? 0 : never];
 
@@ -202,14 +226,15 @@ export type BlockFor<Method, Own, Auth, Handle, Resource extends Inherited> = Bl
   Fixed<Resource["params"]>,
   Fixed<QueryFor<Own, Resource>>,
   Fixed<HeadersFor<Own, Resource>>,
-  Auth,
+  AuthFor<Own, Auth, Fixed<Resource["auth"]>>,
   Fixed<Resource["found"]>,
   Fixed<EntityFor<Method, Own, Resource>>,
   Fixed<Parsed<SchemaOf<Method, Own, Resource, "input">, unknown>>,
   Fixed<ResultFor<Method, Own, Handle, Resource>> | KeepLiterals<Own>
 > &
-  Data<Own> &
-  Callbacks<Handle>;
+  Data<Own, DataKey | "isAuthorized"> &
+  Callbacks<Handle> &
+  Annotated<Resource["found"]>;
 
 /** A block as the resource keeps it: enough to spread it into another, and for the client to read. */
 export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own & Handle
@@ -217,7 +242,7 @@ export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own
   : {
       readonly [_ in Method]: Handle extends "mergePatch"
         ? MergePatch
-        : { readonly [Key in keyof Own]: unknown extends Own[Key] ? true : Own[Key] } & {
+        : { readonly [Key in keyof Own & DataKey]: unknown extends Own[Key] ? true : Own[Key] } & {
             readonly isAuthorized?: (ctx: unknown) => Auth;
           } & (Handle extends (ctx: never) => unknown
               ? { readonly handle: Handle }

@@ -24,12 +24,15 @@ export interface ProblemError<Data> extends Error {
 
 type Arguments<Data> = undefined extends Data ? [data?: Data, detail?: string] : [data: Data, detail?: string];
 
+/** With no required member, the compiler would take `is` to hold for every problem. */
+type Narrower<Data> = Record<never, never> extends Data ? Data & { readonly "~matched": true } : Data;
+
 /** Makes errors of one type, with or without `new`, and works with `instanceof`. */
 export interface ProblemType<Data, Type = string> extends ProblemDescription {
   /** Only for the compiler, so that the client can narrow a problem by its `type`. */
   readonly "~problem"?: Phantom<{ type: Type; data: Data }>;
   /** Whether a problem, such as the one that `renderProblem` gets, is of this type. */
-  is(problem: unknown): problem is Problem & NonNullable<Data>;
+  is(problem: unknown): problem is Problem & Narrower<NonNullable<Data>>;
   (...details: Arguments<Data>): ProblemError<Data>;
   new (...details: Arguments<Data>): ProblemError<Data>;
 }

@@ -71,7 +71,7 @@ export function resource<
         OfGet,
         GetAuth,
         GetHandle,
-        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
       >;
       /** Reads the resource with a request body (RFC 10008). */
       QUERY?: BlockFor<
@@ -79,7 +79,7 @@ export function resource<
         OfQuery,
         QueryAuth,
         QueryHandle,
-        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
       >;
       /** Has the resource process a request. */
       POST?: BlockFor<
@@ -87,7 +87,7 @@ export function resource<
         OfPost,
         PostAuth,
         PostHandle,
-        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
       >;
       /** Replaces the resource. */
       PUT?: BlockFor<
@@ -95,7 +95,7 @@ export function resource<
         OfPut,
         PutAuth,
         PutHandle,
-        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
       >;
       /** Changes part of the resource. It may be `mergePatch`. */
       PATCH?:
@@ -104,7 +104,7 @@ export function resource<
             OfPatch,
             PatchAuth,
             PatchHandle,
-            Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+            Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
           >
         | MergePatch<PatchHandle>;
       /** Deletes the resource. */
@@ -113,7 +113,7 @@ export function resource<
         OfDelete,
         DeleteAuth,
         DeleteHandle,
-        Inherited<Params, Query, Headers, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
       >;
       /** Blocks for other methods that Node knows, such as PURGE. They take POST's path through the graph. */
       extensionMethods?: Readonly<

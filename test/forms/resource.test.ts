@@ -118,6 +118,13 @@ describe("a cross-site post", () => {
     expect((await send({ headers })).status).toBe(200);
   });
 
+  test("goes by trustedOrigins alone, whatever the app's defaults say", async () => {
+    const defaults = { sameOrigin: true, cors: { origins: [other] } };
+    const { send } = await servePage({ trustedOrigins: [friend] }, { defaults });
+    expect((await send(post("/", { title: "a" }, { origin: friend }))).status).toBe(303);
+    expect((await send(post("/", { title: "a" }, { origin: other }))).status).toBe(403);
+  });
+
   test("is refused before its upload, whatever its type", async () => {
     const { send } = await servePage();
     const headers = { origin: other, expect: "100-continue", "content-type": "text/plain" };

@@ -104,6 +104,8 @@ describe("access", () => {
       ...Object.fromEntries([...used, "finishRequest", "renderProblem"].map((key) => [key, refuse])),
       ...Object.fromEntries(schemas.map((key) => [key, never])),
       cors: undefined,
+      sameOrigin: true,
+      idempotency: { required: true },
       reuseBodies: true,
       limits: { uri: 4 },
     };

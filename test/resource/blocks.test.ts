@@ -1,4 +1,5 @@
 import { createApp, etagFromBody, mergePatch, postProcess, resource, updated, withDefaults } from "pointsman";
+import * as v from "valibot";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { serve, serveRoutes } from "../support/http.ts";
@@ -37,6 +38,7 @@ test.each([
     },
     /would lose "a.title"/,
   ],
+  [{ GET: { query: Note, handle }, PUT: { input: Note, handle }, PATCH: mergePatch }, /GET's query needs "title"/],
 ])("a mistake shows when the app is built: %# %s", (definition, message) => {
   expect(() => createApp({ "/": resource(definition) })).toThrow(message);
 });
@@ -51,12 +53,20 @@ test("likely mistakes that released programs may have are warnings, given once",
   onTestFinished(() => warn.mockRestore());
   const { send } = await serveRoutes({
     "/a/:key": resource({ params: z.object({ id: z.string(), key: z.string(), more: z.string().optional() }) }),
+    "/v{major}.{minor}": resource({}),
+    "/b": resource({ GET: { handle }, PUT: { input: v.object({}), handle }, PATCH: mergePatch }),
+    "/c": resource({ resourceExists: true, POST: { handle: () => updated(2) } }),
     "/": resource({ GET: { handle: () => 1 }, PUT: { handle: () => updated(2) } }),
   });
   for (const _ of [1, 2]) await send(PUT());
+  for (const _ of [1, 2]) await send({ ...POST(), path: "/c" });
+  expect((await send({ method: "OPTIONS", path: "/v%7Bmajor%7D.%7Bminor%7D" })).status).toBeLessThan(300);
   expect(warn.mock.calls).toEqual([
     [expect.stringMatching(/needs :id, which/)],
+    [expect.stringMatching(/braces are matched as plain text/)],
+    [expect.stringMatching(/mergePatch cannot see/)],
     [expect.stringMatching(/no resourceExists/)],
+    [expect.stringMatching(/there is no GET/)],
   ]);
 });
 

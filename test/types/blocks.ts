@@ -209,3 +209,32 @@ export function asReleased(definition: Definition): Resource {
     ? made
     : resource<{ id: string }>({ ...definition, params: undefined } as Definition<{ id: string }>);
 }
+
+// Named functions, beside guards and loaders that are written inline.
+{
+  interface Row {
+    owner: number;
+  }
+  const rows = new Map<string | undefined, Row>();
+  const known = (ctx: Context): { id: number } | undefined => (ctx.request.path ? { id: 1 } : undefined);
+  const read = (ctx: { entity: Row }) => ctx.entity;
+  const mine = (ctx: { principal: { id: number } }) => ctx.principal.id;
+  const notOwner = (ctx: { principal: { id: number }; entity: Row }) => ctx.principal.id !== ctx.entity.owner;
+  resource({
+    isAuthorized: optionalAuth(known),
+    resourceExists: (ctx) => rows.get(ctx.params.id),
+    GET: { handle: read },
+    PUT: { isAuthorized: known, entityForbidden: notOwner, handle: (ctx) => void ctx.entity.owner },
+  });
+  resource({ isAuthorized: (ctx) => known(ctx), GET: { handle: mine } });
+  resource({ GET: { isAuthorized: (ctx) => known(ctx), handle: mine } });
+  // @ts-expect-error: the client may not have signed in
+  resource({ isAuthorized: optionalAuth(known), GET: { handle: mine } });
+  // @ts-expect-error: the same, with the guard inline
+  resource({ isAuthorized: optionalAuth((ctx) => known(ctx)), GET: { handle: mine } });
+  // @ts-expect-error: the entity is a string
+  resource({ resourceExists: (ctx) => ctx.params.id, GET: { handle: read } });
+
+  const Plain = problemType({ status: 400, type: "plain", title: "Plain" });
+  resource({ renderProblem: (problem) => (Plain.is(problem) ? "plain" : problem.title) });
+}

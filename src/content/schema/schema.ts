@@ -36,6 +36,7 @@ const made = new WeakMap<object, Schema[]>();
 export class Schema {
   /** Whether `checkOutput` can tell which keys are declared. */
   readonly canStrip: boolean;
+  readonly hasJsonSchema: boolean;
   readonly #name: string;
   /** As it was written. */
   readonly source: StandardSchemaV1;
@@ -60,7 +61,8 @@ export class Schema {
     this.source = schema;
     this.#standard = schema["~standard"];
     this.#stripsByItself = STRIPPING.includes(this.#standard.vendor);
-    this.canStrip = this.#stripsByItself || "jsonSchema" in this.#standard;
+    this.hasJsonSchema = "jsonSchema" in this.#standard;
+    this.canStrip = this.#stripsByItself || this.hasJsonSchema;
   }
 
   get input(): Shape {

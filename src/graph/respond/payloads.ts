@@ -73,7 +73,9 @@ function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
   const { plan } = walk;
   const value = rendered === undefined ? walk.ctx.response.body : rendered;
   if (value === undefined || value instanceof Reply) {
-    throw new TypeError(`contentTypesProvided: The renderer of ${walk.ctx.mediaType} must return the body itself.`);
+    const who = (plan.read ?? plan).handled ? "handle" : `contentTypesProvided: The renderer of ${walk.ctx.mediaType}`;
+    const given = value === undefined ? "undefined" : "a reply such as ok(…), which is for writes";
+    throw new TypeError(`${who} must return the body itself, and returned ${given}.`);
   }
   if (typeof value === "object" && value?.constructor !== Object && isError(value)) throw value;
   return ownPayload(walk, value, (walk.renderer as Renderer).type, plan.schemas.output, (plan.read ?? plan).handled);

@@ -82,6 +82,8 @@ export const mayReadEntity: Test = {
         "updated() was used with no resourceExists, so a renderer that reads its own data cannot see the new value. Return the entity from resourceExists, and render ctx.entity.",
       );
     }
+    if (plan.block !== undefined && read?.types.given === false && plan.block.provides === undefined)
+      walk.warn("updated() sends what GET would, and there is no GET. To send data, return it, or return ok(data).");
     keepEntity(walk, walk.reply?.value);
     if (read === undefined) return true;
     const { principal } = ctx;

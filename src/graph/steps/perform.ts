@@ -116,18 +116,29 @@ function warnOfUnchecked(walk: Walk, body: unknown): void {
   walk.warn(`output does not cover the reply to ${method}, so its data was sent unchecked. ${fix}.`);
 }
 
+function encodeBody(walk: Walk): Eventual<unknown> {
+  const { reply } = walk;
+  const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
+  if (body === undefined) return true;
+  const schema = replySchema(walk);
+  if (schema === undefined && walk.plan.block === undefined && walk.plan.schemas.output !== undefined)
+    warnOfUnchecked(walk, body);
+  return replyPayload(walk, body, schema);
+}
+
+function encodeWithCaching(walk: Walk, directives: string | undefined): Eventual<unknown> {
+  walk.cacheControl = directives;
+  return encodeBody(walk);
+}
+
 /** This is still inside the transaction, so a body that cannot be sent rolls the write back. */
 export const encodeReply: Test = {
   uses: [],
   run(walk): Eventual<unknown> {
-    const { reply } = walk;
-    if (reply?.kind === "updated") return true;
-    const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
-    if (body === undefined) return true;
-    const schema = replySchema(walk);
-    if (schema === undefined && walk.plan.block === undefined && walk.plan.schemas.output !== undefined)
-      warnOfUnchecked(walk, body);
-    return replyPayload(walk, body, schema);
+    if (walk.reply?.kind === "updated") return true;
+    // The resource's `cacheControl` is about the entity, which this reply is not. The block's is about the reply.
+    if (walk.plan.block?.cacheControl === undefined) return encodeBody(walk);
+    return proceed(walk, walk.entries.cacheControl.ask(walk.ctx), encodeWithCaching);
   },
   acts: () => true,
 };

@@ -233,6 +233,19 @@ export default [
   ],
 
   [
+    "a write's block can say how its reply is cached",
+    { cacheControl: "max-age=60", POST: { cacheControl: "no-store", handle: () => ok(1) } },
+    POST(),
+    { json: 1, headers: { "cache-control": "no-store" } },
+  ],
+  [
+    "but the resource's cacheControl is not for a reply",
+    { cacheControl: "max-age=60", POST: { handle: () => ok(1) } },
+    POST(),
+    { json: 1, headers: { "cache-control": undefined } },
+  ],
+
+  [
     "redirectTo is 307",
     redirectTo((ctx) => `/new/${ctx.params.id}`),
     { method: "PURGE", path: "/items/1" },
