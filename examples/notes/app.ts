@@ -2,6 +2,7 @@ import { type App, createApp } from "pointsman";
 import { type Inspector, inspector } from "pointsman/inspect";
 import { openapiResource, referenceResource } from "pointsman/openapi";
 import { notesApi } from "./api.ts";
+import { linesPage } from "./lines.ts";
 import { notesPages } from "./pages.ts";
 import { Store } from "./store.ts";
 
@@ -17,6 +18,7 @@ const app: App = createApp(
   {
     ...routes,
     ...notesPages(store),
+    ...linesPage(store),
     "/openapi.json": document,
     "/docs": referenceResource(document),
     "/inspect": viewer.routes,

@@ -24,7 +24,7 @@ const shared = {
 export function notesPages(store: Store): Routes {
   const create = formResource({
     ...shared,
-    page: (form) => layout("New note", form),
+    page: (form, ctx) => layout("New note", form, ctx.response.status),
     action: (ctx) => `/notes/${store.create(ctx.input).id}`,
   });
 
@@ -37,7 +37,7 @@ export function notesPages(store: Store): Routes {
     generateETag: (ctx) => ctx.entity.version,
     cacheControl: "no-cache",
     value: (ctx) => ctx.entity,
-    page: (form) => layout("Edit note", form),
+    page: (form, ctx) => layout("Edit note", form, ctx.response.status),
     action: (ctx) => `/notes/${store.replace(ctx.params.id, ctx.input).id}`,
   });
 

@@ -21,12 +21,12 @@ const STYLES = html`
 
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "long", timeStyle: "short", timeZone: "UTC" });
 
-export function layout(title: string, content: Html): Html {
+export function layout(title: string, content: Html, status = 200): Html {
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
+<title>${status >= 400 && "Error: "}${title}</title>
 <style>${STYLES}</style>
 <nav><a href="/notes">All notes</a> <a href="/notes/new">New note</a></nav>
 <main><h1>${title}</h1>${content}</main>
@@ -53,7 +53,7 @@ export function noteView({ id, title, text, modified, attachment }: Note): Html 
     title,
     html`<p class="text">${text}</p>
 ${attachment && html`<p><a href="/notes/${id}/attachment">${attachment.name || "Attachment"}</a> ${attachment.caption}</p>`}
-<p class="links"><a href="/notes/${id}/edit">Edit</a>
+<p class="links"><a href="/notes/${id}/edit">Edit</a> <a href="/notes/${id}/lines">Add a line</a>
 <span class="quiet">Changed <time datetime="${modified}">${WHEN.format(new Date(modified))} UTC</time></span></p>`,
   );
 }
