@@ -10,6 +10,8 @@ const SLOW = [
   "test/**/{browser,example}.test.ts",
   "test/{cli,examples}/**",
   "test/docs.test.ts",
+  "test/{otel,reference,released}/**",
+  "test/resource/types.test.ts",
   "test/auth/{permissions,routes,secrets,throttle}.test.ts",
   "test/faults/clients.test.ts",
   "test/forms/notes.test.ts",

@@ -8,6 +8,7 @@ import { type Command, CommandError, columns, type Option, UsageError, type Valu
 import { explain } from "./explain.ts";
 import { openapiCommand, python } from "./generate.ts";
 import { graph } from "./graph.ts";
+import { INIT_SUMMARY, init } from "./init.ts";
 import { loadApp } from "./load.ts";
 import { routes } from "./routes.ts";
 
@@ -19,11 +20,12 @@ const COMMON: Readonly<Record<string, Option>> = {
 };
 
 const OVERVIEW = `Usage: pointsman <command> <module> [options]
+       pointsman init [folder]
 
 The module's default export is an app. TypeScript is loaded through your project's tsx.
 
 Commands:
-${columns([...COMMANDS].map(([name, { summary }]) => ["", name, summary])).join("\n")}
+${columns([["", "init", INIT_SUMMARY], ...[...COMMANDS].map(([name, { summary }]) => ["", name, summary])]).join("\n")}
 
 "pointsman <command> --help" shows a command's options, and "pointsman --version" the version.
 `;
@@ -67,8 +69,10 @@ export async function run([name, ...args]: string[]): Promise<string> {
   if (name === "help" && args[0] !== undefined) return run([args[0], "--help"]);
   if (["--help", "-h", "help"].includes(name)) return OVERVIEW;
   if (["--version", "-v"].includes(name)) return `${createRequire(import.meta.url)("../../package.json").version}\n`;
+  if (name === "init") return init(args);
   const command = COMMANDS.get(name);
-  if (command === undefined) throw new UsageError(`Unknown command "${name}". Use ${[...COMMANDS.keys()].join(", ")}.`);
+  if (command === undefined)
+    throw new UsageError(`Unknown command "${name}". Use ${[...COMMANDS.keys(), "init"].join(", ")}.`);
 
   const { values, positionals } = parse(name, command, args);
   if (values.help) return helpOf(name, command);

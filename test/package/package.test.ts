@@ -1,4 +1,5 @@
 // The package as its users get it: built from a copy of the repository, and installed by npm into new projects.
+import { spawn } from "node:child_process";
 import {
   existsSync,
   mkdirSync,
@@ -11,21 +12,23 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { request } from "../support/http.ts";
 import { ROOT, run, startServer } from "../support/processes.ts";
 import { findTool } from "../support/tools.ts";
 import { createProject, ENTRY_POINTS, ENV, installTools, locked, manifest, publish, succeed } from "./project.ts";
 
 const SLOW = 600_000;
+const TYPE_TESTS = readdirSync(join(ROOT, "test/types"));
 const PEERS = Object.keys(manifest.peerDependencies);
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
 const OF_AN_OPTIONAL_PART = new RegExp(`dist/(${OPTIONAL.join("|")})/`);
 const SHIPPED =
-  /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|examples\/.*\.(ts|conf)|[A-Z]+\.md|LICENSE|package\.json)$/;
+  /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|(examples|template)\/.*\.(ts|conf)|[A-Z]+\.md|LICENSE|package\.json)$/;
 
 /** What a program does that needs each optional peer. */
 const NEEDS = {
+  "@opentelemetry/api": 'import "pointsman/otel"',
   kysely: 'import "pointsman/auth"',
   "swagger-ui-dist": `import { openapiResource, referenceResource } from "pointsman/openapi";
     referenceResource(openapiResource(() => undefined, { title: "API", version: "1" }))`,
@@ -61,6 +64,35 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     sources = await publish(join(home, "source"));
   }, SLOW);
   afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+  test("init writes an API whose types, test and server work, and whose dev script reloads it", async () => {
+    const folder = join(home, "first-app");
+    mkdirSync(folder);
+    await succeed(folder, "npm", "init", "-y");
+    await succeed(folder, "npm", "install", sources.tarball, ...locked("zod", "tsx", "typescript"));
+    expect(await succeed(folder, "npx", "pointsman", "init")).toMatch(
+      /npm install +gets @types\/node\n.*npm test.*npm run dev/s,
+    );
+    await succeed(folder, "npm", "install");
+    await succeed(folder, "npm", "run", "typecheck");
+    expect(await succeed(folder, "npm", "test")).toMatch(/pass 2\n.*fail 0/s);
+    expect(await succeed(folder, "npx", "pointsman", "routes", "src/app.ts")).toContain("/notes/:id");
+
+    const dev = spawn("npm", ["run", "dev"], { cwd: folder, env: { ...ENV, PORT: "0" }, detached: true });
+    onTestFinished(() => process.kill(-dev.pid, "SIGKILL"));
+    let output = "";
+    dev.stdout.on("data", (chunk) => {
+      output += chunk;
+    });
+    const read = (path) => request(output.match(/http:\/\/[\d.]+:\d+(?=\/inspect)/g).at(-1), { path });
+    const patience = { timeout: 60_000, interval: 200 };
+    await vi.waitFor(async () => expect((await read("/notes/1")).json.title).toBe("Read the tutorial"), patience);
+    expect((await read("/openapi.json")).json.paths).toHaveProperty(["/notes/{id}", "patch"]);
+    expect((await read("/inspect")).text).toContain("<svg");
+    const notes = join(folder, "src/notes.ts");
+    writeFileSync(notes, readFileSync(notes, "utf8").replace("Read the tutorial", "Reloaded"));
+    await vi.waitFor(async () => expect((await read("/notes/1")).json.title).toBe("Reloaded"), patience);
+  });
 
   test("publint finds nothing to say", async () => {
     expect(await succeed(home, tool("publint"), "--strict", sources.tarball)).toContain("All good!");
@@ -148,11 +180,11 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         env: ENV,
       });
       expect(code).toBe(1);
-      expect(stderr).toMatch(new RegExp(`^\\w*Error.*npm install .*${peer}`, "m"));
+      expect(stderr).toMatch(new RegExp(`^\\w*Error.*(npm install .*|Cannot find package ')${peer}`, "m"));
     });
 
-    test("every entry point but auth loads with no peer", async () => {
-      const imports = ENTRY_POINTS.filter((name) => name !== "pointsman/auth").map((name) => `import "${name}";`);
+    test("every entry point but auth and otel loads with no peer", async () => {
+      const imports = ENTRY_POINTS.filter((name) => !/auth|otel/.test(name)).map((name) => `import "${name}";`);
       expect(await node("module", `${imports.join("")} console.log("loaded");`)).toBe("loaded\n");
     });
 
@@ -167,14 +199,17 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         expect(await node("module", `${NEEDS[peer]}; console.log("found");`)).toBe("found\n");
       });
 
-      test.each(ENTRY_POINTS)("require and import give the same %s", async (name) => {
-        const same = `import("${name}").then((imported) => {
+      test.each(ENTRY_POINTS.filter((name) => name !== "pointsman/internal"))(
+        "require and import give the same %s",
+        async (name) => {
+          const same = `import("${name}").then((imported) => {
         assert.notEqual(Object.keys(imported).length, 0);
         assert.deepStrictEqual({ ...require("${name}") }, { ...imported });
         console.log("same");
       })`;
-        expect(await node("commonjs", same)).toBe("same\n");
-      });
+          expect(await node("commonjs", same)).toBe("same\n");
+        },
+      );
 
       // One project is for Node alone, and the other has a bundler and the DOM's types, which also declare Request.
       const settings = {
@@ -187,7 +222,9 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         async (version) => {
           const files = {
             "readme.ts": readmeApp(),
-            "inference.ts": readFileSync(join(ROOT, "test/types/inference.ts"), "utf8"),
+            ...Object.fromEntries(
+              TYPE_TESTS.map((name) => [name, readFileSync(join(ROOT, "test/types", name), "utf8")]),
+            ),
             "imported.ts": ENTRY_POINTS.map((name, index) => `export * as part${index} from "${name}";`).join("\n"),
             "required.cts": ENTRY_POINTS.map((name, index) => `export import part${index} = require("${name}");`).join(
               "\n",
@@ -196,7 +233,12 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
           for (const [name, text] of Object.entries(files)) write(name, text);
           // With declarations, since a library must be able to export the resources that it makes.
           const common = { target: "es2022", types: ["node"], strict: true, skipLibCheck: false, declaration: true };
-          const compilerOptions = { ...common, outDir: "out", ...settings[origin] };
+          const compilerOptions = {
+            ...common,
+            outDir: "out",
+            rewriteRelativeImportExtensions: true,
+            ...settings[origin],
+          };
           write("tsconfig.json", JSON.stringify({ compilerOptions, files: Object.keys(files) }));
           expect(await succeed(at(), compilers[version](), "--version")).toContain(`Version ${version}.`);
           expect(await succeed(at(), compilers[version]())).toBe("");

@@ -1,0 +1,44 @@
+import { created, mergePatch, resource, updated } from "pointsman";
+import { z } from "zod";
+
+const Draft = z.object({ title: z.string().trim().min(1).max(200), done: z.boolean().default(false) });
+const Note = Draft.extend({ id: z.number().int() });
+
+// Replace this with your database. Every callback may be async.
+const rows = new Map([[1, { id: 1, title: "Read the tutorial", done: false, version: 1 }]]);
+let lastId = 1;
+
+function save(id: number, draft: z.infer<typeof Draft>) {
+  const row = { ...draft, id, version: (rows.get(id)?.version ?? 0) + 1 };
+  rows.set(id, row);
+  return row;
+}
+
+export const notes = resource({
+  GET: {
+    query: z.object({ after: z.number().int().default(0), size: z.number().int().min(1).max(100).default(20) }),
+    output: z.array(Note),
+    handle: ({ query }) => [...rows.values()].filter(({ id }) => id > query.after).slice(0, query.size),
+  },
+  POST: {
+    input: Draft, // 422 if the request body does not fit
+    output: Note,
+    success: [201],
+    handle(ctx) {
+      const row = save(++lastId, ctx.input);
+      return created(`/notes/${row.id}`, row);
+    },
+  },
+});
+
+export const note = resource({
+  params: z.object({ id: z.number().int() }), // 400 for /notes/x
+  resourceExists: (ctx) => rows.get(ctx.params.id), // ctx.entity, or 404
+  generateETag: (ctx) => ctx.entity.version, // 304 and 412
+  output: Note, // keeps `version` out of every response
+
+  GET: { handle: (ctx) => ctx.entity },
+  PUT: { input: Draft, success: [200], handle: (ctx) => updated(save(ctx.entity.id, ctx.input)) },
+  PATCH: mergePatch,
+  DELETE: { success: [204], handle: (ctx) => void rows.delete(ctx.entity.id) },
+});
