@@ -19,13 +19,13 @@ export interface Explanation {
   text: string;
 }
 
-/** Each member works without `this`, so it can be passed on by itself. */
+/** What `createApp` returns. Each member works without `this`, so it can be passed on by itself. */
 export interface App {
   /** Starts an HTTP server. */
   listen(options?: ListenOptions): Promise<RunningApp>;
   /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next()` for an unknown path. */
   readonly handler: Handler;
-  /** Serves all of a server's requests. Unlike `handler`, it holds back `100 Continue` until the content is wanted. */
+  /** Serves all of a server's requests. Unlike `handler`, it holds back `100 Continue` until the request body is needed. */
   attach(server: HttpServer | Http2Server | Http2SecureServer): void;
   /**
    * Answers a request with no socket: for tests, and for Fetch hosts such as Bun, Deno and Cloudflare Workers. After a
@@ -43,7 +43,7 @@ export interface App {
 /**
  * Builds an app. Any mistake in a route, a definition or an option throws now, with the key and the fix.
  *
- * @example await createApp({ "/notes/:id": note, "/assets/*": staticFiles("public") }).listen({ port: 3000 });
+ * @example await createApp({ "/api": routes, "/assets/*": staticFiles("public") }).listen({ port: 3000 });
  */
 export function createApp<Auth extends Awaitable<Admission> = object | true>(
   routes: Routes,

@@ -19,7 +19,7 @@ import type { Around } from "./around.ts";
 /** What became of a response. */
 export interface ResponseSummary {
   status: number;
-  /** From the request's head until the response was sent or cut off. */
+  /** From the arrival of the request's headers until the response was sent or cut off. */
   ms: number;
   /** How much of the body was written, after any compression. */
   bytes: number;
@@ -27,8 +27,9 @@ export interface ResponseSummary {
   decision?: string | undefined;
 }
 
+/** The second argument of `createApp`. */
 export interface AppOptions<Auth = object | true> {
-  /** A partial definition that lies under every resource. Its `cors`, `throttled`, `finishRequest` and `renderProblem` serve unknown paths too. */
+  /** Entries for every resource that does not have its own. Its `cors`, `throttled`, `finishRequest` and `renderProblem` serve unknown paths too. */
   defaults?: Definition<RawParams, RawQuery, RawHeaders, Auth>;
   limits?: Partial<Limits>;
   /** More formats, by media type. */

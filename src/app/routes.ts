@@ -47,10 +47,13 @@ function underGroup(defaults: AnyDefinition, target: unknown): unknown {
 }
 
 /**
- * Routes with a partial definition under each of their resources. Its `isAuthorized` and `forbidden` are always asked,
- * first and with their own principal, so a resource or a block inside can only add guards.
+ * Gives a group of routes shared entries. The group's `isAuthorized` and `forbidden` are always asked, first and with
+ * their own principal, so a resource or a block inside can add guards but never remove one.
  *
- * @example { "/admin": withDefaults({ isAuthorized: signedIn, forbidden: (ctx) => !ctx.principal.isAdmin }, adminRoutes) }
+ * @example
+ * createApp({
+ *   "/admin": withDefaults({ isAuthorized: signedIn, forbidden: (ctx) => !ctx.principal.isAdmin }, routes),
+ * });
  */
 export function withDefaults<Inner extends Routes, Auth extends Awaitable<Admission> = object | true>(
   defaults: Definition<RawParams, RawQuery, RawHeaders, Auth>,

@@ -15,7 +15,7 @@ declare const CHECKED: unique symbol;
  * The user whom a guard has admitted. `permissions` includes those that come through groups. `Checked` is the union of
  * the permissions that were checked, so a principal may be passed where fewer are asked for, but not where more are.
  *
- * @example function publish(editor: Principal<"notes-write" | "notes-publish">, note: Note): void
+ * @example function publish(editor: Principal<"notes-write" | "notes-publish">, note: Note): void {}
  */
 export interface Principal<Checked extends string = never> extends User {
   /** It exists only in the type. */

@@ -1,6 +1,7 @@
 export { defineError, type ErrorType } from "./error-type.ts";
 export { defineField } from "./fields/custom.ts";
 export type { FieldOptions } from "./fields/field.ts";
+/** The built-in kinds of field. Each takes a label, and perhaps options. */
 export * as field from "./fields/index.ts";
 export type { Form, ValueOf } from "./form.ts";
 export { group } from "./group.ts";

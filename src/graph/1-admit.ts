@@ -1,4 +1,4 @@
-// May this request be served at all? Nothing here reads the content, so every refusal comes before an upload.
+// May this request be served at all? Nothing here reads the request body, so every refusal comes before an upload.
 import { describes } from "../http/methods.ts";
 import { bodyFitsLimits, isPartialPut, typeIsAccepted } from "./steps/acceptors.ts";
 import { hasUsableKey, IDEMPOTENCY_SPEC } from "./steps/idempotency.ts";
@@ -50,7 +50,7 @@ export const admit = {
     common: ({ entries }) => !entries.uriTooLong.given,
   },
   corsPreflight: {
-    question: "Is a browser asking what another origin may do?",
+    question: "Is it a CORS preflight request?",
     spec: "Fetch §3.3",
     test: isPreflight,
     yes: 204,
@@ -81,7 +81,7 @@ export const admit = {
     no: "isAuthorized",
   },
   isAuthorized: {
-    question: "Has the client shown who it is?",
+    question: "Is the client authenticated?",
     spec: "RFC 9110 §15.5.2",
     grid: "b8",
     test: ask("isAuthorized", {
@@ -96,7 +96,7 @@ export const admit = {
     no: 401,
   },
   forbidden: {
-    question: "Is the client barred from this resource?",
+    question: "Is the client forbidden to use this resource?",
     spec: "RFC 9110 §15.5.4",
     grid: "b7",
     test: ask("forbidden"),
@@ -111,14 +111,14 @@ export const admit = {
     no: "redirectTo",
   },
   redirectTo: {
-    question: "Does the resource only lead to another?",
+    question: "Does the resource redirect every request?",
     spec: "RFC 9110 §15.4",
     test: redirects,
     yes: "isPermanent",
     no: "sameOrigin",
   },
   isPermanent: {
-    question: "Does it do so for good?",
+    question: "Is the redirect permanent?",
     spec: "RFC 9110 §15.4.9",
     test: check(
       ({ plan }) => plan.redirect?.isPermanent === true,
@@ -128,7 +128,7 @@ export const admit = {
     no: 307,
   },
   sameOrigin: {
-    question: "If a browser sent the request, was it from a page that may?",
+    question: "If a browser sent the request, is the page's origin allowed?",
     spec: "RFC 6454 §7.3",
     test: isFromOwnOrigin,
     yes: "idempotencyKey",
@@ -161,7 +161,7 @@ export const admit = {
     common: () => true,
   },
   knownContentType: {
-    question: "Is the content of a type that the resource accepts?",
+    question: "Is the request body of a type that the resource accepts?",
     spec: "RFC 9110 §15.5.16",
     grid: "b5",
     test: typeIsAccepted,
@@ -169,7 +169,7 @@ export const admit = {
     no: 415,
   },
   validEntityLength: {
-    question: "Is the content small enough?",
+    question: "Is the request body small enough?",
     spec: "RFC 9110 §15.5.14",
     grid: "b4",
     test: bodyFitsLimits,

@@ -1,4 +1,4 @@
-// Which variant would the client like? A write is never refused for its taste in replies: it gets the first offer.
+// Which format and language does the client want? A write that matches none is not refused: it gets the first.
 
 import { isSafe, takesBody } from "../http/methods.ts";
 import { chooseCharset, chooseCoding, chooseLanguage, chooseType, keepVariances } from "./steps/variants.ts";
@@ -29,7 +29,7 @@ export const negotiate = {
     no: 406,
   },
   encodingsProvided: {
-    question: "Is there a content coding that the client accepts?",
+    question: "Is there an encoding that the client accepts?",
     spec: "RFC 9110 §12.5.3",
     grid: "f7",
     test: chooseCoding,

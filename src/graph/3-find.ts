@@ -1,4 +1,4 @@
-// Is there an entity, and if not, what became of it? A write first takes its content, its lock and its transaction.
+// Is there an entity, and if not, what became of it? A write first receives its body, takes its lock and enters its transaction.
 
 import { isSafe, mayCreate, processes, reads, takesBody } from "../http/methods.ts";
 import { receiveContent } from "./steps/body.ts";
@@ -12,7 +12,7 @@ import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const find = {
   receiveContent: {
-    question: "Receive the content, so that a slow client holds no lock.",
+    question: "Receive the request body, so that a slow client holds no lock.",
     spec: "RFC 9110 §10.1.1",
     test: receiveContent,
     next: { when: isSafe, to: "resourceExists", else: "keyInFlight" },
@@ -75,7 +75,7 @@ export const find = {
     no: { when: mayCreate, to: "allowMissingPut", else: "previouslyExisted" },
   },
   entityForbidden: {
-    question: "Is the client barred from this entity?",
+    question: "Is the client forbidden to use this entity?",
     spec: "RFC 9110 §15.5.4",
     test: ask("entityForbidden"),
     yes: 403,

@@ -36,7 +36,7 @@ export const preconditions = {
     no: "decodeContent",
   },
   generateETag: {
-    question: "Find the entity's tag.",
+    question: "Find the entity's ETag.",
     spec: "RFC 9110 §8.8.3",
     test: findTag,
     next: "lastModified",
@@ -58,7 +58,7 @@ export const preconditions = {
     common: hasNoValidator,
   },
   ifUnmodifiedSince: {
-    question: "Is it unchanged since If-Unmodified-Since, if that counts?",
+    question: "Is it unchanged since If-Unmodified-Since, if that applies?",
     spec: "RFC 9110 §13.1.4",
     grid: "h12",
     test: check(isUnmodifiedSince, ({ entries }) => (entries.lastModified.given ? undefined : true)),
@@ -68,7 +68,7 @@ export const preconditions = {
   },
   // For a read, If-None-Match is part of notModified, which waits for the headers that a 304 must carry.
   ifNoneMatch: {
-    question: "Does If-None-Match, if sent, miss the current version?",
+    question: "Does If-None-Match, if sent, leave out the current version?",
     spec: "RFC 9110 §13.1.2",
     grid: "k13",
     test: check(ifNoneMatchHolds),

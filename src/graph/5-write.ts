@@ -1,4 +1,4 @@
-// Decode the content, make the change, and say how it went.
+// Decode the request body, make the change, and say how it went.
 
 import { deletes, processes, reads } from "../http/methods.ts";
 import { mayReadEntity } from "./steps/as-read.ts";
@@ -10,14 +10,14 @@ import { ask, check, type Phase } from "./walk/decision.ts";
 
 export const write = {
   decodeContent: {
-    question: "Decode the content.",
+    question: "Decode the request body.",
     spec: "RFC 9110 §8.3",
     test: decodeContent,
     next: "validInput",
     raises: [400, 413, 415],
   },
   validInput: {
-    question: "Does the content fit its schema?",
+    question: "Does the request body fit its schema?",
     spec: "RFC 9110 §15.5.21",
     test: inputFits,
     // The ETag of a read may be made from its response, which needs its input.
@@ -47,7 +47,7 @@ export const write = {
     next: "hasProcess",
   },
   hasProcess: {
-    question: "Does a function take the acceptor's place?",
+    question: "Did postAction give a function to run?",
     spec: "RFC 9110 §9.3.3",
     test: hasProcess,
     yes: "postProcess",
@@ -60,14 +60,14 @@ export const write = {
     next: "encodeReply",
   },
   contentTypesAccepted: {
-    question: "Does the acceptor take the content?",
+    question: "Does the handler accept the request body?",
     spec: "RFC 9110 §9.3.4",
     test: runAcceptor("contentTypesAccepted"),
     yes: "encodeReply",
     no: 422,
   },
   patchTypesAccepted: {
-    question: "Does the acceptor apply the patch?",
+    question: "Does the handler apply the patch?",
     spec: "RFC 5789 §2",
     test: runAcceptor("patchTypesAccepted"),
     yes: "encodeReply",
@@ -98,7 +98,7 @@ export const write = {
     no: 202,
   },
   isRedirect: {
-    question: "Is the client to look elsewhere?",
+    question: "Does the reply redirect the client?",
     spec: "RFC 9110 §15.4.4",
     test: check(isRedirect, alwaysRedirects),
     yes: 303,
@@ -126,7 +126,7 @@ export const write = {
     no: "isCreated",
   },
   newValidators: {
-    question: "Find the new entity's tag and date.",
+    question: "Find the new entity's ETag and date.",
     spec: "RFC 9110 §8.8",
     test: findNewValidators,
     next: "prefersMinimal",

@@ -34,9 +34,10 @@ export function isChallengeAnswer(answer: object): answer is Challenge {
 }
 
 /**
- * An answer for `isAuthorized` that refuses the client with 401 and this challenge, for any scheme.
+ * An answer for `isAuthorized` that refuses the client with 401, and sends this scheme and its parameters in
+ * `WWW-Authenticate`.
  *
- * @example isAuthorized: (ctx) => userOf(ctx) ?? challenge("Token", { realm: "api" })
+ * @example isAuthorized: (ctx) => signedIn(ctx) ?? challenge("Token", { realm: "api" })
  */
 export function challenge(
   scheme: string,

@@ -20,7 +20,11 @@ function fullYear(digits: string): number {
   return latest - ((latest - Number(digits)) % 100);
 }
 
-/** Reads any of HTTP's three date forms. Gives `undefined` for all else, such as `2030` or 31 February. */
+/**
+ * Reads any of HTTP's three date formats. Anything else, such as `2030` or 31 February, gives `undefined`.
+ *
+ * @example parseHttpDate("Thu, 01 Jan 2026 00:00:00 GMT")?.getUTCFullYear(); // 2026
+ */
 export function parseHttpDate(text: string | null | undefined): Date | undefined {
   if (typeof text !== "string") return undefined;
   for (const form of FORMS) {
@@ -42,7 +46,11 @@ export function secondsOf(date: Date): number {
   return Math.floor(date.getTime() / 1000);
 }
 
-/** Writes a date as HTTP does: `Thu, 01 Jan 2026 00:00:00 GMT`. */
+/**
+ * Writes a date as HTTP does: `Thu, 01 Jan 2026 00:00:00 GMT`.
+ *
+ * @example finishRequest: (ctx) => ctx.response.headers.set("sunset", formatHttpDate(new Date("2030-01-01")))
+ */
 export function formatHttpDate(date: Date): string {
   const seconds = secondsOf(date);
   if (Number.isNaN(seconds)) throw new RangeError("An invalid Date cannot be written as an HTTP date.");

@@ -9,12 +9,22 @@ export class WeakETag {
   }
 }
 
-/** Marks a tag as weak. It serves 304, but can neither guard a write nor resume a download. */
+/**
+ * Marks an ETag as weak. A weak ETag gives 304, but never matches `If-Match` or `If-Range`, so it cannot protect a
+ * write or resume a download.
+ *
+ * @example generateETag: (ctx) => weakETag(ctx.entity.version)
+ */
 export function weakETag(version: string | number | bigint): WeakETag {
   return new WeakETag(version);
 }
 
-/** As `generateETag`, makes the tag a hash of the rendered body. That saves traffic, but not the rendering. */
+/**
+ * As the value of `generateETag`, makes the ETag a hash of the response body. That saves traffic, but the body is
+ * still rendered each time.
+ *
+ * @example generateETag: etagFromBody
+ */
 export const etagFromBody: unique symbol = Symbol.for("pointsman.etagFromBody");
 
 const WIRE_FORM = /^(?:W\/)?"[\x21\x23-\x7E\x80-\xFF]*"$/;

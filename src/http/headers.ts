@@ -12,7 +12,7 @@ export interface ReadonlyHeaders extends Iterable<[name: string, value: string]>
   has(name: string): boolean;
 }
 
-/** The response's header headers. A name or value that HTTP cannot carry, such as a line break, throws. */
+/** The response's headers. Setting a name or value that HTTP cannot carry, such as a line break, throws. */
 export interface ResponseHeaders extends ReadonlyHeaders {
   /** Replaces the field. A list gives one line for each value. */
   set(name: string, value: string | number | readonly string[]): void;

@@ -42,7 +42,7 @@ function markupOf(value: unknown): string {
  * A template that escapes what it interpolates, for text and for quoted attributes. Nested templates and arrays of
  * them are kept as markup; `null`, `undefined` and `false` leave nothing.
  *
- * @example html`<ul>${notes.map((note) => html`<li>${note.title}</li>`)}</ul>`
+ * @example html`<ul>${notes.list().map((note) => html`<li>${note.title}</li>`)}</ul>`;
  */
 export function html(strings: TemplateStringsArray, ...values: unknown[]): Html {
   if (!Array.isArray(strings)) throw new TypeError("html is a template tag: write html`<p>…</p>`, with no brackets.");

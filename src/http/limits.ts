@@ -36,7 +36,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
 export type SizeLimit = "body" | "upload";
 
 export function overSize(limits: Limits, name: SizeLimit): string {
-  return `The content is larger than the ${limits[name]} bytes that limits.${name} allows.`;
+  return `The request body is larger than the ${limits[name]} bytes that limits.${name} allows.`;
 }
 
 export function tooLarge(limits: Limits, name: SizeLimit): HttpProblem {
@@ -46,10 +46,13 @@ export function tooLarge(limits: Limits, name: SizeLimit): HttpProblem {
 export function tooMany(limits: Limits): HttpProblem {
   return new HttpProblem(
     413,
-    `The content has more than the ${limits.parts} fields or parts that limits.parts allows.`,
+    `The request body has more than the ${limits.parts} fields or parts that limits.parts allows.`,
   );
 }
 
 export function tooDeep(limits: Limits): HttpProblem {
-  return new HttpProblem(400, `The content nests deeper than the ${limits.depth} levels that limits.depth allows.`);
+  return new HttpProblem(
+    400,
+    `The request body nests deeper than the ${limits.depth} levels that limits.depth allows.`,
+  );
 }

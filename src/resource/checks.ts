@@ -28,11 +28,11 @@ const OTHER_SETTINGS = [
 export const DEFINITION_KEYS: readonly string[] = [...ENTRY_NAMES, ...SCHEMA_NAMES, ...OTHER_SETTINGS];
 
 const PERFORMERS: Readonly<Record<Performer, string>> = {
-  contentTypesProvided: "a renderer to contentTypesProvided",
+  contentTypesProvided: "a media type to contentTypesProvided",
   options: "options",
-  contentTypesAccepted: "an acceptor to contentTypesAccepted",
-  postAction: "an acceptor to contentTypesAccepted, or a postAction with postProcess",
-  patchTypesAccepted: "an acceptor to patchTypesAccepted",
+  contentTypesAccepted: "a media type to contentTypesAccepted",
+  postAction: "a media type to contentTypesAccepted, or a postAction with postProcess",
+  patchTypesAccepted: "a media type to patchTypesAccepted",
   deleteResource: "deleteResource",
 };
 

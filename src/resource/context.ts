@@ -23,7 +23,7 @@ export interface HttpRequest {
   readonly httpVersion: string;
   /** Whether the client used TLS. This, `host` and `remoteAddress` follow `trustProxy`. */
   readonly secure: boolean;
-  /** The host that the client asked for, with its port. It is the client's word. */
+  /** The host that the client asked for, with its port. The client can send any name here. */
   readonly host: string | undefined;
   readonly remoteAddress: string | undefined;
   readonly remotePort: number | undefined;
@@ -32,7 +32,7 @@ export interface HttpRequest {
   readonly headers: ReadonlyHeaders;
   /** The decoded cookies, by name. */
   readonly cookies: Readonly<Record<string, string | undefined>>;
-  /** The cookies whose signature holds under one of `cookieSecrets`, without it. */
+  /** The cookies whose signature is valid under one of `cookieSecrets`, with the signature removed. */
   readonly signedCookies: Readonly<Record<string, string | undefined>>;
   /** What a Fetch host gave as the second argument of `app.fetch`, such as a Worker's bindings. */
   readonly env: unknown;
@@ -40,25 +40,25 @@ export interface HttpRequest {
   readonly signal: AbortSignal;
   /** The host's own request object. */
   readonly raw: IncomingMessage | Http2ServerRequest | Request;
-  /** The content, inflated, within `limits.body`. This and the next three can be called again, before or after decoding. */
+  /** The request body, decompressed, within `limits.body`. This and the next three can be called again, before or after decoding. */
   bytes(): Promise<Buffer>;
-  /** The content as text, read by its byte-order mark or charset. */
+  /** The request body as text, read by its byte-order mark or charset. */
   text(): Promise<string>;
-  /** The content as JSON, whatever its type. Empty content is `undefined`. */
+  /** The request body as JSON, whatever its type. An empty body is `undefined`. */
   json(): Promise<unknown>;
-  /** The fields of a URL-encoded or multipart form, nested but not coerced. Any other content is 415. */
+  /** The fields of a URL-encoded or multipart form, nested, with their values as text. Any other request body is 415. */
   form(): Promise<Record<string, unknown>>;
-  /** The content as it arrives, inflated, within `limits.upload`. */
+  /** The request body as it arrives, decompressed, within `limits.upload`. */
   stream(): Readable;
 }
 
 /** `ctx.response`. */
 export interface HttpResponse {
-  /** The status, once the walk has ended. One that a callback sets takes the place of 200, 201, 202 or 204. */
+  /** The status, once it has been decided. One that a callback sets takes the place of 200, 201, 202 or 204. */
   status: number | undefined;
   /** A reason phrase in place of the standard one. HTTP/2 has none. */
   statusText: string | undefined;
-  /** A body for a write or a `halt`: anything that a renderer may return. */
+  /** A body for a write or a `halt`: data, a string, `html`, a file or a stream. */
   body: unknown;
   readonly headers: ResponseHeaders;
   readonly cookies: ResponseCookies;
@@ -73,7 +73,7 @@ export type RawParams = Readonly<Record<string, string>>;
 export type RawQuery = Readonly<Record<string, string | string[] | undefined>>;
 export type RawHeaders = Readonly<Record<string, string | undefined>>;
 
-/** What every callback is given. Later stages of the walk add to it. */
+/** What every callback is given. Later phases of the graph add to it. */
 export interface Context {
   readonly request: HttpRequest;
   readonly response: HttpResponse;
@@ -87,7 +87,7 @@ export interface Context {
   readonly mediaType: string | undefined;
   readonly language: string | undefined;
   readonly charset: string | undefined;
-  /** The negotiated coding, which is `"identity"` for none. */
+  /** The negotiated compression, which is `"identity"` for none. */
   readonly encoding: string;
 }
 
@@ -121,7 +121,7 @@ export interface EntityContext<
   readonly entity: Entity;
 }
 
-/** The context once the content has been decoded. */
+/** The context once the request body has been decoded. */
 export interface InputContext<
   Params = RawParams,
   Query = RawQuery,
@@ -130,9 +130,9 @@ export interface InputContext<
   Entity = unknown,
   Input = unknown,
 > extends EntityContext<Params, Query, Headers, Principal, Entity> {
-  /** The decoded content, as `input` or `patchInput` gave it. */
+  /** The decoded request body, as `input` or `patchInput` gave it. */
   readonly input: Input;
 }
 
-/** The context after a walk that may have ended anywhere, so nothing is known to be there or to have been checked. */
+/** The context of a request that may have ended anywhere, so nothing is known to be there or to have been checked. */
 export type FinalContext = InputContext<unknown, unknown, unknown, unknown, unknown, unknown>;

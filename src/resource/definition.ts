@@ -31,7 +31,7 @@ import type { Settings } from "./settings.ts";
 
 /**
  * A resource: answers to the questions that the graph asks, in the order that it asks them. Each entry is a constant,
- * a function of `ctx` or an async function, and runs only if the walk reaches it.
+ * a function of `ctx` or an async function, and runs only if the request gets that far.
  *
  * The type parameters are inferred. `Auth` and `Found` are what `isAuthorized` and `resourceExists` return, so write
  * those two before the entries that read `ctx.principal` and `ctx.entity`.
@@ -46,177 +46,224 @@ export interface Definition<
   Patch = unknown,
 > extends Settings<Params, Query, Headers, Auth, Input, Patch> {
   /**
-   * Whether the service can take requests. False: 503.
+   * Whether the service can take requests. If not, the response is 503.
    * @defaultValue `true`
+   * @example serviceAvailable: () => database.isConnected
    */
   serviceAvailable?: Question<Context>;
   /**
-   * Whether the client has asked too often, as `rateLimited` is, but before anything else is checked: it counts bad tokens
-   * and bad requests too. In `defaults`, it also covers unknown paths. True, a number of seconds or a Date: 429.
+   * Whether the client has made too many requests. It is like `rateLimited`, but is asked before anything else is
+   * checked, so it counts bad tokens and bad requests too. In `defaults`, it also covers unknown paths. `true`, a
+   * number of seconds or a Date gives 429.
    * @defaultValue `false`
+   * @example throttled: rateLimit(limiter)
    */
   throttled?: Entry<Context, true | number | Date | None>;
   /**
-   * Whether the URI is too long. True: 414.
-   * @defaultValue whether it is over `limits.uri`
+   * Whether the path and query are too long. If so, the response is 414.
+   * @defaultValue whether they are over `limits.uri`
+   * @example uriTooLong: (ctx) => ctx.request.url.length > 2000
    */
   uriTooLong?: Question<Context>;
   /**
-   * The methods that the resource serves. GET implies HEAD, and OPTIONS is always allowed. Any other: 405 with `Allow`.
-   * @defaultValue `["GET"]`
+   * The methods that the resource serves, beside those that have a block. GET includes HEAD, and OPTIONS is always
+   * allowed. Any other method gets 405, with an `Allow` header.
+   * @defaultValue the methods that have a block, or with no blocks `["GET"]`
+   * @example allowedMethods: ["GET", "PUT"]
    */
   allowedMethods?: Entry<Context, readonly (Method | (string & {}))[]>;
   /**
-   * Whether the request is malformed. True: 400. The `params`, `query` and `headers` schemas are checked just before.
+   * Whether the request is malformed, in a way that the `params`, `query` and `headers` schemas have not already
+   * caught. If so, the response is 400.
    * @defaultValue `false`
+   * @example malformedRequest: (ctx) => "before" in ctx.query && "after" in ctx.query
    */
   malformedRequest?: Question<CheckedContext<Params, Query, Headers>>;
   /**
-   * Who the client is. An object or `true` admits it, and becomes `ctx.principal`. `false`, `null` or `undefined`: 401
-   * with `Bearer`. A challenge such as `'Basic realm="x"'`: 401 with it. Anything else, such as a bare token: 500.
+   * Finds out who the client is. An object or `true` lets the request in, and becomes `ctx.principal`. `false`,
+   * `null` or `undefined` gives 401 with `WWW-Authenticate: Bearer`. For another scheme, return `challenge(…)`, or a
+   * string such as `'Basic realm="x"'`. Anything else, such as a bare token, is a mistake and gives 500.
    * @defaultValue `true`
+   * @example isAuthorized: (ctx) => users.byToken(ctx.request.headers.get("authorization"))
    */
   isAuthorized?: TypedEntry<CheckedContext<Params, Query, Headers>, Auth>;
   /**
-   * Whether the client is barred. True: 403. It fails closed: anything but a boolean is 500.
+   * Whether this client may not use the resource. If so, the response is 403. It must return a boolean: anything else
+   * gives 500, so that a forgotten `return` lets nobody in.
    * @defaultValue `false`
+   * @example forbidden: (ctx) => !ctx.principal.isAdmin
    */
   forbidden?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, boolean>;
   /**
-   * Whether the client has asked too often. True: 429. A positive number of seconds, or a Date: 429 with `Retry-After`.
+   * Whether this client, who is now known, has made too many requests. `true` gives 429. A positive number of
+   * seconds, or a Date, gives 429 with `Retry-After`.
    * @defaultValue `false`
+   * @example rateLimited: rateLimit(limiter, (ctx) => ctx.principal.id)
    */
   rateLimited?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, true | number | Date | None>;
   /**
-   * Whether the request's Content-… headers are all understood. False: 501.
+   * Whether the resource understands all of the request's `Content-*` headers. If not, the response is 501.
    * @defaultValue `true`
+   * @example validContentHeaders: (ctx) => !ctx.request.headers.has("content-md5")
    */
   validContentHeaders?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Whether the content's type is known. False: 415. A type that is not in the accepted table is 415 too.
+   * Whether the request's `Content-Type` is one that the resource knows. If not, the response is 415. You rarely need
+   * it, because a type that the resource does not accept is 415 already.
    * @defaultValue `true`
+   * @example knownContentType: (ctx) => !ctx.request.headers.get("content-type")?.includes("version=1")
    */
   knownContentType?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Whether the content's size is acceptable. False: 413. A Content-Length over the limit is 413 too.
+   * Whether the request body is small enough. If not, the response is 413. A `Content-Length` over the limits is 413
+   * already.
    * @defaultValue `true`
+   * @example validEntityLength: (ctx) => Number(ctx.request.headers.get("content-length")) <= ctx.principal.quota
    */
   validEntityLength?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Headers for OPTIONS, which ends here: 200 with these, `Allow` and `Accept-Patch`.
+   * More headers for the response to OPTIONS, which is 200 and already has `Allow`, `Accept-Patch` and
+   * `Accept-Query`.
    * @defaultValue `{}`
+   * @example options: { link: '</docs>; rel="help"' }
    */
   options?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     Readonly<Record<string, string | number | readonly string[]>>
   >;
   /**
-   * Media types and their renderers, the preferred one first. A key may list several types. No match: 406, but a write
-   * falls back to the first. With none, GET is 204.
+   * The long form of a GET block: each media type, with the function that returns the response body (its renderer).
+   * Put the preferred type first. A key may list several types. If `Accept` matches none, GET gets 406, and a write
+   * gets the first. With no types at all, GET is 204.
    * @defaultValue `{}`
+   * @example contentTypesProvided: { "application/json": (ctx) => ctx.entity, "text/plain": (ctx) => ctx.entity.title }
    */
   contentTypesProvided?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     RendererTable<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>
   >;
   /**
-   * Language tags, matched by prefix either way. The choice is `ctx.language` and `Content-Language`. No match: the
-   * first, never 406.
+   * The languages to choose from by `Accept-Language`, where `de` matches `de-AT` and the other way round. The choice
+   * is `ctx.language`, and is sent as `Content-Language`. With no match it is the first, never 406.
    * @defaultValue none
+   * @example languagesProvided: ["en", "de"]
    */
   languagesProvided?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, readonly string[]>;
   /**
-   * Charsets for text: built-in names (utf-8, iso-8859-1, us-ascii, utf-16le), or names with their encoders. JSON stays
-   * UTF-8. No match: 406.
+   * The charsets for text: a list of built-in names (utf-8, iso-8859-1, us-ascii, utf-16le), or names with their
+   * encoders. JSON stays UTF-8. If `Accept-Charset` matches none, the response is 406.
    * @defaultValue none, so UTF-8
+   * @example charsetsProvided: ["utf-8", "iso-8859-1"]
    */
   charsetsProvided?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     readonly string[] | Readonly<Record<string, (text: string) => Uint8Array>>
   >;
   /**
-   * Content codings, the preferred one first: built-in names (br, gzip, deflate), or names with Transform factories.
-   * No match: identity, or 406 if that is refused.
+   * Turns on compression. List built-in encodings (br, gzip, deflate), the preferred one first, or give names with
+   * functions that make a Transform. If `Accept-Encoding` matches none, the body is not compressed, or the response
+   * is 406 if the client refuses that.
    * @defaultValue none
+   * @example encodingsProvided: ["br", "gzip"]
    */
   encodingsProvided?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     readonly string[] | Readonly<Record<string, () => Transform>>
   >;
   /**
-   * Request headers to add to `Vary`, beside those that negotiation adds. No status.
+   * Request headers that the response depends on, to add to `Vary`. Those that negotiation uses are added for you.
    * @defaultValue `[]`
+   * @example variances: ["Cookie"]
    */
   variances?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, readonly string[]>;
   /**
-   * Finds the entity. `false`, `null` or `undefined`: it is missing, which is usually 404. Anything else, even `0` or
-   * `""`, becomes `ctx.entity`.
+   * Loads the thing that the URL names. `false`, `null` or `undefined` means that it is missing, which is usually
+   * 404. Anything else, even `0` or `""`, becomes `ctx.entity`.
    * @defaultValue `true`
+   * @example resourceExists: (ctx) => notes.get(ctx.params.id)
    */
   resourceExists?: TypedEntry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, Found>;
   /**
-   * Whether the client is barred from this entity. True: 403. It fails closed: anything but a boolean is 500.
+   * Whether this client may not use the entity that was loaded. If so, the response is 403. As with `forbidden`,
+   * anything but a boolean gives 500.
    * @defaultValue `false`
+   * @example entityForbidden: (ctx) => ctx.entity.owner !== ctx.principal.id
    */
   entityForbidden?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, boolean>;
   /**
-   * Whether PUT may create a missing resource: 201. False: it is treated like any other method, so usually 404.
-   * @defaultValue `true`, but `false` where `entityForbidden` is defined
+   * Whether PUT may create a missing resource, with 201. If not, PUT is treated like any other method, which usually
+   * means 404.
+   * @defaultValue `false` in a block, or where there is an `entityForbidden`, and otherwise `true`
+   * @example allowMissingPut: true
    */
   allowMissingPut?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Whether the missing resource once existed. False: 404. True: the next two are asked, and then 410.
+   * Whether the missing resource once existed. If not, the response is 404. If so, `movedPermanently` and
+   * `movedTemporarily` are asked, and otherwise it is 410.
    * @defaultValue `false`
+   * @example previouslyExisted: (ctx) => notes.wasDeleted(ctx.params.id)
    */
   previouslyExisted?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Where the missing resource has moved for good. A URI: 301, or 308 for POST.
+   * Where the resource has moved for good: a URI gives 301, or 308 for POST. It is asked only when `resourceExists`
+   * finds nothing and `previouslyExisted` is true, or for a PUT that would create. To redirect a whole route, use
+   * `redirectTo`.
    * @defaultValue none
+   * @example movedPermanently: (ctx) => notes.newUrlOf(ctx.params.id)
    */
   movedPermanently?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, string | URL | None>;
   /**
-   * Where the missing resource is for now. A URI: 307.
+   * Where the resource is for now: a URI gives 307. It is asked only when `resourceExists` finds nothing and
+   * `previouslyExisted` is true.
    * @defaultValue none
+   * @example movedTemporarily: (ctx) => `/archive/${ctx.params.id}`
    */
   movedTemporarily?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, string | URL | None>;
   /**
-   * Whether POST to a missing resource goes on, in place of 404 or 410.
+   * Whether a POST to a missing resource goes ahead, instead of getting 404 or 410.
    * @defaultValue `false`
+   * @example allowMissingPost: true
    */
   allowMissingPost?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
   /**
-   * Whether PUT, PATCH and DELETE must be conditional. True: 428 for one without If-Match, `If-None-Match: *` or an
-   * If-Unmodified-Since that can be evaluated.
+   * Whether PUT, PATCH and DELETE must say which version they expect. If so, one without `If-Match`, `If-None-Match:
+   * *` or a usable `If-Unmodified-Since` gets 428.
    * @defaultValue `false`
+   * @example preconditionRequired: true
    */
   preconditionRequired?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>>>;
   /**
-   * The entity's version, for `ETag`: 304 and 412. A string, number or bigint, `weakETag(version)`, a tag in quotes, or
-   * `etagFromBody`. Defining it makes PUT, PATCH, DELETE and conditional POST take turns.
+   * The entity's version, which is sent as `ETag` and gives 304 and 412. Return a string, a number, a bigint,
+   * `weakETag(version)`, an ETag in its quotes, or `etagFromBody`. With it, PUT, PATCH, DELETE and a conditional POST
+   * take the write lock.
    * @defaultValue none
+   * @example generateETag: (ctx) => ctx.entity.version
    */
   generateETag?: Entry<
     EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>,
     string | number | bigint | WeakETag | typeof etagFromBody | None
   >;
   /**
-   * When the entity last changed, for `Last-Modified`: 304 and 412. It is compared in whole seconds, and never sent
-   * later than now. Like `generateETag`, it makes writes take turns.
+   * When the entity last changed, which is sent as `Last-Modified` and gives 304 and 412. It is compared in whole
+   * seconds, and a time in the future is sent as now. Like `generateETag`, it turns on the write lock.
    * @defaultValue none
+   * @example lastModified: (ctx) => ctx.entity.changedAt
    */
   lastModified?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
   /**
-   * Whether a PUT, POST or PATCH conflicts with the current state, given `ctx.input`. True: 409. Two writes can both
+   * Whether a write conflicts with what is stored, given `ctx.input`. If so, the response is 409. Two writes can both
    * find no conflict unless they share a lock, so give a `lockKey` to POSTs, and to writes of different entities.
    * @defaultValue `false`
+   * @example isConflict: (ctx) => notes.hasTitle(ctx.input.title)
    */
   isConflict?: Question<
     InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Written<Input, Patch>>
   >;
   /**
-   * What POST does: `postCreate(path)` (201), `postCreateRedir(path)` (303), `postProcess(fn)` (200 or 204, or its
-   * reply) or `postProcessRedir(fn)` (303).
-   * @defaultValue run the acceptor
+   * What POST does, in the long form: `postCreate(path)` (201), `postCreateRedir(path)` (303), `postProcess(fn)`
+   * (200, 204 or its reply) or `postProcessRedir(fn)` (303).
+   * @defaultValue run the function in `contentTypesAccepted`
+   * @example postAction: () => postCreate([crypto.randomUUID()])
    */
   postAction?: (
     ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>,
@@ -226,51 +273,63 @@ export interface Definition<
     | undefined
   >;
   /**
-   * Media types and their acceptors, for PUT and POST. Any other type: 415. An acceptor may return a reply, or `false`
-   * for 422. Otherwise: 201 if it created, 200 if it set a body, else 204.
+   * The long form of PUT and POST blocks: each media type of request body, with the function that takes it (its
+   * acceptor). Any other type gets 415. The function may return a reply, or `false` for 422. Otherwise the response
+   * is 201 if it created something, 200 if it set a body, and else 204.
    * @defaultValue `{}`
+   * @example contentTypesAccepted: { "application/json": (ctx) => updated(notes.save(ctx.params.id, ctx.input)) }
    */
   contentTypesAccepted?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
   >;
   /**
-   * Media types and their acceptors, for PATCH. Any other type: 415 with `Accept-Patch`.
+   * The long form of a PATCH block, written as `contentTypesAccepted` is. Any other type gets 415, with
+   * `Accept-Patch`.
    * @defaultValue `{}`
+   * @example patchTypesAccepted: { "text/plain": (ctx) => updated({ ...ctx.entity, title: String(ctx.input) }) }
    */
   patchTypesAccepted?: Entry<
     AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
     AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>, Patch>>
   >;
   /**
-   * Deletes the entity. `false`: 500. A reply, or anything else: done.
+   * The long form of a DELETE block: deletes the entity. `false` gives 500. A reply, or anything else, means that it
+   * is done.
    * @defaultValue none
+   * @example deleteResource: (ctx) => notes.delete(ctx.params.id)
    */
   deleteResource?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
   /**
-   * Whether the deletion is finished. False: 202. True: 204, or 200 with a body.
+   * Whether the deletion has finished. If not, the response is 202. If so, it is 204, or 200 with a body.
    * @defaultValue `true`
+   * @example deleteCompleted: false
    */
   deleteCompleted?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
   /**
-   * The date for `Expires`. Sent on successes and on 304, and never on errors.
+   * The date for the `Expires` header. It is sent with the entity and with 304, and never with an error.
    * @defaultValue none
+   * @example expires: () => new Date(Date.now() + 60_000)
    */
   expires?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
   /**
-   * The value of `Cache-Control`. Sent on successes and on 304, and never on errors.
+   * The value of the `Cache-Control` header. It is sent with the entity and with 304, and never with an error. In a
+   * write's block, it is sent with that write's reply.
    * @defaultValue none
+   * @example cacheControl: "private, max-age=60"
    */
   cacheControl?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, string | None>;
   /**
-   * Whether the body of a GET or HEAD is a list of choices. True: 300 with that body.
+   * Whether the response to GET is a list of choices. If so, its status is 300.
    * @defaultValue `false`
+   * @example multipleChoices: (ctx) => !("edition" in ctx.query)
    */
   multipleChoices?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
   /**
-   * Runs once on every outcome, before the head is sent. It sees `ctx.response.status`, and may change headers. If it
-   * throws: 500.
+   * Runs once for every response, errors included, just before its headers are sent. It can read
+   * `ctx.response.status`, and change headers. If it throws, the response is 500.
    * @defaultValue none
+   * @example finishRequest: (ctx) => ctx.response.headers.set("x-served-by", "notes")
    */
   finishRequest?: (ctx: FinalContext) => unknown;
 }

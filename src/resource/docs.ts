@@ -35,7 +35,7 @@ type ByMethod = {
 };
 
 /**
- * Documentation for all of a resource's methods, and under a method's name for that one. It changes no response.
- * A callback may carry a `docs` property too, which lies under the resource's own. Their `responses` add up.
+ * What OpenAPI says of all of a resource's methods, and under a method's name, of that one. It changes no response. A
+ * callback may have a `docs` property too. The resource's own values win over that, and their `responses` add up.
  */
 export interface Docs extends OperationDocs, ByMethod {}

@@ -56,7 +56,8 @@ export function readProvided(table: unknown): Offers<Renderer> {
   const pairs = typeTable(table, "renderer").map(([type, given]): [string, Renderer] => {
     const isAny = type.essence === "*/*";
     if (!isAny && type.essence.includes("*")) throw new TypeError(`${type.text} cannot be sent. Name a type, or */*.`);
-    if (given === undefined) throw new TypeError(`${type.text} has no renderer. Give a function of ctx, or a body.`);
+    if (given === undefined)
+      throw new TypeError(`${type.text} needs a function of ctx that returns the response body, or the body itself.`);
     const render = typeof given === "function" ? (given as Renderer["render"]) : () => given;
     return [type.text, { type: isAny ? undefined : type, compressible: isCompressible(type.essence), render }];
   });
@@ -125,7 +126,8 @@ export class Acceptors {
 
   constructor(table: unknown) {
     this.list = typeTable(table, "acceptor").map(([type, accept]) => {
-      if (typeof accept !== "function") throw new TypeError(`${type.text} has no acceptor. Give a function of ctx.`);
+      if (typeof accept !== "function")
+        throw new TypeError(`${type.text} needs a function of ctx that takes the request body.`);
       return { type, accept: accept as Acceptor };
     });
   }

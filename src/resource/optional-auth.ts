@@ -15,10 +15,10 @@ export function isOptionalGuard(guard: unknown): boolean {
 }
 
 /**
- * Makes a guard admit clients that send no `Authorization`, with `ctx.principal` `undefined`. A bad token is still 401,
- * and a 403 stays 403.
+ * Makes a guard let in clients that send no `Authorization`, with `ctx.principal` `undefined`. A bad token is still
+ * 401, and a 403 stays 403.
  *
- * @example resource({ isAuthorized: optionalAuth(signedIn), GET: { handle: (ctx) => feedFor(ctx.principal?.id) } })
+ * @example resource({ isAuthorized: optionalAuth(signedIn), GET: { handle: (ctx) => notes.list(ctx.principal?.id) } });
  */
 export function optionalAuth<Ctx extends Context = CheckedContext, Answer extends Awaitable<Admission> = Admission>(
   guard: (ctx: Ctx) => Answer,

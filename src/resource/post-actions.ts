@@ -41,19 +41,32 @@ function processing<Ctx>(process: (ctx: Ctx) => unknown, redirect: boolean): Pos
   return action({ process, redirect });
 }
 
-/** Names the new resource in `Location` and `ctx.request.dispatchPath`, then runs the acceptor: 201. */
+/**
+ * For `postAction`: names the new resource in `Location` and `ctx.request.dispatchPath`, and then runs the function
+ * in `contentTypesAccepted`. The response is 201.
+ *
+ * @example postAction: () => postCreate([crypto.randomUUID()])
+ */
 export function postCreate(path: CreatePath): PostAction<unknown> {
   return creating(path, false);
 }
 
-/** As `postCreate`, but 303, for a browser. */
+/**
+ * Like `postCreate`, but the response is 303, which sends a browser to the new resource.
+ *
+ * @example postAction: () => postCreateRedir(`/notes/${crypto.randomUUID()}`)
+ */
 export function postCreateRedir(path: CreatePath): PostAction<unknown> {
   return creating(path, true);
 }
 
 // These two name each part of the context: as one type, it would be inferred only where a definition gives every part.
 
-/** Runs a function in place of the acceptor. It may return a reply. */
+/**
+ * For `postAction`: runs this function in place of the one in `contentTypesAccepted`. It may return a reply.
+ *
+ * @example postAction: postProcess(() => accepted({ state: "queued" }))
+ */
 export function postProcess<
   Params = RawParams,
   Query = RawQuery,
@@ -67,7 +80,11 @@ export function postProcess<
   return processing(process, false);
 }
 
-/** Runs a function in place of the acceptor, then gives 303 to the URI that it returns. */
+/**
+ * Like `postProcess`, but the response is 303 to the URI that the function returns.
+ *
+ * @example postAction: postProcessRedir(() => "/notes")
+ */
 export function postProcessRedir<
   Params = RawParams,
   Query = RawQuery,

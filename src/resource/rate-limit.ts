@@ -45,8 +45,9 @@ type ContextFor<Params, Query, Headers, Principal> = [Params] extends [Params]
   : AuthorizedContext<Params, Query, Headers, Principal>;
 
 /**
- * A callback for `throttled` or `rateLimited` that counts requests with a limiter from rate-limiter-flexible. `key` says
- * whom to count, and defaults to the client's address. If the limiter's store is down, it admits, and tells `onError`.
+ * A callback for `throttled` or `rateLimited` that counts requests with a limiter from rate-limiter-flexible. `key`
+ * says whom to count, and defaults to the client's address. If the limiter's store is down, the request is let in,
+ * and the error goes to `onError`.
  *
  * @example throttled: rateLimit(new RateLimiterMemory({ points: 100, duration: 60 }))
  */

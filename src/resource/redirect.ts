@@ -10,9 +10,10 @@ import { type Resource, resource } from "./resource.ts";
 type Destination = string | URL;
 
 /**
- * A resource that answers every method with 307, or with 308 if it is `permanent`. The client repeats its request there.
+ * A resource that answers every method with 307, or with 308 if it is `permanent`. The client repeats its request
+ * there.
  *
- * @example { "/old/:id": redirectTo((ctx) => `/notes/${encodeURIComponent(ctx.params.id)}`, { permanent: true }) }
+ * @example createApp({ "/old/:id": redirectTo((ctx) => `/notes/${encodeURIComponent(ctx.params.id)}`, { permanent: true }) });
  */
 export function redirectTo(
   target: Destination | ((ctx: CheckedContext) => Awaitable<Destination>),

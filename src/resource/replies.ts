@@ -10,7 +10,7 @@ export interface Contents<Status = unknown, Body = unknown, Entity = unknown> {
   entity: Entity;
 }
 
-/** What `handle`, an acceptor, `postProcess` or `deleteResource` returns to shape the response. */
+/** What `ok`, `created`, `accepted`, `seeOther` and `updated` return, for a write to shape its response with. */
 export class Reply<_Wanted = never, Held = never> {
   static {
     addBrand(Reply, REPLY_BRAND);
@@ -49,14 +49,29 @@ export function readLocation(location: unknown): string {
   throw new TypeError('A location must be a URL or a path, such as "/notes/1".');
 }
 
-/** 200 with a body, in the negotiated type or else as JSON. */
+/**
+ * A write's reply: 200 with a body, in the negotiated media type or else as JSON.
+ *
+ * @example POST: { handle: (ctx) => ok({ words: ctx.entity.title.split(" ").length }) }
+ */
 export function ok<Wanted extends Contents = never, Body = unknown>(
   body: Argument<Wanted, "body", Body>,
 ): Reply<Wanted, Made<Wanted, 200, Body>> {
   return new Reply("ok", undefined, body);
 }
 
-/** 201 with `Location`, and a body if one is given. */
+/**
+ * A write's reply: 201 with `Location`, and a body if one is given.
+ *
+ * @example
+ * POST: {
+ *   input: Draft,
+ *   handle(ctx) {
+ *     const note = notes.create(ctx.input);
+ *     return created(`/notes/${note.id}`, note);
+ *   },
+ * }
+ */
 export function created<Wanted extends Contents = never, Body = undefined>(
   location: string | URL,
   body?: Argument<Wanted, "body", Body>,
@@ -64,14 +79,22 @@ export function created<Wanted extends Contents = never, Body = undefined>(
   return new Reply("created", readLocation(location), body);
 }
 
-/** 202: the work goes on after the response. */
+/**
+ * A write's reply: 202, for work that goes on after the response.
+ *
+ * @example POST: { handle: () => accepted({ state: "queued" }) }
+ */
 export function accepted<Wanted extends Contents = never, Body = undefined>(
   body?: Argument<Wanted, "body", Body>,
 ): Reply<Wanted, Made<Wanted, 202, Body>> {
   return new Reply("accepted", undefined, body);
 }
 
-/** 303: the client should GET another URI. */
+/**
+ * A write's reply: 303, which tells the client to GET another URI.
+ *
+ * @example POST: { handle: (ctx) => seeOther(`/notes/${ctx.entity.id}`) }
+ */
 export function seeOther<Wanted extends Contents = never>(
   location: string | URL,
 ): Reply<Wanted, Made<Wanted, 303, never>> {
@@ -79,8 +102,11 @@ export function seeOther<Wanted extends Contents = never>(
 }
 
 /**
- * Sends the entity as it now stands, just as a GET would, with its new ETag and `Content-Location`. Give `location` if it
- * is now somewhere else; a POST is then 201. A request with `Prefer: return=minimal` gets no body.
+ * A write's reply: sends the entity as it now stands, just as a GET would, with its new ETag and `Content-Location`.
+ * Give `location` if it is now somewhere else, and a POST is then 201. A request with `Prefer: return=minimal` gets
+ * no body.
+ *
+ * @example PUT: { input: Draft, handle: (ctx) => updated(notes.save(ctx.entity.id, ctx.input)) }
  */
 export function updated<
   Wanted extends Contents = never,
@@ -92,7 +118,9 @@ export function updated<
   options?: Options,
 ): Reply<Wanted, Made<Wanted, Options extends { location: unknown } ? never : 200, AsGet, Entity>> {
   if (entity === undefined || entity === null || entity === false || tagOf(entity) === "Promise") {
-    throw new TypeError("updated takes the new entity, as resourceExists would give it. Await it, if it is promised.");
+    throw new TypeError(
+      "updated takes the new entity, as resourceExists would give it. If you have a promise, await it first.",
+    );
   }
   const location = typeof options === "object" ? options?.location : undefined;
   return new Reply("updated", location === undefined ? undefined : readLocation(location), entity);

@@ -21,16 +21,16 @@ export function isResource(value: unknown): value is Resource {
 }
 
 /**
- * Makes a resource: what the thing is, and in a block for each method, what that does with it. The types of `ctx` are
- * inferred, so write `isAuthorized` and `resourceExists` above the callbacks that read their results. The result is a
- * record too, so it can be spread into another.
+ * Makes a resource from entries, which say what the thing is, and a block for each method, which says what that
+ * method does with it. The types of `ctx` are inferred, so write `isAuthorized` and `resourceExists` above the
+ * callbacks that read their results. The result is a plain record too, so it can be spread into another.
  *
  * @example
  * const note = resource({
  *   resourceExists: (ctx) => notes.get(ctx.params.id),
  *   generateETag: (ctx) => ctx.entity.version,
  *   GET: { handle: (ctx) => ctx.entity },
- *   PUT: { input: Draft, handle: (ctx) => updated(notes.save(ctx.entity, ctx.input)) },
+ *   PUT: { input: Draft, handle: (ctx) => updated(notes.save(ctx.entity.id, ctx.input)) },
  * });
  */
 export function resource<
@@ -135,12 +135,20 @@ export function resource<
 
 type Body = ((ctx: EntityContext) => unknown) | string | number | boolean | object | null;
 
-/** A resource that serves one type: a body, or a function of `ctx` that gives one. */
+/**
+ * A resource whose GET sends one media type. Give the body, or a function of `ctx` that returns it.
+ *
+ * @example createApp({ "/robots.txt": resourceWithBody("text/plain", "User-agent: *\nDisallow: /") });
+ */
 export function resourceWithBody(type: string, body: Body): Resource<object> & Readonly<Definition> {
   return resource({ contentTypesProvided: { [type]: body } });
 }
 
-/** A resource that serves a page. */
+/**
+ * A resource whose GET sends an HTML page.
+ *
+ * @example createApp({ "/hello/:name": resourceWithHtml((ctx) => html`<h1>Hello, ${ctx.params.name}</h1>`) });
+ */
 export function resourceWithHtml(body: Body): Resource<object> & Readonly<Definition> {
   return resourceWithBody("text/html", body);
 }

@@ -113,10 +113,10 @@ function checkOptions(options: StaticFilesOptions): void {
 }
 
 /**
- * A resource that serves the files under a folder, with ETags, ranges and `index.html`. Mount it at a route that ends in
- * `/*`. It serves nothing outside the folder, and no dotfile unless `dotfiles` lists it.
+ * A resource that serves the files under a folder, with ETags, ranges and `index.html`. Mount it at a route that ends
+ * in `/*`. It serves nothing outside the folder, and no dotfile unless `dotfiles` lists it.
  *
- * @example { "/assets/*": resource({ ...staticFiles("public"), cacheControl: "max-age=3600" }) }
+ * @example createApp({ "/assets/*": resource({ ...staticFiles("public"), cacheControl: "max-age=3600" }) });
  */
 export function staticFiles(
   root: string | URL,

@@ -221,7 +221,8 @@ test("a block's short form, its long form and the resource's own tables give the
     const input = z.object({ a: z.number() });
     const inBlocks = (GET, write, PATCH, DELETE) => {
       const shared = pick((key) => !ofResource.includes(key) && !forWrites.includes(key));
-      const writes = { ...shared, ...pick((key) => forWrites.includes(key)) };
+      // In a write's block, cacheControl is for the reply.
+      const writes = { ...shared, cacheControl: undefined, ...pick((key) => forWrites.includes(key)) };
       const { isConflict, ...deletes } = writes;
       return {
         ...pick((key) => !forWrites.includes(key)),

@@ -54,7 +54,7 @@ test("the text of a trace stars the resource's answers, and says why the walk en
     "GET /a/1 → 403 Forbidden (/a/:b)",
     "  admit          serviceAvailable throttled knownMethod uriTooLong allowedMethods validParameters",
     "                 malformedRequest isAuthorized *forbidden:yes",
-    "  403 at forbidden: Is the client barred from this resource? → yes (RFC 9110 §15.5.4)",
+    "  403 at forbidden: Is the client forbidden to use this resource? → yes (RFC 9110 §15.5.4)",
   ]);
 });
 

@@ -9,7 +9,7 @@ test.each([
   [{ contentTypesProvided: { json: "" } }, /contentTypesProvided: "json" is not a media type/],
   [{ contentTypesProvided: { "text/*": "" } }, /contentTypesProvided: text\/\* cannot be sent/],
   [{ contentTypesProvided: { "a/b, A/B": "" } }, /listed twice/],
-  [{ contentTypesAccepted: { "a/b": "" } }, /contentTypesAccepted: a\/b has no acceptor/],
+  [{ contentTypesAccepted: { "a/b": "" } }, /contentTypesAccepted: a\/b needs a function/],
   [{ allowedMethods: ["TRACE"] }, /allowedMethods: .*no path for "TRACE"/],
   [{ allowedMethods: ["get"] }, /in capitals/],
   [{ allowedMethods: ["PUT"] }, /Nothing performs PUT.*contentTypesAccepted/],
@@ -35,7 +35,7 @@ test.each([
   [() => halt(100), /200 to 599/],
   [() => werrorWith(200, "fine"), /400 to 599/],
   [() => postCreate([".."]), /segments/],
-  [() => updated(Promise.resolve(1)), /Await it/],
+  [() => updated(Promise.resolve(1)), /await it/],
 ])("a mistaken call says what it wants: %#", (call, message) => {
   expect(call).toThrow(message);
 });

@@ -14,6 +14,7 @@ export interface ListenOptions {
   host?: string;
 }
 
+/** The server that `app.listen` has started. */
 export interface RunningApp {
   /** Such as `http://127.0.0.1:3000`. */
   readonly url: string;

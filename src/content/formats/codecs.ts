@@ -84,7 +84,7 @@ function userDecoder(codec: Codec): Decoder {
       () => decode.call(codec, content),
       (error) => {
         if (isInstance(error, HttpProblem)) throw error;
-        throw new HttpProblem(400, `The content is not valid ${type.essence}: ${clip(messageOf(error), 1000)}`);
+        throw new HttpProblem(400, `The request body is not valid ${type.essence}: ${clip(messageOf(error), 1000)}`);
       },
     );
     if (schema === undefined || !(codec.coerce ?? !codec.binary)) return decoded;

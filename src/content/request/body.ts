@@ -152,6 +152,6 @@ export class RequestBody {
     else if (bytes !== undefined) yield await bytes;
     else if (taken.chunks === undefined) throw tooLarge(this.rules.limits, "body");
     else if (taken.whole) yield* taken.chunks;
-    else throw new Error("The request's content has already been taken as a stream.");
+    else throw new Error("The request body has already been taken as a stream.");
   }
 }

@@ -79,6 +79,6 @@ export async function readForm(requestBody: RequestBody): Promise<Record<string,
   if (type?.essence === FORM_DATA) form = await decodeFormData(await requestBody.parts(type), Shape.ANY, rules.limits);
   else if (type?.essence === URL_ENCODED)
     form = await readUrlEncoded(await requestBody.bytes(), type, undefined, rules.limits);
-  else throw new HttpProblem(415, "The content is not a form.", { accept: `${URL_ENCODED}, ${FORM_DATA}` });
+  else throw new HttpProblem(415, "The request body is not a form.", { accept: `${URL_ENCODED}, ${FORM_DATA}` });
   return firstReading(form) as Record<string, unknown>;
 }

@@ -45,6 +45,6 @@ export async function* inflate(chunks: AsyncGenerator<Buffer>, coding: string): 
     if (inflater.bytesWritten < fed) throw new Error("more follows its end");
   } catch (error) {
     if (error instanceof HttpProblem) throw error;
-    throw new HttpProblem(400, `The content is not valid ${coding}: ${messageOf(error)}.`);
+    throw new HttpProblem(400, `The request body is not valid ${coding}: ${messageOf(error)}.`);
   }
 }

@@ -9,7 +9,7 @@ import { HttpProblem } from "../../http/problems.ts";
 const EVENTS = ["readable", "end", "close", "error"];
 
 function cutOff(): HttpProblem {
-  return new HttpProblem(400, "The content ended before it was whole.");
+  return new HttpProblem(400, "The request body ended before it was complete.");
 }
 
 /** Waits on a request's stream, for no longer than the client may stall, nor past the end of the response. */
@@ -30,7 +30,7 @@ class Watch {
   change(): Promise<void> {
     const { stall } = this.#limits;
     return new Promise((resolve, reject) => {
-      const detail = `No content came for the ${stall} ms that limits.stall allows.`;
+      const detail = `No more of the request body came for the ${stall} ms that limits.stall allows.`;
       const timer = startTimer(() => reject(new HttpProblem(408, detail)), stall);
       this.#wake = () => {
         clearTimeout(timer);

@@ -45,10 +45,10 @@ export class FileBody {
 }
 
 /**
- * A file on disk, or a Blob to send under a name, as a body with ranges. A file that is not there is 404. The path is
- * trusted: to serve paths that clients name, use `staticFiles`.
+ * A response body that is a file on disk, or a Blob to send under a name. It supports range requests, and a file that
+ * is missing is 404. The path is not checked, so use `staticFiles` to serve paths that clients name.
  *
- * @example contentTypesProvided: { "application/pdf": (ctx) => file(ctx.entity.path, { attachment: true }) }
+ * @example GET: { provides: ["application/pdf"], handle: (ctx) => file(`pdfs/${ctx.entity.id}.pdf`, { attachment: true }) }
  */
 export function file(path: string | URL | Blob, options: FileOptions = {}): FileBody {
   return new FileBody(typeof path === "string" || path instanceof Blob ? path : fileURLToPath(path), options);

@@ -30,10 +30,16 @@ function oneLine(value: unknown): string | undefined {
 }
 
 /**
- * An item for a stream, with the `id` and `name` that it has as a server-sent event. A client that reconnects sends the
- * last id that it got in `Last-Event-ID`.
+ * An item for a stream, with the `id` and `name` that it has as a server-sent event. A client that reconnects sends
+ * the last id that it got in `Last-Event-ID`.
  *
- * @example yield event(message, { id: message.id, name: "message" });
+ * @example
+ * GET: {
+ *   provides: ["text/event-stream"],
+ *   async *handle() {
+ *     for await (const note of notes.changes()) yield event(note, { id: note.version, name: "changed" });
+ *   },
+ * }
  */
 export function event<Data>(
   data: Data | KeepLiterals<Data>,

@@ -21,7 +21,7 @@ export class MultipartBody {
 /**
  * A `multipart/mixed` body. Each part is encoded in its own Content-Type, or else in the one that its body implies.
  *
- * @example multipart([{ body: { title: "Tea" } }, { headers: { "Content-ID": "<photo>" }, body: file("tea.png") }])
+ * @example multipart([{ body: { title: "Tea" } }, { headers: { "Content-ID": "<photo>" }, body: file("tea.png") }]);
  */
 export function multipart(parts: readonly Part[]): MultipartBody {
   if (!Array.isArray(parts) || parts.some((part) => part?.body === undefined)) {

@@ -89,7 +89,7 @@ function many<Given extends Choices>(
 /**
  * One of the choices, from a drop-down list.
  *
- * @example field.select("Size", { s: "Small", m: "Medium" }) // gives "s" | "m"
+ * @example field.select("Size", { s: "Small", l: "Large" });
  */
 export function select<const Given extends Choices>(
   label: string,
@@ -99,7 +99,11 @@ export function select<const Given extends Choices>(
   return one(label, choices, options, drawSelect(false));
 }
 
-/** One of the choices, from radio buttons. */
+/**
+ * One of the choices, from radio buttons.
+ *
+ * @example field.radio("Delivery", { post: "By post", collect: "I will collect it" });
+ */
 export function radio<const Given extends Choices>(
   label: string,
   choices: Given,
@@ -108,7 +112,11 @@ export function radio<const Given extends Choices>(
   return one(label, choices, options, drawBoxes("radio"));
 }
 
-/** Some of the choices, from a list box. The value lists them in the order of `choices`. */
+/**
+ * Some of the choices, from a list box. The value lists them in the order of `choices`.
+ *
+ * @example field.multiSelect("Toppings", ["Cheese", "Olives"]);
+ */
 export function multiSelect<const Given extends Choices>(
   label: string,
   choices: Given,
@@ -117,7 +125,11 @@ export function multiSelect<const Given extends Choices>(
   return many(label, choices, options, drawSelect(true));
 }
 
-/** As `multiSelect`, but with a box for each choice, which most people find easier. */
+/**
+ * As `multiSelect`, but with a box for each choice, which most people find easier.
+ *
+ * @example field.checkboxes("Days", { mon: "Monday", tue: "Tuesday" });
+ */
 export function checkboxes<const Given extends Choices>(
   label: string,
   choices: Given,
@@ -129,7 +141,11 @@ export function checkboxes<const Given extends Choices>(
 const TICKED = ["on", "true", "1"];
 const UNTICKED = ["", "off", "false", "0"];
 
-/** Whether a box is ticked. An unticked one sends nothing, and is `false`. */
+/**
+ * Whether a box is ticked. An unticked one sends nothing, and is `false`.
+ *
+ * @example field.checkbox("Send me the newsletter");
+ */
 export function checkbox(label: string, options: CheckboxOptions = {}): Form<boolean> {
   checkField(label, options, ["required"]);
   const { required = false } = options;

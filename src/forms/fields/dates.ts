@@ -101,17 +101,29 @@ function moment(type: DateType, label: string, options: TimeOptions): Form<strin
   });
 }
 
-/** A date, as a string such as `"2030-12-31"`. A year before 1000 is an error, unless `min` allows it. */
+/**
+ * A date, as a string such as `"2030-12-31"`. A year before 1000 is an error, unless `min` allows it.
+ *
+ * @example field.date("Arrival", { min: "2030-01-01" });
+ */
 export function date(label: string, options: DateOptions = {}): Form<string> {
   return moment("date", label, options);
 }
 
-/** A time of day, as a string such as `"17:45"`. */
+/**
+ * A time of day, as a string such as `"17:45"`.
+ *
+ * @example field.time("Start");
+ */
 export function time(label: string, options: TimeOptions = {}): Form<string> {
   return moment("time", label, options);
 }
 
-/** A date and a time with no time zone, as a string such as `"2030-12-31T17:45"`. */
+/**
+ * A date and a time with no time zone, as a string such as `"2030-12-31T17:45"`.
+ *
+ * @example field.dateTime("Departure");
+ */
 export function dateTime(label: string, options: TimeOptions = {}): Form<string> {
   return moment("dateTime", label, options);
 }

@@ -55,7 +55,11 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
   };
 }
 
-/** An uploaded `File`. It is deleted when the response ends, so copy it to keep it. */
+/**
+ * An uploaded `File`. It is deleted when the response ends, so copy it to keep it.
+ *
+ * @example field.file("Photo", { accept: ["image/*"] });
+ */
 export function file(label: string, options: FileOptions = {}): Form<File, unknown> {
   const kind = uploads(checkField(label, options, ["accept", "maxSize"]), { ...options, max: 1 }, false);
   return makeField<File, unknown>(label, options, {
@@ -67,7 +71,11 @@ export function file(label: string, options: FileOptions = {}): Form<File, unkno
   });
 }
 
-/** Several uploaded files, from one input. */
+/**
+ * Several uploaded files, from one input.
+ *
+ * @example field.files("Attachments", { max: 3 });
+ */
 export function files(label: string, options: FileOptions & Bounds = {}): Form<File[], unknown> {
   const where = checkField(label, options, ["accept", "maxSize", "min", "max"]);
   checkCounts(where, options.min ?? 1, options.max);

@@ -65,8 +65,10 @@ function inputModeOf(limits: NumberLimits): string {
 }
 
 /**
- * A number, typed in any of the usual ways: `12.5`, `12,50`, `1 234` or `−5`. It is an error if the text could mean two
- * numbers, as `1,234` could, or has more digits than JavaScript can store.
+ * A number, typed in any of the usual ways: `12.5`, `12,50`, `1 234` or `−5`. It is an error if the text could mean
+ * two numbers, as `1,234` could, or has more digits than JavaScript can store.
+ *
+ * @example field.number("Guests", { min: 1, max: 6 });
  */
 export function number(label: string, options: NumberOptions = {}): Form<number> {
   const where = checkField(label, options, ["min", "max", "step"]);

@@ -73,7 +73,11 @@ function line(label: string, options: TextOptions, type: string, tidy: Tidy, rea
   return makeField(label, options, { ...kind, draw: (control) => input(control, { type }) });
 }
 
-/** One line of text, trimmed and in Unicode NFC. */
+/**
+ * One line of text, trimmed and in Unicode NFC.
+ *
+ * @example field.text("Name", { maxLength: 80 });
+ */
 export function text(label: string, options: TextOptions = {}): Form<string> {
   return line(label, options, "text", trimSpaces, (text, messages) => {
     if (isShortYearInput(options.attributes?.type, text)) return invalid(messages.shortYear);
@@ -90,7 +94,11 @@ const EMAIL_INPUT = {
   spellcheck: "false",
 };
 
-/** An email address in any script, such as `josé@example.com`. Upper and lower case are kept as typed. */
+/**
+ * An email address in any script, such as `josé
+ *
+ * @example field.email("Email address");
+ */
 export function email(label: string, options: TextOptions = {}): Form<string> {
   const where = checkField(label, options, LINE_KEYS);
   return makeField(label, options, {
@@ -100,14 +108,22 @@ export function email(label: string, options: TextOptions = {}): Form<string> {
   });
 }
 
-/** An http or https URL. Any other scheme is an error, because a `javascript:` link would run code. */
+/**
+ * An http or https URL. Any other scheme is an error, because a `javascript:` link would run code.
+ *
+ * @example field.url("Website").optional();
+ */
 export function url(label: string, options: TextOptions = {}): Form<string> {
   return line(label, options, "url", trimInvisible, (text, messages) =>
     /^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && URL.canParse(text) ? text : invalid(messages.url),
   );
 }
 
-/** A password, exactly as it was typed. It is never put back in a page. */
+/**
+ * A password, exactly as it was typed. It is never put back in a page.
+ *
+ * @example field.password("Password");
+ */
 export function password(label: string, options: Omit<TextOptions, "initial"> = {}): Form<string> {
   return makeField(label, options, {
     ...textual(checkField(label, options, LINE_KEYS), options, "exact"),
@@ -116,7 +132,11 @@ export function password(label: string, options: Omit<TextOptions, "initial"> = 
   });
 }
 
-/** Lines of text. Each line break is `\n`, whatever the browser sent. */
+/**
+ * Lines of text. Each line break is `\n`, whatever the browser sent.
+ *
+ * @example field.textarea("Message");
+ */
 export function textarea(label: string, options: TextareaOptions = {}): Form<string> {
   const where = checkField(label, options, ["minLength", "maxLength", "rows", "trim"]);
   const { rows = 5, trim = true } = options;
@@ -128,7 +148,11 @@ export function textarea(label: string, options: TextareaOptions = {}): Form<str
   });
 }
 
-/** A hidden input, which comes back unchanged unless the client alters it. The label is used only in errors. */
+/**
+ * A hidden input, which comes back unchanged unless the client alters it. The label is used only in errors.
+ *
+ * @example field.hidden("Token");
+ */
 export function hidden(label: string, options: FieldOptions<string> = {}): Form<string> {
   const { describe: _, ...kind } = textual(checkField(label, options, []), options, "exact");
   return makeField(label, options, {

@@ -16,6 +16,7 @@ export interface EdgeDescription {
   methods?: string[];
 }
 
+/** One decision of the graph, as `app.describe()` gives it. */
 export interface DecisionDescription {
   name: string;
   phase: string;

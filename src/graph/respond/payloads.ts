@@ -73,7 +73,7 @@ function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
   const { plan } = walk;
   const value = rendered === undefined ? walk.ctx.response.body : rendered;
   if (value === undefined || value instanceof Reply) {
-    const who = (plan.read ?? plan).handled ? "handle" : `contentTypesProvided: The renderer of ${walk.ctx.mediaType}`;
+    const who = (plan.read ?? plan).handled ? "handle" : `contentTypesProvided: The function for ${walk.ctx.mediaType}`;
     const given = value === undefined ? "undefined" : "a reply such as ok(…), which is for writes";
     throw new TypeError(`${who} must return the body itself, and returned ${given}.`);
   }

@@ -79,7 +79,7 @@ export const mayReadEntity: Test = {
     const { read } = plan;
     if (!plan.entries.resourceExists.given) {
       walk.warn(
-        "updated() was used with no resourceExists, so a renderer that reads its own data cannot see the new value. Return the entity from resourceExists, and render ctx.entity.",
+        "updated() was used with no resourceExists, so GET cannot see the new value if it reads its own data. Return the entity from resourceExists, and have GET send ctx.entity.",
       );
     }
     if (plan.block !== undefined && read?.types.given === false && plan.block.provides === undefined)

@@ -13,7 +13,7 @@ export function noteFaults(walk: Walk, { issues = [], isPartial }: Result, place
   const example = first === undefined ? "" : `: ${first.in}${first.pointer}: ${first.detail}`;
   const count = `${isPartial ? "at least " : ""}${issues.length}`;
   const cut =
-    isPartial || issues.length > listed.length ? ` (of ${count} faults, errors lists the first ${listed.length})` : "";
+    isPartial || issues.length > listed.length ? ` (of ${count} errors, the list has the first ${listed.length})` : "";
   walk.faults = faults;
   return walk.refuse(`The request does not fit its schema${cut}${faults.length === 1 ? example : ". See errors."}`);
 }
