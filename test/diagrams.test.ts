@@ -14,7 +14,7 @@ const pictures = paths.filter((path) => path.endsWith(".svg"));
 
 describe("generated files", () => {
   test.each(paths)("%s is not stale", (path) => {
-    expect(read(path) === files.get(path), "Run `npm run diagrams`, and commit what it changes.").toBe(true);
+    expect(read(path) === files.get(path), "Run `npm run docs`, and commit what it changes.").toBe(true);
   });
 
   test("diagrams/ holds nothing else", () => {
@@ -36,21 +36,32 @@ describe("generated files", () => {
 describe("diagrams", () => {
   const README_WIDTH = 830;
 
-  test.each(pictures)("%s has no text under 9.5 px at a README's width, on a card of its own", (path) => {
-    const svg = files.get(path);
-    const width = Number(/<svg width="(\d+)pt"/.exec(svg)[1]);
-    const smallest = Math.min(...[...svg.matchAll(/font-size="([\d.]+)"/g)].map((match) => Number(match[1])));
-    const scale = Number(/transform="scale\(([\d.]+)/.exec(svg)[1]);
-    expect(smallest * scale * Math.min(4 / 3, README_WIDTH / width)).toBeGreaterThanOrEqual(9.5);
-    expect(/<polygon fill="([^"]*)"/.exec(svg)[1]).toBe("#ffffff");
+  test("the whole graph fits a screen: it is wider than it is tall, with a key and a box for each phase", () => {
+    const svg = files.get("diagrams/graph.svg");
+    const [, width, height] = /<svg width="(\d+)pt" height="(\d+)pt"/.exec(svg).map(Number);
+    expect(width).toBeGreaterThan(height);
+    expect(svg.match(/<rect /g)).toHaveLength(7);
+    expect(svg).toContain(">Key</text>");
   });
+
+  test.each(pictures.filter((path) => path !== "diagrams/graph.svg"))(
+    "%s has no text under 9.5 px at a README's width, on a card of its own",
+    (path) => {
+      const svg = files.get(path);
+      const width = Number(/<svg width="(\d+)pt"/.exec(svg)[1]);
+      const smallest = Math.min(...[...svg.matchAll(/font-size="([\d.]+)"/g)].map((match) => Number(match[1])));
+      const scale = Number(/transform="scale\(([\d.]+)/.exec(svg)[1]);
+      expect(smallest * scale * Math.min(4 / 3, README_WIDTH / width)).toBeGreaterThanOrEqual(9.5);
+      expect(/<polygon fill="([^"]*)"/.exec(svg)[1]).toBe("#ffffff");
+    },
+  );
 
   test("every edge of the table is in the whole graph, and in its phase's diagram", () => {
     for (const { name, phase, edges } of table) {
       const own = paths.find((path) => path.endsWith(`-${phase}.dot`));
       for (const { to } of edges) {
         const arrow = `"${name}" -> "${typeof to === "number" ? `${name} ${to}` : to}"`;
-        expect(files.get("diagrams/graph.dot")).toContain(arrow);
+        expect(files.get("diagrams/graph.dot")).toMatch(new RegExp(`"${name}" -> "(${name} )?${to}"`));
         expect(files.get(own)).toContain(arrow);
       }
     }

@@ -1,11 +1,14 @@
-// The diagrams that show single decisions: one for each phase, and the whole graph.
+// The diagrams of single phases: in full, and in brief for the poster of the whole graph.
 import { ASKS, digraph, edge, MUTED, nameMethods, node, sameRank, stack, statusColours, text, wrap } from "./dot.mjs";
 import { capitalise, isStatus, METHODS, methodsOn, phasesOf, reasonOf, statusesOf, unique } from "./table.mjs";
 
 /** The answer, and the methods where the edge forks. A fork's last edge is for every other method. */
 function labelOf({ outcome, methods }, { edges }) {
   const isForked = edges.some((other) => other.outcome === outcome && other.methods);
-  const words = [outcome === "next" ? undefined : outcome, isForked ? (methods?.join(", ") ?? "others") : undefined];
+  const words = [
+    outcome === "next" ? undefined : outcome,
+    isForked ? (methods ? wrap(methods, 16, ", ").join(",\n ") : "others") : undefined,
+  ];
   const label = words.filter(Boolean).join(": ");
   return label === "" ? undefined : ` ${label} `;
 }
@@ -16,9 +19,9 @@ function lookOf({ uses, edges }) {
 }
 
 /** A decision with its edges. Each has statuses of its own, since shared ones would draw edges across the page. */
-function statementsOf(decision, label, statusLabel, hasRoomBeside = true) {
+function statementsOf(decision, label, statusLabel, hasRoomBeside = true, isOwn = isStatus) {
   const { name, edges, raises } = decision;
-  const idOf = (target) => (isStatus(target) ? `${name} ${target}` : target);
+  const idOf = (target) => (isOwn(target) ? `${name} ${target}` : target);
   const statuses = statusesOf(decision);
   return [
     node(name, { label, ...lookOf(decision) }),
@@ -66,16 +69,53 @@ export function phaseDiagram(phase, table) {
   ]);
 }
 
-/** Names and numbers alone, which keeps it narrow enough to read on a page. Boxes round the phases would tangle it. */
-export function wholeDiagram(table) {
-  const phases = phasesOf(table);
+/** Names and statuses alone. An edge that leaves the phase ends in a signpost, so that no edge crosses the poster. */
+export function briefDiagram(phase, table) {
+  const numberOf = (target) =>
+    phasesOf(table).findIndex(({ decisions }) => decisions.some(({ name }) => name === target)) + 1;
+  const isInside = (target) => phase.decisions.some(({ name }) => name === target);
   // Edges from afar come in at the sides of these, where a status would be in their way.
-  const isJunction = ({ name }) => table.filter((from) => leadsTo(from, name)).length > 1;
-  const statements = phases.flatMap(({ decisions }, index) =>
-    decisions.flatMap((decision) =>
-      statementsOf(decision, `${index + 1}. ${decision.name}`, String, !isJunction(decision)),
+  const isJunction = ({ name }) => phase.decisions.filter((from) => leadsTo(from, name)).length > 1;
+  const isEntrance = ({ name }) =>
+    name === table[0].name || table.some((from) => !isInside(from.name) && leadsTo(from, name));
+  const exitsOf = ({ name, edges }) =>
+    unique(edges.map(({ to }) => to))
+      .filter((to) => !isStatus(to) && !isInside(to))
+      .map((to) => signpost(`${name} ${to}`, `to ${numberOf(to)}:\n${to}`));
+  return digraph(phase.name, { ratio: undefined, size: undefined, pad: 0.05, ranksep: 0.14, nodesep: 0.2 }, [
+    ...phase.decisions.flatMap((decision) =>
+      statementsOf(decision, decision.name, String, !isJunction(decision), (target) => !isInside(target)),
     ),
+    ...phase.decisions.filter(isEntrance).map(({ name }) => node(name, ENTRANCE)),
+    ...phase.decisions.flatMap(exitsOf),
+  ]);
+}
+
+const ENTRANCE = { penwidth: 2.5 };
+
+/** What the shapes and colours mean. */
+export function keyDiagram() {
+  const status = (code, label) => ({ label, ...statusColours(code) });
+  const samples = [
+    { label: "A question that\nyour resource answers", ...ASKS },
+    { label: "A question that\nthe graph answers" },
+    { label: "Work, with\nno question", style: "filled" },
+    { label: "Where requests\nenter the phase", ...ENTRANCE },
+    { label: "Go on in\nanother phase", style: "rounded,dashed", fontcolor: MUTED },
+    status(200, "Success"),
+    status(300, "Redirect, or\nnot modified"),
+    status(400, "Client error"),
+    status(500, "Server error"),
+    {
+      label: "“no: PUT” is the edge that PUT takes\nA dashed edge is an error in the work",
+      shape: "plaintext",
+      style: "",
+    },
+  ];
+  const look = { ratio: undefined, size: undefined, pad: 0.05, nodesep: 0.2 };
+  return digraph(
+    "key",
+    look,
+    samples.map((sample, index) => node(`key ${index}`, { height: 0.45, ...sample })),
   );
-  const label = phases.map(({ title }) => title).join("     ");
-  return digraph("graph", { label, labelloc: "t", fontsize: 14, ranksep: 0.2, nodesep: 0.24 }, statements);
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { instance } from "@viz-js/viz";
 import { callbackReference } from "./callbacks.mjs";
-import { phaseDiagram, wholeDiagram } from "./decisions.mjs";
+import { briefDiagram, keyDiagram, phaseDiagram } from "./decisions.mjs";
 import { overviewDiagram } from "./overview.mjs";
+import { poster } from "./poster.mjs";
 import { phasesOf } from "./table.mjs";
 
 export const fromRoot = (path) => new URL(`../../${path}`, import.meta.url);
@@ -33,13 +34,19 @@ export async function generate(table) {
   const diagrams = [
     ["overview", overviewDiagram(table, purposeOf)],
     ...phasesOf(table).map((phase) => [phase.file, phaseDiagram(phase, table)]),
-    ["graph", wholeDiagram(table)],
   ];
+  const panels = [
+    { title: "Key", dot: keyDiagram() },
+    ...phasesOf(table).map((phase) => ({ title: phase.title, dot: briefDiagram(phase, table) })),
+  ];
+  const [key, ...phases] = panels.map(({ title, dot }) => ({ title, svg: render(viz, dot) }));
   return new Map([
     ...diagrams.flatMap(([name, dot]) => [
       [`diagrams/${name}.dot`, dot],
       [`diagrams/${name}.svg`, render(viz, dot)],
     ]),
+    ["diagrams/graph.dot", panels.map(({ dot }) => dot).join("\n")],
+    ["diagrams/graph.svg", poster(key, phases).replaceAll('font-family="Helvetica"', FONTS)],
     [
       "docs/callbacks.md",
       callbackReference(table, read("src/resource/definition.ts") + read("src/resource/settings.ts")),
