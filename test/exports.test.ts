@@ -19,7 +19,7 @@ const PROMISED = {
   },
   "./auth": {
     values: `createAuth`,
-    types: `Auth AuthOptions CodeMessage Guard NewUser Principal User`,
+    types: `Auth AuthOptions CodeMessage Guard NewUser Principal User AuthEvent Refusal Session`,
   },
   "./client": {
     values: `createClient`,

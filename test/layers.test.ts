@@ -7,7 +7,13 @@ const SRC = join(ROOT, "src");
 const CORE = ["base", "http", "content", "resource", "graph", "app", "internal.ts", "index.ts"];
 const OPTIONAL = ["auth", "forms", "inspect", "openapi", "otel", "client"];
 /** Rules of HTTP that the optional parts must apply exactly as the core does. */
-const SHARED_RULES = ["http/methods.ts", "http/origins.ts", "http/caching.ts"];
+const SHARED_RULES = [
+  "http/methods.ts",
+  "http/origins.ts",
+  "http/caching.ts",
+  "http/negotiation.ts",
+  "http/problems.ts",
+];
 
 const files = readdirSync(SRC, { recursive: true }).filter((name) => name.endsWith(".ts"));
 const sources = new Map(files.map((name) => [name, readFileSync(join(SRC, name), "utf8")]));

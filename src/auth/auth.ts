@@ -1,10 +1,11 @@
 import type { Routes } from "../index.ts";
-import { type Guard, makeGuard, type Needs, type PrincipalFor } from "./guard.ts";
+import { type Actions, actionsOf } from "./actions.ts";
+import type { Guard, Needs, PrincipalFor } from "./guard.ts";
 import { type AuthOptions, readOptions } from "./options.ts";
-import { hashPassword } from "./passwords.ts";
 import type { User } from "./principal.ts";
 import { codeRoutes } from "./routes/codes.ts";
 import { groupRoutes } from "./routes/groups.ts";
+import { sessionRoutes } from "./routes/sessions.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
 import { userRoutes } from "./routes/users.ts";
 import { parseOrThrow } from "./schema.ts";
@@ -21,21 +22,23 @@ export interface NewUser {
   permissions?: readonly string[];
   /** The ids of groups to join. */
   groups?: readonly number[];
+  /** Creates a user who cannot sign in yet. */
+  disabled?: boolean;
 }
 
-/** What `createAuth` gives. Each member works without `this`. */
-export interface Auth {
-  /** The ready resources. Mount them under a prefix, as in `createApp({ "/auth": auth.routes })`. */
+/** What `createAuth` returns. Its members can be destructured. */
+export interface Auth extends Actions {
+  /** The JSON routes. Mount them under a prefix, as in `createApp({ "/auth": auth.routes })`. */
   readonly routes: Routes;
   /**
-   * A guard that asks every method for a valid token with all of these permissions.
+   * A guard that admits only a signed-in user who has all of these permissions.
    *
    * @example resource({ isAuthorized: auth.require("notes-write"), … })
    */
   require<const Names extends readonly string[]>(...permissions: Names): Guard<PrincipalFor<Names>>;
   require<const Names extends readonly string[]>(permissions: Names): Guard<PrincipalFor<Names>>;
   /**
-   * A guard with a need for each method: a permission, a list of them, `[]` for any valid token, or `false` to admit
+   * A guard with a rule for each method: a permission, a list of them, `[]` for any signed-in user, or `false` for
    * anyone. HEAD follows GET. A method that is not named follows `otherwise`, and without that is 403.
    *
    * @example auth.require({ GET: "notes-read", otherwise: ["notes-read", "notes-write"] })
@@ -43,7 +46,7 @@ export interface Auth {
   require<const ByMethod extends Needs>(needs: ByMethod): Guard<PrincipalFor<ByMethod[keyof ByMethod]>>;
   /** Creates a user with any permissions, for set-up code. It rejects if the login is taken. */
   createUser(user: NewUser): Promise<User>;
-  /** As `createUser` if there is no user yet, and otherwise gives `undefined`. Of processes that race, one creates. */
+  /** Creates a user only if there is none yet, and otherwise returns `undefined`. Several processes may call it at once. */
   createFirstUser(user: NewUser): Promise<User | undefined>;
   /** Creates or upgrades the tables, and rejects if they are from a newer release. The first use does this anyway. */
   migrate(): Promise<void>;
@@ -52,7 +55,7 @@ export interface Auth {
 }
 
 /**
- * Users, groups, permissions and bearer tokens, kept in your database. Nothing touches it before the first use.
+ * Users, groups, permissions, bearer tokens and cookie sessions, kept in your database. It connects at the first use.
  *
  * @example
  * const auth = createAuth({ db });
@@ -61,26 +64,38 @@ export interface Auth {
  */
 export function createAuth<Database>(options: AuthOptions<Database>): Auth {
   const service = new Service(readOptions(options));
-  const { store, hashing, settings } = service;
+  const { store } = service;
 
   async function prepare(user: NewUser, where: string): Promise<Parameters<typeof insertUser>[1]> {
     const { password, ...fields } = parseOrThrow(SetUpUser, user, where);
-    return { ...fields, hash: await hashing.run(() => hashPassword(password, settings.scryptCost)) };
+    return { ...fields, hash: await service.hashOf(undefined, password) };
+  }
+
+  function announce<Created extends User | undefined>(user: Created): Created {
+    if (user !== undefined) service.emit(undefined, "signUp", { user });
+    return user;
   }
 
   return {
-    routes: { ...tokenRoutes(service), ...codeRoutes(service), ...userRoutes(service), ...groupRoutes(service) },
-    require: (...needs: unknown[]) => makeGuard(store, needs) as never,
+    ...actionsOf(service),
+    routes: {
+      ...tokenRoutes(service),
+      ...sessionRoutes(service),
+      ...codeRoutes(service),
+      ...userRoutes(service),
+      ...groupRoutes(service),
+    },
+    require: (...needs: unknown[]) => service.require(...needs) as never,
     async createUser(user) {
       const fields = await prepare(user, "createUser");
-      return store.write((db) => insertUser(db, fields));
+      return announce(await store.write((db) => insertUser(db, fields)));
     },
     async createFirstUser(user) {
-      if (await hasUsers(await store.open())) return undefined;
+      if (await store.read(hasUsers)) return undefined;
       const fields = await prepare(user, "createFirstUser");
-      return store.write(async (db) => ((await hasUsers(db)) ? undefined : insertUser(db, fields)));
+      return announce(await store.write(async (db) => ((await hasUsers(db)) ? undefined : insertUser(db, fields))));
     },
-    migrate: async () => void (await store.open()),
+    migrate: () => store.open(),
     purge: () => store.write(purgeExpired),
   };
 }

@@ -9,6 +9,9 @@ import type { Db } from "./store/tables.ts";
 import { type Account, findAccount, NOBODY, storeHash, type UserRef } from "./store/users.ts";
 import { Throttle } from "./throttle.ts";
 
+/** The account is there after a failure too, if there is one, for the audit log. */
+export type Verdict<T> = { isRight: true; account: Account; result: T } | { isRight: false; account?: Account };
+
 /** An id and a login count apart even for one user, or the throttle would tell which login goes with which id. */
 export function nameOf(userRef: UserRef): string {
   return userRef.login === undefined ? `#${userRef.id}` : fingerprintOf(userRef.login);
@@ -19,17 +22,16 @@ async function recordSuccess(db: Db, throttle: Throttle, account: Account): Prom
   await restoreGuesses(db, account.id);
 }
 
-/** Gives `undefined` for a wrong password. For the right one it stores any `replacement`, and runs `onSuccess`. */
+/** For the right password, it stores any `replacement` and runs `onSuccess`, in one write. */
 export async function verifyPassword<T>(
   service: Service,
   ctx: Context,
   claim: UserRef & { password: string; replacement?: string },
-  onSuccess: (db: Db, user: number) => Promise<T>,
-): Promise<T | undefined> {
+  onSuccess: (db: Db, account: Account) => Promise<T>,
+): Promise<Verdict<T>> {
   const { store, settings } = service;
   const { password, replacement } = claim;
-  const throttle = new Throttle(ctx, settings, "password", nameOf(claim));
-  const reader = await store.open();
+  const throttle = new Throttle(service, ctx, "password", nameOf(claim));
 
   async function hashIfRight(stored: string | undefined): Promise<string | undefined> {
     const cost = settings.scryptCost;
@@ -38,48 +40,46 @@ export async function verifyPassword<T>(
   }
 
   // The first two looks at the throttle only save work: a place in the queue, and then a hash.
-  await throttle.admit(reader);
+  await throttle.check();
   return service.hashFor(ctx, async () => {
-    await throttle.admit(reader);
-    const stored = (await findAccount(reader, claim))?.hash;
+    await throttle.check();
+    const stored = (await store.read((db) => findAccount(db, claim)))?.hash;
     const hash = await hashIfRight(stored);
-    return store.write(async (db) => {
-      const count = await throttle.admit(db);
+    return throttle.write(async (db, count): Promise<Verdict<T>> => {
       const account = await findAccount(db, claim);
       // A password that was replaced while it was being checked is a wrong one.
       if (hash === undefined || account === undefined || ![stored, hash].includes(account.hash)) {
         await count();
-        return undefined;
+        return { isRight: false, account };
       }
       if (account.hash !== hash) await storeHash(db, account.id, hash);
       await recordSuccess(db, throttle, account);
-      return onSuccess(db, account.id);
+      return { isRight: true, account, result: await onSuccess(db, account) };
     });
   });
 }
 
-/** Gives `undefined` for a code that does not work. `onSuccess` gets the digest of one that does, and may spend it. */
+/** `onSuccess` gets the digest of a code that works, and may spend it. */
 export async function verifyCode<T>(
-  { store, settings }: Service,
+  service: Service,
   ctx: Context,
   claim: UserRef & { code: string; purposes: readonly Purpose[] },
-  onSuccess: (db: Db, user: number, digest: string) => Promise<T>,
-): Promise<T | undefined> {
-  const throttle = new Throttle(ctx, settings, "code", nameOf(claim));
-  await throttle.admit(await store.open());
-  return store.write(async (db) => {
-    const count = await throttle.admit(db);
+  onSuccess: (db: Db, account: Account, digest: string) => Promise<T>,
+): Promise<Verdict<T>> {
+  const throttle = new Throttle(service, ctx, "code", nameOf(claim));
+  await throttle.check();
+  return throttle.write(async (db, count): Promise<Verdict<T>> => {
     const account = await findAccount(db, claim);
     const user = account?.id ?? NOBODY;
     const code = await findCode(db, user, claim.purposes, claim.code);
     if (account === undefined || code === undefined) {
       await count();
       await countGuess(db, user, claim.purposes);
-      return undefined;
+      return { isRight: false, account };
     }
     // A code that did work once is no guess, so a double click costs the user none of their other codes.
-    if (!code.works) return undefined;
+    if (!code.works) return { isRight: false, account };
     await recordSuccess(db, throttle, account);
-    return onSuccess(db, account.id, code.digest);
+    return { isRight: true, account, result: await onSuccess(db, account, code.digest) };
   });
 }

@@ -1,19 +1,28 @@
 import { naming } from "../base/errors.ts";
 import { checkKeys } from "../base/keys.ts";
-import { type Context, type Docs, werrorWith } from "../index.ts";
-import { type Certain, missingPermissions, type Principal, principalOf, type User } from "./principal.ts";
+import { WITHOUT_REDIRECT } from "../base/marks.ts";
+import { cacheByDefault, varyResponseBy } from "../http/caching.ts";
+import { traitsOf } from "../http/methods.ts";
+import type { Context, Docs } from "../index.ts";
+import { redirectToSignIn, secureName } from "./browser.ts";
+import { type Callers, challengeFor, named, requirePermissions } from "./callers.ts";
+import type { SessionSettings } from "./options.ts";
+import { type Certain, type Principal, principalOf } from "./principal.ts";
+import { refuse } from "./problems.ts";
 import { parseOrThrow } from "./schema.ts";
 import { Permissions } from "./shapes.ts";
-import type { Store } from "./store/store.ts";
 
-/** An answer to `isAuthorized`. It gives the principal, or else the challenge for a 401, and itself halts with 403. */
+/**
+ * A function for `isAuthorized`. It returns the principal, or else the challenge for a 401. It ends the request itself
+ * with 403 for a missing permission, and with 303 to the sign-in page.
+ */
 export type Guard<Admitted = Principal> = ((ctx: Context) => Promise<Admitted | string>) & { readonly docs: Docs };
 
-/** A permission, or several, or `[]` for any valid token, or `false` for not even that. */
+/** A permission, or several, or `[]` for any signed-in user, or `false` for anyone. */
 type Need = string | readonly string[] | false;
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
-const KEYS = [...METHODS, "HEAD", "OPTIONS", "otherwise"] as const;
+const KEYS = [...METHODS, "QUERY", "HEAD", "OPTIONS", "otherwise"] as const;
 
 export type Needs = { readonly [Key in (typeof KEYS)[number]]?: Need };
 
@@ -32,35 +41,6 @@ type CommonTo<N> = (N extends unknown ? (name: AllOf<N extends string ? [N] : N>
 export type PrincipalFor<N> = Principal<CommonTo<N>> | (false extends N ? true : never);
 
 type Rule = readonly string[] | false;
-
-const CHALLENGE = 'Bearer realm="api"';
-const CREDENTIALS = /^(?:Bearer +)?([\w.~+/-]+=*)$/i;
-/** What RFC 6750 §3 lets `scope` hold. */
-const SCOPE = /^[!#-[\]-~]+$/;
-
-/** The request's token, with or without its scheme (RFC 6750 §2.1). */
-export function tokenOf(ctx: Context): string | undefined {
-  return CREDENTIALS.exec(ctx.request.headers.get("authorization") ?? "")?.[1];
-}
-
-/** A request that tried no token is told of no error (RFC 6750 §3.1). */
-export function challengeFor(ctx: Context): string {
-  const tried = tokenOf(ctx) !== undefined || /^Bearer /i.test(ctx.request.headers.get("authorization") ?? "");
-  return tried ? `${CHALLENGE}, error="invalid_token"` : CHALLENGE;
-}
-
-/** Halts with 403 unless the user holds all of these. */
-export function requirePermissions(ctx: Context, user: User, permissions: readonly string[]): void {
-  const missing = missingPermissions(user, permissions);
-  if (missing.length === 0) return;
-  const scope = permissions.every((name) => SCOPE.test(name)) ? `, scope="${permissions.join(" ")}"` : "";
-  ctx.response.headers.set("www-authenticate", `${CHALLENGE}, error="insufficient_scope"${scope}`);
-  werrorWith(403, `The token lacks ${named(missing)}.`);
-}
-
-export function named(permissions: readonly string[]): string {
-  return `the permission${permissions.length > 1 ? "s" : ""} ${permissions.map((name) => `"${name}"`).join(", ")}`;
-}
 
 function readNeed(need: unknown, where: string): Rule {
   return need !== false && parseOrThrow(Permissions, Array.isArray(need) ? need : [need], where);
@@ -84,28 +64,63 @@ function readNeeds(needs: readonly unknown[]): Record<string, Rule | undefined> 
   return { HEAD: rules.GET, OPTIONS: leastOf(Object.values(rules)), ...rules };
 }
 
-function docsOf(rule: Rule | undefined): Docs {
-  if (rule === false) return { public: true };
-  if (rule === undefined) return { responses: { 403: "No token may use this method." } };
-  return rule.length === 0 ? {} : { responses: { 403: `The token lacks ${named(rule)}.` } };
+export const DATABASE_BUSY = "The database is busy. Retry-After says how long to wait.";
+
+function securityOf(session: SessionSettings): Docs["security"] {
+  const cookie = { type: "apiKey", in: "cookie" } as const;
+  return {
+    bearer: { type: "http", scheme: "bearer" },
+    cookie: { ...cookie, name: session.cookieName, description: "The session of a browser, over HTTP." },
+    secureCookie: { ...cookie, name: secureName(session), description: "The session of a browser, over HTTPS." },
+  };
 }
 
-export function makeGuard(store: Store, needs: readonly unknown[]): Guard<Principal | true> {
+function docsOf(method: string, rule: Rule | undefined, session: SessionSettings | undefined): Docs {
+  const refusals = [
+    rule === undefined && "Nobody may use this method.",
+    rule && rule.length > 0 && `The user lacks ${named(rule)}.`,
+    session && !traitsOf(method).safe && "A page on another origin sent the request with the session cookie.",
+  ].filter(Boolean);
+  const responses: Record<number, string> = { 503: DATABASE_BUSY };
+  if (refusals.length > 0) responses[403] = refusals.join(" ");
+  if (rule === false) return { public: true, responses };
+  if (method === "GET" && session?.signInPage) responses[303] = "A browser that is not signed in must sign in first.";
+  return session === undefined ? { responses } : { security: securityOf(session), responses };
+}
+
+export function makeGuard(
+  callers: Callers,
+  session: SessionSettings | undefined,
+  needs: readonly unknown[],
+): Guard<Principal | true> {
   const rules = readNeeds(needs);
   const ruleFor = (method: string): Rule | undefined => rules[method] ?? rules.otherwise;
 
-  async function guard(ctx: Context): Promise<Principal | true | string> {
-    const { method } = ctx.request;
-    const rule = ruleFor(method);
-    const token = tokenOf(ctx);
-    const user = token === undefined ? undefined : await store.bearerOf(token);
+  async function admit(ctx: Context): Promise<Principal | true | string> {
+    const { request, response } = ctx;
+    const rule = ruleFor(request.method);
     // Where a token is optional, a cache must not give the anonymous answer to a user, who may get another.
-    if (rule === false) ctx.response.headers.append("vary", "Authorization");
-    if (user === undefined) return rule === false || challengeFor(ctx);
-    if (rule === undefined) werrorWith(403, `No token may use ${method} here, since the guard has no rule for it.`);
-    if (rule !== false) requirePermissions(ctx, user, rule);
-    return principalOf(user);
+    if (rule === false) varyResponseBy(response, "Authorization");
+    if (session !== undefined) varyResponseBy(response, "Cookie");
+    const caller = await callers.identify(ctx);
+    if (caller === undefined) return rule === false || challengeFor(ctx);
+    // Without no-store, the Back button would show the page again after signing out.
+    cacheByDefault(response, caller.kind === "cookie" ? "no-store" : "private");
+    if (rule === undefined) refuse(403, `Nobody may use ${request.method} here, since the guard has no rule for it.`);
+    if (rule !== false) requirePermissions(caller, rule);
+    return principalOf(caller.user);
   }
 
-  return Object.assign(guard, { docs: Object.fromEntries(METHODS.map((method) => [method, docsOf(ruleFor(method))])) });
+  const docs = Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session)]));
+  const signInPage = session?.signInPage;
+  if (signInPage === undefined) return Object.assign(admit, { docs });
+
+  const guard = async (ctx: Context): Promise<Principal | true | string> => {
+    const answer = await admit(ctx);
+    if (typeof answer !== "string" || callers.credentialOf(ctx)?.kind === "token") return answer;
+    varyResponseBy(ctx.response, "Accept");
+    redirectToSignIn(ctx, signInPage);
+    return answer;
+  };
+  return Object.assign(guard, { docs, [WITHOUT_REDIRECT]: admit });
 }

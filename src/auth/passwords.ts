@@ -33,12 +33,15 @@ export function hashPassword(password: string, cost: number): Promise<string> {
   return derive(password, { ln: cost, r: 8, p: 1, salt: crypto.randomBytes(16) });
 }
 
-/** It hashes once even where there is nothing to compare with, so that the time does not tell who has an account. */
+/** A wrong password takes as long as one hash at today's cost, so that the time does not tell who has an account. */
 export async function isPassword(password: string, stored: string | undefined, cost: number): Promise<boolean> {
   const params = paramsOf(stored ?? "");
   const made = Buffer.from(await (params ? derive(password, params) : hashPassword(password, cost)));
   const wanted = Buffer.from(stored ?? "");
-  return made.length === wanted.length && crypto.timingSafeEqual(made, wanted);
+  if (made.length === wanted.length && crypto.timingSafeEqual(made, wanted)) return true;
+  // Each of these doubles the work that has been done, until an older, cheaper hash has cost as much as a new one.
+  for (let spent = params?.ln ?? cost; spent < cost; spent++) await hashPassword(password, spent);
+  return false;
 }
 
 /** A right password's hash, at no less than today's cost. The salt stays, so two sign-ins that race agree on it. */

@@ -1,26 +1,28 @@
 /** A user's account. */
 export interface User {
   readonly id: number;
-  /** As it was registered. */
+  /** Spelt as it was when the user signed up. */
   readonly login: string;
   readonly email: string | null;
   readonly permissions: readonly string[];
   /** The ids of the groups that the user is a member of. */
   readonly groups: readonly number[];
+  /** A disabled user cannot sign in, so a principal never has this. */
+  readonly disabled?: boolean;
 }
 
 declare const CHECKED: unique symbol;
 
 /**
- * The user whom a guard has admitted. `permissions` includes those that come through groups. `Checked` is the union of
- * the permissions that were checked, so a principal may be passed where fewer are asked for, but not where more are.
+ * The signed-in user, as a guard puts it in `ctx.principal`. `permissions` includes those that come from groups.
+ * `Checked` names the permissions that the guard checked, so a function's parameter can demand that some were.
  *
  * @example function publish(editor: Principal<"notes-write" | "notes-publish">, note: Note): void {}
  */
 export interface Principal<Checked extends string = never> extends User {
   /** It exists only in the type. */
   readonly [CHECKED]: (permission: Checked) => void;
-  /** Whether the user holds a permission, or `admin`. Where it is true, the principal's type gains the permission. */
+  /** Whether the user has this permission, or has `admin`. If so, TypeScript adds it to the principal's type. */
   has<Name extends string>(permission: Name & Certain<Name>): this is Principal<Checked | Name>;
   has(permission: string): boolean;
 }
@@ -37,7 +39,7 @@ export type Certain<Name extends string, All = Name> = Name extends unknown
 export const ADMIN = "admin";
 
 /** Those of `wanted` that a user does not hold. */
-export function missingPermissions(user: User, wanted: readonly string[]): string[] {
+export function missingPermissions(user: Pick<User, "permissions">, wanted: readonly string[]): string[] {
   const held = new Set(user.permissions);
   return held.has(ADMIN) ? [] : wanted.filter((permission) => !held.has(permission));
 }

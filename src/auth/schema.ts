@@ -39,7 +39,8 @@ function scalar<T>(json: Json, errorOf: (value: unknown) => string | false): Sch
 }
 
 export function text(minLength: number, maxLength: number, more: Json = {}): Schema<string> {
-  return scalar({ type: "string", minLength, maxLength, ...more }, (value) => {
+  // The pattern leaves out lone surrogates, which most languages cannot write in one.
+  return scalar({ type: "string", minLength, maxLength, pattern: "^[^\\u0000]*$", ...more }, (value) => {
     if (typeof value !== "string") return "Give a string.";
     const length = value.length > 2 * maxLength ? value.length : [...value].length;
     if (length < minLength || length > maxLength) return `Give from ${minLength} to ${maxLength} characters.`;
@@ -61,10 +62,14 @@ export const boolean: Schema<boolean> = scalar(
   (value) => typeof value !== "boolean" && "Give true or false.",
 );
 
+export function callback<Callback>(): Schema<Callback | undefined> {
+  return optional(scalar<Callback>({}, (value) => typeof value !== "function" && "Give a function."));
+}
+
 export const anything: Schema<unknown> = scalar({}, () => false);
 
-/** Adds a rule, which is tried only on a value that has passed the others. */
-export function refine<T>(schema: Schema<T>, holds: (value: T) => boolean, message: string): Schema<T> {
+/** Adds a rule, which is tried only on a value that has passed the others. `json` says the same in JSON Schema. */
+export function refine<T>(schema: Schema<T>, holds: (value: T) => boolean, message: string, json: Json): Schema<T> {
   const read: Schema<T>["read"] = (input, path, addIssue) => {
     let isValid = true;
     const value = schema.read(input, path, (...issue) => {
@@ -74,7 +79,20 @@ export function refine<T>(schema: Schema<T>, holds: (value: T) => boolean, messa
     if (isValid && !holds(value)) addIssue(message, path);
     return value;
   };
-  return define(schema.json, read, schema.isOptional);
+  return define({ ...schema.json, ...json }, read, schema.isOptional);
+}
+
+/** The pattern is both the check and its description. It replaces the schema's own, so it must refuse all that does. */
+export function matching(schema: Schema<string>, pattern: string, message: string): Schema<string> {
+  const expression = new RegExp(pattern, "u");
+  return refine(schema, (value) => expression.test(value), message, { pattern });
+}
+
+export function oneOf<const Value extends string>(...values: Value[]): Schema<Value> {
+  return scalar(
+    { type: "string", enum: values },
+    (value) => !values.includes(value as Value) && `Give ${values.join(" or ")}.`,
+  );
 }
 
 export function optional<T>(schema: Schema<T>): Schema<T | undefined>;

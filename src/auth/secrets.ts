@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
+import type { TokenKind } from "./store/tables.ts";
 
 /** A fast hash is enough for what is random and long. Passwords are neither: see passwords.ts. */
 export function digestOf(...parts: readonly unknown[]): string {
@@ -10,6 +11,15 @@ export function newToken(): string {
   return `pm_${randomBytes(32).toString("base64url")}`;
 }
 
+/** The kinds are hashed apart, so a cookie's value does not work as a bearer token, nor the reverse. */
+export function digestOfToken(kind: TokenKind, token: string): string {
+  return kind === "token" ? digestOf(token) : digestOf(kind, token);
+}
+
+export function newId(): string {
+  return randomBytes(16).toString("hex");
+}
+
 /** Crockford's base 32, which leaves out the letters that pass for digits. */
 const ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
@@ -18,9 +28,23 @@ export function newCode(length: number): string {
   return Array.from(randomBytes(length), (byte) => ALPHABET[byte % ALPHABET.length]).join("");
 }
 
-/** People type codes, so case, spaces, hyphens and look-alikes are forgiven. The id is the salt. */
+/** Unicode lays out every script's decimal digits in runs of ten, from zero up. */
+function asciiDigit(digit: string): string {
+  const point = digit.codePointAt(0) ?? 0;
+  let first = point;
+  while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first--;
+  return String((point - first) % 10);
+}
+
+/**
+ * People type and paste codes, so case, width, the script of digits, spaces, dashes and look-alikes are forgiven. On a
+ * Japanese keyboard the hyphen key gives U+30FC. The id is the salt.
+ */
 export function digestOfCode(user: number, code: string): string {
-  return digestOf(user, code.toUpperCase().replace(/[\s-]/g, "").replace(/O/g, "0").replace(/[IL]/g, "1"));
+  const plain = foldLogin(code)
+    .replace(/[\s\p{Dash}\u30FC]/gu, "")
+    .replace(/\p{Nd}/gu, asciiDigit);
+  return digestOf(user, plain.toUpperCase().replace(/O/g, "0").replace(/[IL]/g, "1"));
 }
 
 /** Like Unicode's NFKC_Casefold (UAX #44). Going down, up and down again makes ẞ, ß and ss one. */

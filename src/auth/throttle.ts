@@ -1,7 +1,9 @@
-import { isIPv6 } from "node:net";
-import { type Context, werrorWith } from "../index.ts";
+import type { Context } from "../index.ts";
+import { networkOf } from "./addresses.ts";
 import type { Settings } from "./options.ts";
+import { isThrottled, refuse } from "./problems.ts";
 import { digestOf } from "./secrets.ts";
+import type { Service } from "./service.ts";
 import type { Db } from "./store/tables.ts";
 
 /** Each has buckets of its own, so that wrong passwords do not close the way back in by a code. */
@@ -9,19 +11,9 @@ type AttemptKind = "password" | "code" | "sending" | "signup";
 
 const TRUSTED_FOR = 30 * 86_400_000;
 
-/** One IPv6 client has a whole /64 to itself. */
-export function networkOf(address: string | undefined): string | undefined {
-  if (address === undefined || !isIPv6(address)) return address;
-  const [head = [], tail = []] = new URL(`http://[${address.replace(/%.*/, "")}]`).hostname
-    .slice(1, -1)
-    .split("::")
-    .map((half) => half.match(/\w+/g)?.map((word) => Number.parseInt(word, 16)) ?? []);
-  const words: number[] = [...head, ...Array(8 - head.length - tail.length).fill(0), ...tail];
-  if (words.slice(0, 6).join() !== "0,0,0,0,0,65535") return words.slice(0, 4).join(":");
-  return words
-    .slice(6)
-    .flatMap((word) => [word >> 8, word & 255])
-    .join(".");
+function inWords(seconds: number): string {
+  const [count, unit] = seconds < 120 ? [seconds, "second"] : [Math.ceil(seconds / 60), "minute"];
+  return `${count} ${unit}${count === 1 ? "" : "s"}`;
 }
 
 async function keep(db: Db, rows: { bucket: string; expires: number }[]): Promise<void> {
@@ -40,6 +32,7 @@ async function keep(db: Db, rows: { bucket: string; expires: number }[]): Promis
  * together can, but not at an address that the owner has signed in from.
  */
 export class Throttle {
+  readonly #service: Service;
   readonly #ctx: Context;
   readonly #kind: AttemptKind;
   readonly #account: string | undefined;
@@ -47,12 +40,13 @@ export class Throttle {
   readonly #rules: Settings["throttle"];
 
   /** `account` is the name that the client gave, whether or not anyone has it, so a 429 tells of no one. */
-  constructor(ctx: Context, { throttle }: Settings, kind: AttemptKind, account?: string) {
+  constructor(service: Service, ctx: Context, kind: AttemptKind, account?: string) {
+    this.#service = service;
     this.#ctx = ctx;
     this.#kind = kind;
     this.#account = account;
     this.#network = networkOf(ctx.request.remoteAddress);
-    this.#rules = throttle;
+    this.#rules = service.settings.throttle;
   }
 
   #pair(kind: AttemptKind | "trusted", account = this.#account): string {
@@ -79,8 +73,24 @@ export class Throttle {
     return digestOf(this.#kind, "account", this.#account);
   }
 
-  /** Halts with 429 if a bucket is full. Otherwise it gives a function that counts this try, for the same write. */
-  async admit(db: Db): Promise<() => Promise<void>> {
+  /** Halts with 429 if a bucket is full. It counts nothing. */
+  async check(): Promise<void> {
+    await this.#reporting(this.#service.store.read((db) => this.#admit(db)));
+  }
+
+  /** Checks again inside a write. There, `work` may call `count` to count this try. */
+  write<T>(work: (db: Db, count: () => Promise<void>) => Promise<T>): Promise<T> {
+    return this.#reporting(this.#service.store.write(async (db) => work(db, await this.#admit(db))));
+  }
+
+  #reporting<T>(attempt: Promise<T>): Promise<T> {
+    return attempt.catch((error: unknown) => {
+      if (isThrottled(error)) this.#service.emit(this.#ctx, "throttled");
+      throw error;
+    });
+  }
+
+  async #admit(db: Db): Promise<() => Promise<void>> {
     const sizes = this.#sizes();
     const trust = this.#pair("trusted");
     const rows = await db
@@ -100,8 +110,9 @@ export class Throttle {
     }));
     const wait = Math.ceil(Math.max(...filled.map(({ expires }) => expires - now - window)) / 1000);
     if (wait <= 0) return () => keep(db, filled);
-    this.#ctx.response.headers.set("retry-after", String(wait));
-    return werrorWith(429, "There have been too many tries. Retry-After says how many seconds to wait.");
+    return refuse(429, `There have been too many attempts. Try again in ${inWords(wait)}.`, {
+      "retry-after": `${wait}`,
+    });
   }
 
   /** The client has proved to own this account: its wrong passwords are forgotten, and its address is remembered. */

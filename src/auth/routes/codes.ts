@@ -1,96 +1,45 @@
 // Single-use codes: to sign in, to restore a password, and for emergencies.
-import { type Context, type Docs, type Routes, resource, werrorWith } from "../../index.ts";
-import { nameOf, verifyCode } from "../credentials.ts";
-import type { CodeMessage } from "../options.ts";
+import { type Context, type Docs, type Routes, resource } from "../../index.ts";
+import { NO_SENDER, requestCode, restore } from "../flows/restore.ts";
+import { signIn, WRONG_CODE } from "../flows/sessions.ts";
+import { checkReach, OUT_OF_REACH } from "../reach.ts";
 import { integer, list, object, optional, refine, type Schema, text } from "../schema.ts";
 import type { Service } from "../service.ts";
-import { LONGEST_SECRET, password } from "../shapes.ts";
-import { issueCodes, spendCode } from "../store/codes.ts";
+import { ClaimedLogin, ClaimedSecret, LONGEST_SECRET, password } from "../shapes.ts";
+import { issueCodes } from "../store/codes.ts";
+import { MAKES_CODES } from "../store/delegated-codes.ts";
 import { effectivePermissionsOf } from "../store/effective-permissions.ts";
-import { endOtherAccess, issueToken } from "../store/tokens.ts";
-import { findAccount, NOBODY, readUsers, storeHash, type UserRef } from "../store/users.ts";
-import { Throttle } from "../throttle.ts";
+import type { Db } from "../store/tables.ts";
+import { readUsers, type UserRef } from "../store/users.ts";
 import {
   action,
   BUSY,
   ById,
-  ClaimedLogin,
-  ClaimedSecret,
   Expire,
-  expiryOf,
+  general,
   JSON_TYPE,
+  NOT_CURRENT,
   secret,
   THROTTLED,
   Token,
-  tags,
+  withOwnPassword,
 } from "./common.ts";
-import { checkReach, OUT_OF_REACH, reread } from "./records.ts";
+import { reread } from "./records.ts";
 
 const USUAL_COUNT = 10;
-const WRONG = "The code is wrong, used or out of date.";
-const NO_SENDER = "This server sends no codes, since createAuth was given no sendCode.";
+const Count = optional(integer(1, 100), USUAL_COUNT);
+const Codes = object({ codes: list(text(1, LONGEST_SECRET), 100) }, { title: "Codes" });
 
 interface Restoration {
   code?: string;
   password?: string;
 }
 
-/** It runs after the response, whose time or status would otherwise tell who has an account. */
-async function deliver(sendCode: (message: CodeMessage) => unknown, message: CodeMessage): Promise<void> {
-  try {
-    await sendCode(message);
-  } catch (error) {
-    // A mailer's error may quote the message, or carry the whole of it in a property.
-    const reason = error instanceof Error ? error.stack : typeof error === "string" && error;
-    const safe = String(reason || "It threw no Error.").replace(new RegExp(message.code, "gi"), "[code]");
-    console.error(`pointsman/auth: sendCode failed for user ${message.user.id}. ${safe}`);
-  }
-}
-
-async function requestCode(
-  service: Service,
-  ctx: Context,
-  userRef: UserRef,
-  purpose: CodeMessage["purpose"],
-): Promise<void> {
-  const { store, settings } = service;
-  const sendCode = settings.sendCode ?? werrorWith(501, NO_SENDER);
-  const throttle = new Throttle(ctx, settings, "sending", nameOf(userRef));
-  await throttle.admit(await store.open());
-  const message = await store.write(async (db) => {
-    const count = await throttle.admit(db);
-    await count();
-    const account = await findAccount(db, userRef);
-    const expires = Date.now() + settings.codeLifetime * 1000;
-    const [code = ""] = await issueCodes(db, account?.id ?? NOBODY, { purpose, count: 1, expires });
-    const user = account && { id: account.id, login: account.login, email: account.email };
-    return user && { user, code, purpose, expires: new Date(expires) };
-  });
-  if (message !== undefined) setImmediate(deliver, sendCode, message);
-}
-
-async function restore(
-  service: Service,
-  ctx: Context,
-  userRef: UserRef,
-  { code, password }: Restoration,
-): Promise<void> {
-  if (code === undefined || password === undefined) return requestCode(service, ctx, userRef, "restore");
-  const claim = { ...userRef, code, purposes: ["restore"] } as const;
-  // The code is tried twice: first so that a stranger gets no hashing done, and then in the write that spends it.
-  if (!(await verifyCode(service, ctx, claim, async () => true))) werrorWith(401, WRONG);
-  const hash = await service.hashOf(ctx, password);
-  const isRestored = await verifyCode(service, ctx, claim, async (db, user) => {
-    await storeHash(db, user, hash);
-    await endOtherAccess(db, user);
-    return true;
-  });
-  if (!isRestored) werrorWith(401, WRONG);
-}
-
 function bothOrNeither<Input extends Restoration>(schema: Schema<Input>): Schema<Input> {
   const holds = ({ code, password }: Restoration): boolean => (code === undefined) === (password === undefined);
-  return refine(schema, holds, "Give both code and password to set the password, or neither to be sent a code.");
+  return refine(schema, holds, "Give both code and password to set the password, or neither to be sent a code.", {
+    dependentRequired: { code: ["password"], password: ["code"] },
+  });
 }
 
 export function codeRoutes(service: Service): Routes {
@@ -98,19 +47,29 @@ export function codeRoutes(service: Service): Routes {
   const sending = settings.sendCode === undefined ? { ...THROTTLED, 501: NO_SENDER } : THROTTLED;
   const restoration = { code: optional(ClaimedSecret), password: optional(password(settings.minPasswordLength)) };
   const restoring = (operationId: string): Docs => ({
-    tags,
+    ...general,
     POST: {
       operationId,
       summary: "Have a code sent, or set a new password with that code",
       success: [204],
-      responses: { 401: WRONG, ...sending, ...BUSY },
+      responses: { 401: WRONG_CODE, ...sending, ...BUSY },
     },
   });
+
+  function restoreOrSend(ctx: Context, userRef: UserRef, { code, password }: Restoration): Promise<void> {
+    if (code === undefined || password === undefined) return requestCode(service, ctx, userRef, "restore");
+    return restore(service, ctx, userRef, { code, password });
+  }
+
+  function makeEmergencyCodes(db: Db, user: number, maker: number, count = USUAL_COUNT): Promise<string[]> {
+    const expires = Date.now() + settings.emergencyCodeLifetime * 1000;
+    return issueCodes(db, user, { purpose: "emergency", count, expires, maker });
+  }
 
   const request = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: { operationId: "requestCode", summary: "Have a sign-in code sent", success: [204], responses: sending },
     },
     isAuthorized: true,
@@ -121,12 +80,12 @@ export function codeRoutes(service: Service): Routes {
   const signin = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: {
         operationId: "signinWithCode",
         summary: "Get a token with a sent code or an emergency code",
         success: [200],
-        responses: { 401: WRONG, ...THROTTLED },
+        responses: { 401: WRONG_CODE, ...THROTTLED },
       },
     },
     isAuthorized: true,
@@ -135,12 +94,8 @@ export function codeRoutes(service: Service): Routes {
     contentTypesAccepted: {
       [JSON_TYPE]: async (ctx) => {
         const { login, code, expire } = ctx.input;
-        const claim = { login, code, purposes: ["signin", "emergency"] } as const;
-        const token = await verifyCode(service, ctx, claim, async (db, user, digest) => {
-          await spendCode(db, digest);
-          return issueToken(db, user, expiryOf(settings, expire));
-        });
-        return token === undefined ? werrorWith(401, WRONG) : secret(ctx, { token });
+        const { token } = await signIn(service, ctx, { login, code }, "token", expire);
+        return secret(ctx, { token });
       },
     },
   });
@@ -150,7 +105,7 @@ export function codeRoutes(service: Service): Routes {
     docs: restoring("restore"),
     isAuthorized: true,
     input: bothOrNeither(object({ login: ClaimedLogin, ...restoration }, { title: "Restore" })),
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restore(service, ctx, { login: ctx.input.login }, ctx.input) },
+    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restoreOrSend(ctx, { login: ctx.input.login }, ctx.input) },
   });
 
   const restoreById = resource({
@@ -159,35 +114,61 @@ export function codeRoutes(service: Service): Routes {
     params: ById,
     isAuthorized: true,
     input: optional(bothOrNeither(object(restoration, { title: "RestoreById" }))),
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restore(service, ctx, ctx.params, ctx.input ?? {}) },
+    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restoreOrSend(ctx, ctx.params, ctx.input ?? {}) },
   });
 
   const emergency = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: {
         operationId: "createEmergencyCodes",
-        summary: "Make a user's emergency codes, and void the earlier ones",
+        summary: "Make a user's emergency codes, in place of any earlier ones",
         success: [200],
         responses: { 403: OUT_OF_REACH },
       },
     },
     params: ById,
-    isAuthorized: service.require("auth-single-codes"),
-    resourceExists: async (ctx) => (await readUsers(await store.open(), [ctx.params.id]))[0],
-    input: optional(object({ count: optional(integer(1, 100), USUAL_COUNT) }, { title: "CodeCount" })),
-    output: object({ codes: list(text(1, LONGEST_SECRET)) }, { title: "Codes" }),
+    isAuthorized: service.require(MAKES_CODES),
+    resourceExists: async (ctx) => (await store.read((db) => readUsers(db, [ctx.params.id])))[0],
+    input: optional(object({ count: Count }, { title: "CodeCount" })),
+    output: Codes,
     contentTypesAccepted: {
-      [JSON_TYPE]: (ctx) =>
-        service.administer(ctx, "auth-single-codes", async (db, caller) => {
+      [JSON_TYPE]: async (ctx) => {
+        const codes = await service.administer(ctx, MAKES_CODES, async (db, { user: caller }) => {
           const { id } = await reread(db, ctx, readUsers);
           checkReach(caller, await effectivePermissionsOf(db, { users: [id] }));
-          const expires = Date.now() + settings.emergencyCodeLifetime * 1000;
-          return secret(ctx, {
-            codes: await issueCodes(db, id, { purpose: "emergency", count: ctx.input?.count ?? USUAL_COUNT, expires }),
-          });
-        }),
+          return makeEmergencyCodes(db, id, caller.id, ctx.input?.count);
+        });
+        service.emit(ctx, "codesCreated", { user: ctx.entity, actor: ctx.principal });
+        return secret(ctx, { codes });
+      },
+    },
+  });
+
+  const ownEmergency = resource({
+    ...action,
+    docs: {
+      ...general,
+      POST: {
+        operationId: "createOwnEmergencyCodes",
+        summary: "Make your own emergency codes, in place of any earlier ones",
+        success: [200],
+        responses: { 403: NOT_CURRENT, ...THROTTLED, ...BUSY },
+      },
+    },
+    isAuthorized: service.require(),
+    input: object({ password: ClaimedSecret, count: Count }, { title: "OwnCodesRequest" }),
+    output: Codes,
+    contentTypesAccepted: {
+      [JSON_TYPE]: async (ctx) => {
+        const { password, count } = ctx.input;
+        const codes = await withOwnPassword(service, ctx, { password }, (db, { user }) =>
+          makeEmergencyCodes(db, user.id, user.id, count),
+        );
+        service.emit(ctx, "codesCreated", { user: ctx.principal });
+        return secret(ctx, { codes });
+      },
     },
   });
 
@@ -196,6 +177,7 @@ export function codeRoutes(service: Service): Routes {
     "/signin/code": signin,
     "/restore": restoreByLogin,
     "/restore/:id": restoreById,
+    "/codes": ownEmergency,
     "/codes/:id": emergency,
   };
 }

@@ -1,7 +1,14 @@
+import { traitsOf } from "../../http/methods.ts";
 import { type Context, ok, type Reply } from "../../index.ts";
-import type { Settings } from "../options.ts";
+import type { Caller } from "../callers.ts";
+import { verifyPassword } from "../credentials.ts";
+import { DATABASE_BUSY } from "../guard.ts";
+import type { User } from "../principal.ts";
+import { refuse } from "../problems.ts";
 import { integer, object, optional, text } from "../schema.ts";
-import { Id, LONGEST_SECRET, password } from "../shapes.ts";
+import type { Service } from "../service.ts";
+import { Id, LONGEST_SECRET } from "../shapes.ts";
+import type { Db } from "../store/tables.ts";
 
 export const JSON_TYPE = "application/json";
 export const PATCH_TYPES = "application/json, application/merge-patch+json";
@@ -13,8 +20,28 @@ export const base = {
   transaction: (_: Context, run: () => Promise<void>): Promise<void> => run(),
 };
 
+/** The keys of the routes' request bodies, and `codes-count`, which other account services have for `count`. */
+const BODY_KEYS = new Set(
+  "login password current email disabled code expire count codes-count permissions groups name users parent".split(" "),
+);
+
+/** Most keys are optional, so a write with one in its URL would otherwise succeed, and ignore what it was asked. */
+function refuseBodyKeysInQuery({ request }: Context): false {
+  if (traitsOf(request.method).safe) return false;
+  for (const name of new URLSearchParams(request.queryString).keys()) {
+    const key = name.replace(/\[.*/s, "");
+    if (!BODY_KEYS.has(key)) continue;
+    const example = `{ "${key === "codes-count" ? "count" : key}": … }`;
+    refuse(400, `"${key}" belongs in the request body, not in the URL. Send it as JSON content: ${example}.`);
+  }
+  return false;
+}
+
+/** Under every route that takes a write. */
+export const writable = { ...base, malformedRequest: refuseBodyKeysInQuery };
+
 /** A route that takes only POST, and answers in JSON. */
-export const action = { ...base, allowedMethods: ["POST"], contentTypesProvided: {} } as const;
+export const action = { ...writable, allowedMethods: ["POST"], contentTypesProvided: {} } as const;
 
 /** A reply that no cache may keep. `cacheControl` covers only what a GET would send. */
 export function secret(ctx: Context, body: object): Reply {
@@ -22,24 +49,36 @@ export function secret(ctx: Context, body: object): Reply {
   return ok(body);
 }
 
-export const tags = ["auth"];
+/** The docs of every route. */
+export const general = { tags: ["auth"], responses: { 503: DATABASE_BUSY } };
 export const THROTTLED: Record<number, string> = {
-  429: "There have been too many tries. Retry-After says how long to wait.",
+  429: "There have been too many attempts. Retry-After says how long to wait.",
 };
 export const BUSY = { 503: "Too many passwords are waiting to be checked." };
 
 export const ById = object({ id: Id });
 export const Identifier = object({ id: Id }, { title: "Identifier" });
 
-/** What a client says that it knows. The rules for new ones do not apply: one that breaks them is simply wrong. */
-export const ClaimedLogin = text(0, LONGEST_SECRET);
-export const ClaimedSecret = password(0);
-
 export const Expire = optional(
-  integer(1, undefined, { description: "Seconds from now. More than the cap is the cap." }),
+  integer(1, undefined, { description: "Seconds from now. The server shortens a time that is over its limit." }),
 );
 export const Token = object({ token: text(1, LONGEST_SECRET) }, { title: "Token" });
 
-export function expiryOf({ tokenLifetime, maxTokenLifetime }: Settings, expire = tokenLifetime): number {
-  return Date.now() + Math.min(expire, maxTokenLifetime) * 1000;
+export const NOT_CURRENT = "The current password is wrong.";
+
+/** For what a stolen token must not be enough to do. `work` runs in the write that accepts the password. */
+export async function withOwnPassword<T>(
+  service: Service,
+  ctx: Context & { principal: User },
+  passwords: { password: string; replacement?: string },
+  work: (db: Db, caller: Caller) => Promise<T>,
+): Promise<T> {
+  const { id, login } = ctx.principal;
+  const verdict = await verifyPassword(service, ctx, { id, login, ...passwords }, async (db) =>
+    work(db, await service.callers.confirm(db, ctx)),
+  );
+  if (verdict.isRight) return verdict.result;
+  service.emit(ctx, "passwordCheckFailed", { user: ctx.principal });
+  // Not 401, which would tell the client that its token is no good.
+  return refuse(403, NOT_CURRENT);
 }

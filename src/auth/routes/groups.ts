@@ -1,9 +1,11 @@
 import { type Context, created, type Reply, type Routes, resource, updated } from "../../index.ts";
 import type { User } from "../principal.ts";
+import { checkGrant, checkReach, OUT_OF_REACH } from "../reach.ts";
 import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
-import { Id, Ids, Name, Permissions } from "../shapes.ts";
-import { effectivePermissionsOf } from "../store/effective-permissions.ts";
+import { Id, Ids, Name, Paging, Permissions } from "../shapes.ts";
+import { changingPermissions } from "../store/delegated-codes.ts";
+import { effectivePermissionsOf, usersUnder } from "../store/effective-permissions.ts";
 import {
   childrenOf,
   deleteGroup,
@@ -16,20 +18,10 @@ import {
 } from "../store/groups.ts";
 import { pageOf } from "../store/pages.ts";
 import { type Db, without } from "../store/tables.ts";
-import { ById, base, Identifier, JSON_TYPE, PATCH_TYPES, tags } from "./common.ts";
-import {
-  changed,
-  checkGrant,
-  checkReach,
-  etagOf,
-  OUT_OF_REACH,
-  Paging,
-  PermissionList,
-  pageSchema,
-  reread,
-} from "./records.ts";
+import { ById, general, Identifier, JSON_TYPE, PATCH_TYPES, writable } from "./common.ts";
+import { changed, etagOf, PermissionList, pageSchema, reread } from "./records.ts";
 
-type GroupContext = Context & { params: { id: number }; entity: StoredGroup | undefined };
+type GroupContext = Context & { params: { id: number }; principal: User; entity: StoredGroup | undefined };
 
 const REFUSALS = { 403: OUT_OF_REACH, 409: "The group would be its own ancestor, or no admin would be left." };
 
@@ -67,33 +59,48 @@ async function checkDraft(db: Db, caller: User, draft: Group, members: readonly 
   );
 }
 
-function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<Reply> {
-  return service.administer(ctx, "auth-update", async (db, caller) => {
+async function create(service: Service, ctx: Context & { principal: User }, draft: Group): Promise<Reply> {
+  const id = await service.administer(ctx, "auth-update", async (db, { user: caller }) => {
+    await checkDraft(db, caller, draft, []);
+    return changingPermissions(db, draft.users, () => insertGroup(db, draft));
+  });
+  service.emit(ctx, "groupCreated", { group: id, actor: ctx.principal });
+  return created(`${ctx.request.contextPath}/group/${id}`, { id });
+}
+
+async function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<Reply> {
+  const { id } = ctx.params;
+  const group = await service.administer(ctx, "auth-update", async (db, { user: caller }) => {
     const before = await reread(db, ctx, readGroups);
     const after = changed<Group>(before, changes);
-    checkReach(caller, await effectivePermissionsOf(db, { groups: [before.id] }));
+    checkReach(caller, await effectivePermissionsOf(db, { groups: [id] }));
     await checkDraft(db, caller, after, before.users);
-    await updateGroup(db, before, after);
-    return updated((await readGroups(db, [before.id]))[0]);
+    await changingPermissions(db, [...(await usersUnder(db, id)), ...after.users], () =>
+      updateGroup(db, before, after),
+    );
+    return (await readGroups(db, [id]))[0];
   });
+  service.emit(ctx, "groupUpdated", { group: id, actor: ctx.principal });
+  return updated(group);
 }
 
 /** Its members and its children change with it. */
-function remove(service: Service, ctx: GroupContext): Promise<void> {
-  return service.administer(ctx, "auth-delete", async (db, caller) => {
+async function remove(service: Service, ctx: GroupContext): Promise<void> {
+  await service.administer(ctx, "auth-delete", async (db, { user: caller }) => {
     const { id, users } = await reread(db, ctx, readGroups);
     checkReach(caller, await effectivePermissionsOf(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
-    await deleteGroup(db, id);
+    await changingPermissions(db, await usersUnder(db, id), () => deleteGroup(db, id));
   });
+  service.emit(ctx, "groupDeleted", { group: ctx.params.id, actor: ctx.principal });
 }
 
 export function groupRoutes(service: Service): Routes {
   const { store } = service;
 
   const groups = resource({
-    ...base,
+    ...writable,
     docs: {
-      tags,
+      ...general,
       GET: { operationId: "listGroups", summary: "List groups" },
       POST: { operationId: "createGroup", summary: "Create a group", success: [201], responses: { 403: OUT_OF_REACH } },
     },
@@ -104,22 +111,15 @@ export function groupRoutes(service: Service): Routes {
     allowedMethods: ["GET", "POST"],
     isAuthorized: service.require({ GET: "auth-info", POST: "auth-update" }),
     contentTypesProvided: {
-      [JSON_TYPE]: async (ctx) => pageOf(await store.open(), "auth_groups", ctx.query, readGroups),
+      [JSON_TYPE]: (ctx) => store.read((db) => pageOf(db, "auth_groups", ctx.query, readGroups)),
     },
-    contentTypesAccepted: {
-      [JSON_TYPE]: (ctx) =>
-        service.administer(ctx, "auth-update", async (db, caller) => {
-          await checkDraft(db, caller, ctx.input, []);
-          const id = await insertGroup(db, ctx.input);
-          return created(`${ctx.request.contextPath}/group/${id}`, { id });
-        }),
-    },
+    contentTypesAccepted: { [JSON_TYPE]: (ctx) => create(service, ctx, ctx.input) },
   });
 
   const group = resource({
-    ...base,
+    ...writable,
     docs: {
-      tags,
+      ...general,
       GET: { operationId: "getGroup", summary: "Read a group" },
       PUT: { operationId: "replaceGroup", summary: "Replace a group", success: [200, 204], responses: REFUSALS },
       PATCH: {
@@ -141,7 +141,7 @@ export function groupRoutes(service: Service): Routes {
     output: object(shown, { title: "Group" }),
     allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
     isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
-    resourceExists: async (ctx) => (await readGroups(await store.open(), [ctx.params.id]))[0],
+    resourceExists: async (ctx) => (await store.read((db) => readGroups(db, [ctx.params.id])))[0],
     allowMissingPut: false,
     generateETag: (ctx) => etagOf(ctx.entity),
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },

@@ -1,14 +1,10 @@
-// What users and groups have in common: pages, ETags, and the rule that no one reaches above what they hold.
+// What users and groups have in common: pages and ETags.
 import { type Context, werrorWith } from "../../index.ts";
-import { named } from "../guard.ts";
-import { missingPermissions, type User } from "../principal.ts";
-import { integer, list, nullable, object, optional, type Schema, text } from "../schema.ts";
+import { boolean, integer, list, nullable, object, optional, type Schema, text } from "../schema.ts";
 import { digestOf } from "../secrets.ts";
 import { Id, Ids, Name } from "../shapes.ts";
 import type { Page } from "../store/pages.ts";
 import type { Db } from "../store/tables.ts";
-
-export const Paging = object({ page: optional(integer(1), 1), size: optional(integer(1, 1000), 20) });
 
 export function pageSchema<Item>(item: Schema<Item>, title: string): Schema<Page<Item>> {
   return object({ items: list(item), pages: integer(0) }, { title }) as Schema<Page<Item>>;
@@ -17,28 +13,15 @@ export function pageSchema<Item>(item: Schema<Item>, title: string): Schema<Page
 /** With no limit on their number, since those that come through groups add up. */
 export const PermissionList = list(text(1, 100));
 
+/** GET `token` leaves `disabled` out, since a disabled user has no token. */
 export const UserView = object(
-  { id: Id, login: Name, email: nullable(Name), permissions: PermissionList, groups: Ids },
+  { id: Id, login: Name, email: nullable(Name), permissions: PermissionList, groups: Ids, disabled: optional(boolean) },
   { title: "User" },
 );
-
-export const OUT_OF_REACH = "Nobody may grant a permission that they lack, or act on a user or group that holds one.";
 
 /** A hash, so that a membership changes the ETags of both sides. Its `version` stands for what is not shown. */
 export function etagOf(record: object): string {
   return digestOf(record).slice(0, 22);
-}
-
-/** Halts with 403 unless the caller holds all that they are granting. */
-export function checkGrant(caller: User, granted: readonly string[]): void {
-  const [missing] = missingPermissions(caller, granted);
-  if (missing !== undefined) werrorWith(403, `That would grant ${named([missing])}, which you lack.`);
-}
-
-/** Halts with 403 unless the caller holds all that is held by those whom they are changing. It does not say what. */
-export function checkReach(caller: User, held: readonly string[]): void {
-  if (missingPermissions(caller, held).length > 0)
-    werrorWith(403, "That user or group holds a permission that you lack.");
 }
 
 /** Reads the entity again inside a write. The graph's lock holds only in this process, and only for this route. */

@@ -1,44 +1,39 @@
 // Getting a token with a password, and what a token's holder can do with it.
-import { type Context, ok, postProcess, type Routes, resource, werrorWith } from "../../index.ts";
-import { verifyPassword } from "../credentials.ts";
-import { tokenOf } from "../guard.ts";
+import { ok, type Routes, resource } from "../../index.ts";
+import { signIn, WRONG_PASSWORD } from "../flows/sessions.ts";
 import { missingPermissions } from "../principal.ts";
 import { boolean, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
-import { Permissions, password } from "../shapes.ts";
-import { endOtherAccess, endToken, extendToken, issueToken } from "../store/tokens.ts";
+import { ClaimedLogin, ClaimedSecret, Permissions, password } from "../shapes.ts";
+import { endOtherAccess } from "../store/tokens.ts";
 import {
   action,
   BUSY,
   base,
-  ClaimedLogin,
-  ClaimedSecret,
   Expire,
-  expiryOf,
+  general,
   Identifier,
   JSON_TYPE,
+  NOT_CURRENT,
   secret,
   THROTTLED,
   Token,
-  tags,
+  withOwnPassword,
 } from "./common.ts";
 import { UserView } from "./records.ts";
 
-const WRONG = "The login or the password is wrong.";
-const NOT_CURRENT = "The current password is wrong.";
-
 export function tokenRoutes(service: Service): Routes {
-  const { store, settings } = service;
+  const { store, callers, settings } = service;
 
   const signin = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: {
         operationId: "signin",
         summary: "Get a token with a password",
         success: [200],
-        responses: { 401: WRONG, ...THROTTLED, ...BUSY },
+        responses: { 401: WRONG_PASSWORD, ...THROTTLED, ...BUSY },
       },
     },
     isAuthorized: true,
@@ -47,39 +42,27 @@ export function tokenRoutes(service: Service): Routes {
     contentTypesAccepted: {
       [JSON_TYPE]: async (ctx) => {
         const { login, password, expire } = ctx.input;
-        const token = await verifyPassword(service, ctx, { login, password }, (db, user) =>
-          issueToken(db, user, expiryOf(settings, expire)),
-        );
-        return token === undefined ? werrorWith(401, WRONG) : secret(ctx, { token });
+        const { token } = await signIn(service, ctx, { login, password }, "token", expire);
+        return secret(ctx, { token });
       },
     },
   });
 
   const touch = resource({
     ...action,
-    docs: { tags, POST: { operationId: "touch", summary: "Extend the token", success: [204] } },
+    docs: { ...general, POST: { operationId: "touch", summary: "Extend the token", success: [204] } },
     isAuthorized: service.require(),
     input: optional(object({ expire: Expire }, { title: "Touch" })),
     contentTypesAccepted: {
       [JSON_TYPE]: (ctx) =>
-        store.write(async (db) => {
-          await service.confirm(db, ctx);
-          await extendToken(db, tokenOf(ctx) ?? "", expiryOf(settings, ctx.input?.expire));
-        }),
+        store.write(async (db) => callers.extend(db, await callers.confirm(db, ctx), ctx.input?.expire)),
     },
-  });
-
-  const signout = resource({
-    ...action,
-    docs: { tags, POST: { operationId: "signout", summary: "End the token", success: [204] } },
-    isAuthorized: service.require(),
-    postAction: postProcess((ctx: Context) => store.write((db) => endToken(db, tokenOf(ctx) ?? ""))),
   });
 
   const ownPassword = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: {
         operationId: "changePassword",
         summary: "Change your own password, and end your other tokens",
@@ -94,22 +77,22 @@ export function tokenRoutes(service: Service): Routes {
     ),
     contentTypesAccepted: {
       [JSON_TYPE]: async (ctx) => {
-        const { id, login } = ctx.principal;
-        const claim = { id, login, password: ctx.input.current, replacement: ctx.input.password };
-        const isChanged = await verifyPassword(service, ctx, claim, async (db) => {
-          await service.confirm(db, ctx);
-          await endOtherAccess(db, id, tokenOf(ctx));
-          return true;
-        });
-        // Not 401, which would tell the client that its token is no good.
-        return isChanged ?? werrorWith(403, NOT_CURRENT);
+        const { current, password } = ctx.input;
+        await service.checkPassword(password, ctx.principal);
+        await withOwnPassword(service, ctx, { password: current, replacement: password }, (db, { user, digest }) =>
+          endOtherAccess(db, user.id, digest),
+        );
+        service.emit(ctx, "passwordChanged", { user: ctx.principal });
       },
     },
   });
 
   const token = resource({
     ...base,
-    docs: { tags, GET: { operationId: "getTokenUser", summary: "Read the token's user, with all that they hold" } },
+    docs: {
+      ...general,
+      GET: { operationId: "getTokenUser", summary: "Read the signed-in user, with inherited permissions too" },
+    },
     isAuthorized: service.require(),
     output: UserView,
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.principal },
@@ -118,7 +101,7 @@ export function tokenRoutes(service: Service): Routes {
   const check = resource({
     ...action,
     docs: {
-      tags,
+      ...general,
       POST: { operationId: "checkPermissions", summary: "Ask whether the token has all of these", success: [200] },
     },
     isAuthorized: service.require("auth-check"),
@@ -131,7 +114,7 @@ export function tokenRoutes(service: Service): Routes {
 
   const userid = resource({
     ...base,
-    docs: { tags, GET: { operationId: "getUserId", summary: "Read the id of the token's user" } },
+    docs: { ...general, GET: { operationId: "getUserId", summary: "Read the id of the token's user" } },
     isAuthorized: service.require("auth-userid"),
     output: Identifier,
     contentTypesProvided: { [JSON_TYPE]: (ctx) => ({ id: ctx.principal.id }) },
@@ -140,7 +123,6 @@ export function tokenRoutes(service: Service): Routes {
   return {
     "/signin": signin,
     "/touch": touch,
-    "/signout": signout,
     "/password": ownPassword,
     "/token": token,
     "/check": check,

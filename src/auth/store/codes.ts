@@ -19,6 +19,13 @@ export async function voidCodes(db: Db, user: number, purposes: readonly Purpose
   await codes.where("purpose", "in", purposes).where("guesses", ">", 0).execute();
 }
 
+/** Ends the emergency codes that one user has made: for these users, or else for anyone. */
+export async function voidCodesMadeBy(db: Db, maker: number, users?: readonly number[]): Promise<void> {
+  const codes = db.updateTable("auth_codes").set(dead()).where("maker_id", "=", maker).where("guesses", ">", 0);
+  const emergency = codes.where("purpose", "=", "emergency");
+  await (users === undefined ? emergency : emergency.where("user_id", "in", users)).execute();
+}
+
 export async function spendCode(db: Db, digest: string): Promise<void> {
   await db.updateTable("auth_codes").set(dead()).where("digest", "=", digest).execute();
 }
@@ -27,7 +34,7 @@ export async function spendCode(db: Db, digest: string): Promise<void> {
 export async function issueCodes(
   db: Db,
   user: number,
-  { purpose, count, expires }: { purpose: Purpose; count: number; expires: number },
+  { purpose, count, expires, maker = user }: { purpose: Purpose; count: number; expires: number; maker?: number },
 ): Promise<string[]> {
   await voidCodes(db, user, [purpose]);
   const codes = Array.from({ length: count }, () => newCode(LENGTHS[purpose]));
@@ -41,8 +48,11 @@ export async function issueCodes(
         eb.val(purpose).as("purpose"),
         eb.lit(GUESSES).as("guesses"),
         eb.lit(expires).as("expires"),
+        eb.lit(maker).as("maker_id"),
       ]);
-    const insert = db.insertInto("auth_codes").columns(["user_id", "digest", "purpose", "guesses", "expires"]);
+    const insert = db
+      .insertInto("auth_codes")
+      .columns(["user_id", "digest", "purpose", "guesses", "expires", "maker_id"]);
     await insert.expression(row).execute();
   }
   return codes;

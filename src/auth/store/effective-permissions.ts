@@ -1,7 +1,7 @@
 // Who holds which permissions, whether directly, through a group or through a group's ancestors.
-import type { Compilable, QueryCreator, SelectQueryBuilder } from "kysely";
-import { ADMIN, type User } from "../principal.ts";
-import { digestOf } from "../secrets.ts";
+import type { QueryCreator, SelectQueryBuilder } from "kysely";
+import { ADMIN } from "../principal.ts";
+import { userGroups, userPermissions } from "./links.ts";
 import { batchesOf, type Db, sorted, type Tables } from "./tables.ts";
 
 type Query = SelectQueryBuilder<Tables, keyof Tables, { id: number }>;
@@ -56,78 +56,54 @@ export async function descendsFrom(db: Db, group: number, ancestor: number): Pro
   return found.length > 0;
 }
 
-export async function adminExists(db: Db): Promise<boolean> {
-  const found = await db
-    .withRecursive("heirs(id)", (query) =>
-      query
-        .selectFrom("auth_group_permissions")
-        .select("group_id as id")
-        .where("permission", "=", ADMIN)
-        .union(query.selectFrom("heirs").innerJoin("auth_groups as g", "g.parent_id", "heirs.id").select("g.id")),
-    )
-    .selectFrom("auth_user_permissions")
+/** Makes `heirs` the given groups and all that lie under them. */
+function withHeirs(db: Db, groups: Ids): QueryCreator<Tables & { heirs: { id: number } }> {
+  return db.withRecursive("heirs(id)", (query) =>
+    query
+      .selectFrom("auth_groups")
+      .select("id")
+      .where("id", "in", groups)
+      .union(query.selectFrom("heirs").innerJoin("auth_groups as g", "g.parent_id", "heirs.id").select("g.id")),
+  );
+}
+
+/** The users who inherit a group's permissions. */
+export async function usersUnder(db: Db, group: number): Promise<number[]> {
+  const rows = await withHeirs(db, [group])
+    .selectFrom("auth_members")
     .select("user_id")
-    .where("permission", "=", ADMIN)
-    .unionAll((eb) =>
-      eb.selectFrom("auth_members").select("user_id").where("group_id", "in", eb.selectFrom("heirs").select("id")),
+    .distinct()
+    .where("group_id", "in", (eb) => eb.selectFrom("heirs").select("id"))
+    .execute();
+  return rows.map(({ user_id }) => user_id);
+}
+
+/** Whether there is an admin who can sign in. */
+export async function adminExists(db: Db): Promise<boolean> {
+  const adminGroups = db.selectFrom("auth_group_permissions").select("group_id as id").where("permission", "=", ADMIN);
+  const found = await withHeirs(db, adminGroups)
+    .selectFrom("auth_users")
+    .select("id")
+    .where("disabled", "=", 0)
+    .where("id", "in", (eb) =>
+      eb
+        .selectFrom("auth_user_permissions")
+        .select("user_id")
+        .where("permission", "=", ADMIN)
+        .unionAll(
+          eb.selectFrom("auth_members").select("user_id").where("group_id", "in", eb.selectFrom("heirs").select("id")),
+        ),
     )
     .limit(1)
     .execute();
   return found.length > 0;
 }
 
-interface BearerRow extends Pick<User, "id" | "login" | "email"> {
-  expires: number | string;
-  permission: string | null;
-  group_id: number | null;
-}
-
-/** A row for each of the user's groups and permissions. As one statement, it sees one moment. It binds only `digest`. */
-function bearerQuery(db: Db, digest: string): Compilable<BearerRow> {
-  const bearer = db.selectFrom("auth_tokens").select("user_id as id").where("digest", "=", digest);
-  return withLineage(db, groupsOf(db, bearer))
-    .with("facts", (query) =>
-      query
-        .selectFrom("auth_members")
-        .select((eb) => [eb.lit<null>(null).as("permission"), "group_id"])
-        .where("user_id", "in", bearer)
-        .$castTo<Pick<BearerRow, "permission" | "group_id">>()
-        .unionAll(
-          query
-            .selectFrom("auth_user_permissions")
-            .select((eb) => ["permission", eb.lit<null>(null).as("group_id")])
-            .where("user_id", "in", bearer),
-        )
-        .unionAll(
-          query
-            .selectFrom("auth_group_permissions")
-            .select((eb) => ["permission", eb.lit<null>(null).as("group_id")])
-            .where("group_id", "in", query.selectFrom("lineage").select("id")),
-        ),
-    )
-    .selectFrom("auth_tokens")
-    .innerJoin("auth_users", "auth_users.id", "auth_tokens.user_id")
-    .leftJoin("facts", (join) => join.onTrue())
-    .select(["id", "login", "email", "expires", "permission", "group_id"])
-    .where("digest", "=", digest);
-}
-
-export type BearerFinder = (db: Db, token: string) => Promise<User | undefined>;
-
-/** Finds a live token's user, with all that they hold. Nothing is cached, but the query is built only once. */
-export function bearerFinder(builder: Db): BearerFinder {
-  const query = bearerQuery(builder, "").compile();
-  return async (db, token) => {
-    const digest = digestOf(token);
-    const { rows } = await db.executeQuery<BearerRow>({ ...query, parameters: query.parameters.map(() => digest) });
-    const [first] = rows;
-    if (first === undefined || Number(first.expires) <= Date.now()) return undefined;
-    return {
-      id: first.id,
-      login: first.login,
-      email: first.email,
-      permissions: sorted(rows.flatMap(({ permission }) => permission ?? [])),
-      groups: sorted(rows.flatMap(({ group_id }) => group_id ?? [])),
-    };
-  };
+/** All that each of these users holds, with one query for each group rather than for each user. */
+export async function permissionsByUser(db: Db, users: readonly number[]): Promise<(user: number) => string[]> {
+  const own = await userPermissions.read(db, users);
+  const groups = await userGroups.read(db, users);
+  const inherited = new Map<number, string[]>();
+  for (const group of new Set(users.flatMap(groups))) inherited.set(group, await groupPermissionsOf(db, [group]));
+  return (user) => [...own(user), ...groups(user).flatMap((group) => inherited.get(group) ?? [])];
 }

@@ -7,3 +7,11 @@ export class ConstraintError extends Error {
     this.constraint = constraint;
   }
 }
+
+/** We gave up waiting for a lock or for a connection. Nothing was changed. */
+export class BusyError extends Error {}
+
+/** The code of a driver's error. */
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | null | undefined)?.code);
+}

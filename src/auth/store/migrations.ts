@@ -1,7 +1,7 @@
 import type { ColumnDefinitionBuilder, CreateTableBuilder } from "kysely";
-import type { Db } from "./tables.ts";
-
-export type Dialect = "sqlite" | "postgres";
+import { codeOf } from "./errors.ts";
+import { run } from "./statements.ts";
+import type { Db, Dialect } from "./tables.ts";
 
 type Column = ColumnDefinitionBuilder;
 
@@ -69,8 +69,26 @@ async function createTables(db: Db, dialect: Dialect): Promise<void> {
   }
 }
 
+/** Adds disabled users, the facts that the list of sessions shows, and the maker of each code. */
+async function addSessions(db: Db, dialect: Dialect): Promise<void> {
+  const randomId = dialect === "sqlite" ? "lower(hex(randomblob(16)))" : "md5(random()::text || digest)";
+  const statements = [
+    "alter table auth_users add column disabled integer not null default 0",
+    "alter table auth_tokens add column id text not null default ''",
+    "alter table auth_tokens add column kind text not null default 'token'",
+    "alter table auth_tokens add column created bigint not null default 0",
+    "alter table auth_tokens add column address text",
+    "alter table auth_tokens add column user_agent text",
+    // The age of an existing token is not known, so its absolute lifetime starts now.
+    `update auth_tokens set id = ${randomId}, created = ${Date.now()}`,
+    "alter table auth_codes add column maker_id integer not null default 0",
+    "create index auth_codes_by_maker_id on auth_codes (maker_id)",
+  ];
+  for (const statement of statements) await run(db, statement);
+}
+
 /** Migration n is at index n - 1. One that has been released is never changed: add another. */
-const MIGRATIONS: readonly ((db: Db, dialect: Dialect) => Promise<void>)[] = [createTables];
+const MIGRATIONS: readonly ((db: Db, dialect: Dialect) => Promise<void>)[] = [createTables, addSessions];
 
 /** The number of the last migration that has run. It throws if that is one that this release does not know. */
 export async function checkVersion(db: Db): Promise<number> {
@@ -83,16 +101,49 @@ export async function checkVersion(db: Db): Promise<number> {
   );
 }
 
-/** To be run under the write lock. Kysely's own migrator takes none on SQLite. */
-export async function migrate(db: Db, dialect: Dialect): Promise<void> {
-  await db.schema
-    .createTable("auth_migrations")
-    .ifNotExists()
-    .addColumn("version", "integer", (column) => column.primaryKey())
-    .execute();
+/**
+ * Each gives a row if the table of versions is there. On PostgreSQL, one further down `search_path` counts only for a
+ * role that cannot create its own: otherwise a new tenant's schema would share the accounts of `public`.
+ */
+const FIND_VERSIONS: Record<Dialect, string> = {
+  sqlite: "select 1 from sqlite_master where type = 'table' and name = 'auth_migrations'",
+  postgres: `select 1 from pg_class join pg_namespace on pg_namespace.oid = relnamespace
+    where relname = 'auth_migrations' and (nspname = current_schema()
+      or (pg_table_is_visible(pg_class.oid) and not has_schema_privilege(current_schema(), 'create')))`,
+};
+
+async function hasVersions(db: Db, dialect: Dialect): Promise<boolean> {
+  return (await run(db, FIND_VERSIONS[dialect])).length > 0;
+}
+
+/** It only reads, so a role that may not create tables can use those that are up to date. */
+export async function isMigrated(db: Db, dialect: Dialect): Promise<boolean> {
+  return (await hasVersions(db, dialect)) && (await checkVersion(db)) === MIGRATIONS.length;
+}
+
+async function runMigrations(db: Db, dialect: Dialect): Promise<void> {
+  if (!(await hasVersions(db, dialect))) {
+    const versions = db.schema.createTable("auth_migrations");
+    await versions.addColumn("version", "integer", (column) => column.primaryKey()).execute();
+  }
   let version = await checkVersion(db);
   for (const migration of MIGRATIONS.slice(version)) {
     await migration(db, dialect);
     await db.insertInto("auth_migrations").values({ version: ++version }).execute();
   }
+}
+
+/** PostgreSQL's `insufficient_privilege`. */
+const NOT_PERMITTED = "42501";
+
+/** To be run under the write lock. Kysely's own migrator takes none on SQLite. */
+export function migrate(db: Db, dialect: Dialect): Promise<void> {
+  return runMigrations(db, dialect).catch((cause: unknown) => {
+    if (codeOf(cause) !== NOT_PERMITTED) throw cause;
+    throw new Error(
+      "The auth tables must be created or upgraded, and this database role may not do that. Run auth.migrate() " +
+        "once with a role that may create tables, and that owns those which exist.",
+      { cause },
+    );
+  });
 }

@@ -1,27 +1,22 @@
-import type { Kysely } from "kysely";
-import { lazily } from "../../base/memo.ts";
-import type { User } from "../principal.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Kysely, KyselyPlugin } from "kysely";
 import { Semaphore } from "../semaphore.ts";
-import { type BearerFinder, bearerFinder } from "./effective-permissions.ts";
-import { ConstraintError } from "./errors.ts";
-import { checkVersion, type Dialect, migrate } from "./migrations.ts";
-import { type Db, purgeExpired } from "./tables.ts";
+import { BusyError, ConstraintError } from "./errors.ts";
+import { LONGEST_WAIT, type Locks, postgresLocks, rollBack, SqliteLocks } from "./locks.ts";
+import { checkVersion, isMigrated, migrate } from "./migrations.ts";
+import { loadKysely, run } from "./statements.ts";
+import { type Db, type Dialect, purgeExpired } from "./tables.ts";
 
-const LOCK_WAIT = 10_000;
 const PURGE_EVERY = 600_000;
+const LONGEST_PAUSE = 50;
+/** A write that has used up its time in the queue still gets one short try. */
+const SHORTEST_WAIT = 100;
 
-/** These open a transaction that no other write of ours overlaps, in any process. The lock's key spells "pmauth". */
-const BEGIN: Record<Dialect, readonly string[]> = {
-  sqlite: ["begin immediate"],
-  postgres: [
-    "begin isolation level read committed",
-    `set local lock_timeout = ${LOCK_WAIT}`,
-    `select pg_advisory_xact_lock(${0x70_6d_61_75_74_68})`,
-  ],
-};
+const NO_CONNECTION =
+  "pointsman/auth got no database connection in time. If it was called inside a transaction on the same Kysely " +
+  "instance, call it outside that transaction: SQLite has only one connection.";
 
-/** SQLite waits for a lock by blocking the thread, so two connections of one process must never contend for it. */
-const SQLITE_WRITES = new Semaphore(1);
+type Work<T> = (db: Db) => Promise<T>;
 
 function dialectOf(db: Db): Dialect {
   const { sql } = db.selectNoFrom((eb) => eb.val(1).as("one")).compile();
@@ -30,12 +25,34 @@ function dialectOf(db: Db): Dialect {
   throw new TypeError("createAuth: db: Only SQLite and PostgreSQL are supported.");
 }
 
-/** Imported late for the sake of peer.ts, and once, so that no transaction waits for the module loader. */
-const loadKysely = lazily(() => import("kysely"));
+/** The app may have told its driver to give integers as bigints, as with `defaultSafeIntegers`. Ours all fit a number. */
+const PLAIN_NUMBERS: KyselyPlugin = {
+  transformQuery: ({ node }) => node,
+  async transformResult({ result }) {
+    for (const row of result.rows) {
+      for (const column in row) if (typeof row[column] === "bigint") row[column] = Number(row[column]);
+    }
+    return result;
+  },
+};
 
-async function run<Row>(db: Db, statement: string): Promise<Row[]> {
-  const { sql } = await loadKysely();
-  return (await sql.raw<Row>(statement).execute(db)).rows;
+/** Kysely would wait for a connection for ever, even for one that the waiting request itself holds. */
+function withConnection<T>(db: Db, ms: number, work: Work<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    let isTooLate = false;
+    const timer = setTimeout(() => {
+      isTooLate = true;
+      reject(new BusyError(NO_CONNECTION));
+    }, ms);
+    const using = db.connection().execute(async (connection) => {
+      clearTimeout(timer);
+      return isTooLate ? (undefined as never) : work(connection);
+    });
+    using.then(resolve, (error: unknown) => {
+      clearTimeout(timer);
+      reject(error);
+    });
+  });
 }
 
 /**
@@ -43,27 +60,26 @@ async function run<Row>(db: Db, statement: string): Promise<Row[]> {
  * cycle, a code used once) needs only to be checked and acted on in one write.
  */
 export class Store {
+  readonly dialect: Dialect;
   readonly #db: Db;
-  readonly #dialect: Dialect;
+  readonly #locks: Locks;
   /** Waiting here, a write holds none of the pool's connections. */
-  readonly #writes: Semaphore;
-  readonly #refuse: (error: ConstraintError) => never;
-  readonly findBearer: BearerFinder;
-  #opening: Promise<Db> | undefined;
+  readonly #writes = new Semaphore(1);
+  readonly #refuse: (error: ConstraintError | BusyError) => never;
+  #opening: Promise<void> | undefined;
   #purged = 0;
 
-  /** `refuse` throws what the caller of a write should get in place of a `ConstraintError`. */
-  constructor(db: Kysely<unknown>, refuse: (error: ConstraintError) => never) {
+  /** `refuse` throws what the caller should get in place of one of the store's own errors. */
+  constructor(db: Kysely<unknown>, refuse: (error: ConstraintError | BusyError) => never) {
     this.#refuse = refuse;
     // The app's plugins would rename our columns, or parse a login that looks like JSON.
-    this.#db = db.withoutPlugins() as Db;
-    this.#dialect = dialectOf(this.#db);
-    this.#writes = this.#dialect === "sqlite" ? SQLITE_WRITES : new Semaphore(1);
-    this.findBearer = bearerFinder(this.#db);
+    this.#db = db.withoutPlugins().withPlugin(PLAIN_NUMBERS) as Db;
+    this.dialect = dialectOf(this.#db);
+    this.#locks = this.dialect === "sqlite" ? new SqliteLocks() : postgresLocks;
   }
 
-  /** The database to read from, once it is migrated. After a failure, the next use tries again. */
-  open(): Promise<Db> {
+  /** Migrates, if that is needed. After a failure, the next use tries again. */
+  open(): Promise<void> {
     this.#opening ??= this.#prepare().catch((error: unknown) => {
       this.#opening = undefined;
       throw error;
@@ -71,12 +87,14 @@ export class Store {
     return this.#opening;
   }
 
-  async bearerOf(token: string): Promise<User | undefined> {
-    return this.findBearer(await this.open(), token);
+  /** `work` holds a connection, so it must wait for nothing but the `db` that it is given. */
+  async read<T>(work: Work<T>): Promise<T> {
+    await this.open();
+    return this.#read(work);
   }
 
   /** All or nothing. `work` must wait for nothing but the `db` that it is given. */
-  async write<T>(work: (db: Db) => Promise<T>): Promise<T> {
+  async write<T>(work: Work<T>): Promise<T> {
     await this.open();
     return this.#transact(async (db) => {
       // A newer release may have migrated since this process started.
@@ -87,36 +105,57 @@ export class Store {
         await purgeExpired(db);
       }
       return result;
-    }).catch((error: unknown) => {
-      if (error instanceof ConstraintError) this.#refuse(error);
-      throw error;
     });
   }
 
-  async #prepare(): Promise<Db> {
-    // libsql by default does not wait for a lock. To retry is no cure: a statement that met one blocks later commits.
-    if (this.#dialect === "sqlite") {
-      const [setting] = await run<{ timeout: number }>(this.#db, "pragma busy_timeout");
-      if (Number(setting?.timeout) === 0) await run(this.#db, `pragma busy_timeout = ${LOCK_WAIT}`);
-    }
-    await this.#transact((db) => migrate(db, this.#dialect));
-    return this.#db;
+  async #prepare(): Promise<void> {
+    await loadKysely();
+    await this.#whenFree(performance.now(), (db) => this.#locks.setUp(db));
+    if (await this.#read((db) => isMigrated(db, this.dialect))) return;
+    await this.#transact((db) => migrate(db, this.dialect));
+  }
+
+  #read<T>(work: Work<T>): Promise<T> {
+    return this.#whenFree(performance.now(), async (db) => {
+      await this.#locks.beforeRead(db);
+      return work(db);
+    });
   }
 
   /** Kysely's own transactions start as readers on SQLite, and one that then meets a writer fails without waiting. */
-  #transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
+  #transact<T>(work: Work<T>): Promise<T> {
+    const since = performance.now();
     const transaction = async (db: Db): Promise<T> => {
+      await this.#locks.begin(db, timeLeft(since));
       try {
-        for (const statement of BEGIN[this.#dialect]) await run(db, statement);
         const result = await work(db);
         await run(db, "commit");
         return result;
       } catch (error) {
-        // With no transaction left to roll back, this fails too, and would hide the cause.
-        await run(db, "rollback").catch(() => undefined);
+        await rollBack(db);
         throw error;
       }
     };
-    return this.#writes.run(() => this.#db.connection().execute(transaction));
+    return this.#writes.run(() => this.#whenFree(since, transaction));
   }
+
+  /** Tries again for as long as the database is locked. Between tries the connection is free for others. */
+  async #whenFree<T>(since: number, work: Work<T>): Promise<T> {
+    for (let pause = 1; ; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
+      try {
+        return await withConnection(this.#db, timeLeft(since), work);
+      } catch (error) {
+        if (error instanceof ConstraintError || error instanceof BusyError) this.#refuse(error);
+        if (!this.#locks.isBusy(error)) throw error;
+        if (performance.now() - since >= this.#locks.patience) {
+          this.#refuse(new BusyError("pointsman/auth gave up waiting for a database lock.", { cause: error }));
+        }
+      }
+      await sleep(pause);
+    }
+  }
+}
+
+function timeLeft(since: number): number {
+  return Math.max(since + LONGEST_WAIT - performance.now(), SHORTEST_WAIT);
 }

@@ -1,7 +1,12 @@
 import type { ColumnType, Generated, Kysely } from "kysely";
 
+export type Dialect = "sqlite" | "postgres";
+
 /** Milliseconds since 1970. PostgreSQL's driver gives a bigint as text. */
 type Time = ColumnType<number | string, number, number>;
+
+/** Whether a token is sent in `Authorization`, or in the session cookie. */
+export type TokenKind = "token" | "cookie";
 
 /** Only numbers, strings and null are ever bound: a boolean or a Buffer makes libsql abort the process. */
 export interface Tables {
@@ -13,14 +18,34 @@ export interface Tables {
     email: string | null;
     hash: string;
     version: Generated<number>;
+    /** 0 or 1. */
+    disabled: Generated<number>;
   };
   auth_groups: { id: Generated<number>; name: string; parent_id: number | null; version: Generated<number> };
   auth_members: { user_id: number; group_id: number };
   auth_user_permissions: { user_id: number; permission: string };
   auth_group_permissions: { group_id: number; permission: string };
-  auth_tokens: { digest: string; user_id: number; expires: Time };
-  /** `guesses` is how many wrong ones are left. At 0 the code is dead, though still known. */
-  auth_codes: { digest: string; user_id: number; purpose: string; guesses: number; expires: Time };
+  auth_tokens: {
+    digest: string;
+    user_id: number;
+    expires: Time;
+    /** What the list of sessions calls it. It is no secret. */
+    id: string;
+    kind: TokenKind;
+    created: Time;
+    address: string | null;
+    user_agent: string | null;
+  };
+  auth_codes: {
+    digest: string;
+    user_id: number;
+    purpose: string;
+    /** How many wrong guesses are left. At 0 the code no longer works, but is still known. */
+    guesses: number;
+    expires: Time;
+    /** Who has been shown the code. It is 0 where format 1 did not record that. */
+    maker_id: number;
+  };
   auth_throttles: { bucket: string; expires: Time };
 }
 

@@ -1,0 +1,60 @@
+import type { Context } from "../index.ts";
+import type { User } from "./principal.ts";
+
+type Named = Pick<User, "id" | "login">;
+
+/** Something that has happened, for an audit log. It never holds a password, a token or a code. */
+export interface AuthEvent {
+  readonly type:
+    | "signIn"
+    | "signInFailed"
+    | "signOut"
+    | "signOutAll"
+    | "sessionEnded"
+    | "signUp"
+    | "codeRequested"
+    | "codesCreated"
+    | "passwordChanged"
+    | "passwordCheckFailed"
+    | "passwordRestored"
+    | "restoreFailed"
+    | "throttled"
+    | "userUpdated"
+    | "userDisabled"
+    | "userEnabled"
+    | "userDeleted"
+    | "groupCreated"
+    | "groupUpdated"
+    | "groupDeleted";
+  readonly time: Date;
+  /** The client's address, if there is a request and its host knows one. */
+  readonly address: string | undefined;
+  /** The user that it is about. A login that nobody has is left out, since it may be a mistyped password. */
+  readonly user?: Named;
+  /** Who did it, where that took a permission. */
+  readonly actor?: Named;
+  /** The id of the group that it is about. */
+  readonly group?: number;
+}
+
+export interface Subjects {
+  user?: Named | undefined;
+  actor?: Named | undefined;
+  group?: number;
+}
+
+export function eventOf(
+  ctx: Context | undefined,
+  type: AuthEvent["type"],
+  { user, actor, group }: Subjects,
+): AuthEvent {
+  return {
+    type,
+    time: new Date(),
+    address: ctx?.request.remoteAddress,
+    // What is given may be a whole row, with its hash.
+    ...(user && { user: { id: user.id, login: user.login } }),
+    ...(actor && { actor: { id: actor.id, login: actor.login } }),
+    ...(group !== undefined && { group }),
+  };
+}
