@@ -2,10 +2,15 @@ import { createApp, ok, resource } from "pointsman";
 import { type Auth, createAuth, type Principal } from "pointsman/auth";
 import { z } from "zod";
 import { db } from "./database.ts";
+import { entrance } from "./entrance.ts";
+import { members } from "./members.ts";
+
+const openSignup = process.env.OPEN_SIGNUP === "true";
 
 export const auth: Auth = createAuth({
   db,
-  openSignup: process.env.OPEN_SIGNUP === "true",
+  openSignup,
+  session: { signInPage: "/sign-in" },
   // The terminal stands in for a mailbox. A real app mails the code, and never logs it.
   sendCode: ({ user, purpose, code }) => console.log(`Mail to ${user.email ?? user.login}: ${purpose} code ${code}`),
 });
@@ -34,4 +39,4 @@ const notes = resource({
   contentTypesAccepted: { "application/json": (ctx) => ok(pin(ctx.principal, ctx.input.text)) },
 });
 
-export default createApp({ "/auth": auth.routes, "/notes": notes });
+export default createApp({ "/auth": auth.routes, "/notes": notes, ...entrance(auth, openSignup), ...members(auth) });
