@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { createAuth } from "pointsman/auth";
 import { pythonClient } from "pointsman/openapi";
 import { expect, test } from "vitest";
+import { foldLogin } from "../../src/auth/secrets.ts";
 import { documentOf, JSON_IN, JSON_OUT, operationsOf } from "../openapi/support.ts";
 import { run, scratch } from "../support/processes.ts";
 import { findPython } from "../support/tools.ts";
@@ -33,7 +34,7 @@ test("every route is described, with its schemas and who may use it", async () =
   const operations = Object.values(paths).flatMap((path) => Object.values(path).filter((item) => item.operationId));
   const access = Object.fromEntries(operations.map((operation) => [operation.operationId, accessOf(operation)]));
   expect(warnings).toEqual([]);
-  expect(operations).toHaveLength(24);
+  expect(operations).toHaveLength(28);
   expect(Object.fromEntries(Object.entries(access).filter(([, who]) => who !== "token 401 403"))).toEqual({
     requestCode: "",
     signin: "401",
@@ -42,10 +43,54 @@ test("every route is described, with its schemas and who may use it", async () =
     restoreById: "401",
     touch: "token 401",
     signout: "token 401",
+    signoutAll: "token 401",
+    listSessions: "token 401",
+    endSession: "token 401",
     getTokenUser: "token 401",
   });
   expect(schemas.Signin.required).toEqual(["login", "password"]);
-  expect(Object.keys(schemas.User.properties)).toEqual(["id", "login", "email", "permissions", "groups"]);
+  expect(Object.keys(schemas.User.properties)).toEqual(["id", "login", "email", "permissions", "groups", "disabled"]);
+});
+
+test("with sessions, a guard lists the cookie, the redirect and the 403 for other origins", async () => {
+  const isAuthorized = authOf({ session: { signInPage: "/sign-in" } }).require();
+  const { document, paths } = await documentOf({
+    "/": { ...JSON_OUT, ...JSON_IN, allowedMethods: ["GET", "PUT"], isAuthorized },
+  });
+  const { get, put } = paths["/"];
+  expect(get.security).toEqual([{ bearer: [] }, { cookie: [] }, { secureCookie: [] }]);
+  expect(document.components.securitySchemes.cookie).toMatchObject({
+    type: "apiKey",
+    in: "cookie",
+    name: "pm_session",
+  });
+  expect([get, put].map(({ responses }) => [403, 503].filter((status) => status in responses))).toEqual([
+    [503],
+    [403, 503],
+  ]);
+  expect(get.responses[303].description).toContain("sign in");
+});
+
+test("the schemas' patterns take just what the checks take", async () => {
+  const { schemas } = await documentOf(authOf().routes);
+  const { login, email, password } = schemas.Signup.properties;
+  const [isLine, isInvisible, isEmail] = [login, login.not, email].map(({ pattern }) => {
+    const expression = new RegExp(pattern, "u");
+    return (text) => expression.test(text);
+  });
+  const wrong = [];
+  for (let point = 0; point < 0xe1100; point = point === 0x1ffff ? 0xe0000 : point + 1) {
+    const one = String.fromCodePoint(point);
+    const isControl = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_C}]/u.test(one);
+    const isEdge = !isControl && one.trim() !== "";
+    const expected = [!isControl, isEdge, isEdge && foldLogin(one) !== "", isEdge && one !== "@"];
+    const found = [isLine(`a${one}a`), isLine(`a${one}`), isLine(one) && !isInvisible(one), isEmail(`a${one}a@b`)];
+    if (String(found) !== String(expected)) wrong.push(point.toString(16));
+  }
+  expect(wrong).toEqual([]);
+  expect(password).toMatchObject({ minLength: 8, maxLength: 1024 });
+  expect("pass\0word").not.toMatch(new RegExp(password.pattern));
+  expect(schemas.Restore.dependentRequired).toEqual({ code: ["password"], password: ["code"] });
 });
 
 test("open signup asks for no token", async () => {

@@ -1,4 +1,5 @@
 import { createApp, postProcess, resource } from "pointsman";
+import { openapi } from "pointsman/openapi";
 import { expect, test } from "vitest";
 import { onEachDatabase, PASSWORD, rowsOf, serveWithAdmin, statusOf, stopClock, tally, times } from "./support.ts";
 
@@ -10,6 +11,9 @@ const GUARDED = [
   ["POST touch", undefined, undefined, 204],
   ["POST password", { current: PASSWORD, password: "another one" }, undefined, 204],
   ["POST signout", undefined, undefined, 204],
+  ["POST signout/all", undefined, undefined, 204],
+  ["GET sessions", undefined, undefined, 200],
+  ["POST codes", { password: PASSWORD }, undefined, 200],
   ["POST signup", NEWCOMER, "auth-register", 201],
   ["GET users", undefined, "auth-info", 200],
   ["GET user/2", undefined, "auth-info", 200],
@@ -109,7 +113,11 @@ onEachDatabase((empty) => {
 
     const permissions = ["auth-check", "auth-userid", "notes-write"];
     expect((await bob.call("GET token")).json).toEqual({ ...account, permissions });
-    expect((await admin.call("GET user/2")).json).toEqual({ ...account, permissions: ["auth-userid"] });
+    expect((await admin.call("GET user/2")).json).toEqual({
+      ...account,
+      permissions: ["auth-userid"],
+      disabled: false,
+    });
     expect((await bob.call("GET userid")).json).toEqual({ id: 2 });
     expect((await bob.call("POST check", { permissions })).json).toBe(true);
     expect((await bob.call("POST check", { permissions: ["notes-write", "lower"] })).json).toBe(false);
@@ -170,7 +178,7 @@ onEachDatabase((empty) => {
     for (const name of ["b", "c", "d", "e"]) {
       await auth.createUser({ login: name, password: PASSWORD, groups: [await group({ name })] });
     }
-    const user = { id: 5, login: "e", email: null, permissions: [], groups: [4] };
+    const user = { id: 5, login: "e", email: null, permissions: [], groups: [4], disabled: false };
     expect((await admin.call("GET users?page=3&size=2")).json).toEqual({ items: [user], pages: 3 });
     const item = { id: 4, name: "e", users: [5], permissions: [], parent: null };
     expect((await admin.call("GET group?page=2&size=3")).json).toEqual({ items: [item], pages: 2 });
@@ -186,7 +194,7 @@ onEachDatabase((empty) => {
     await group({ name: "staff", parent, permissions: ["a"] });
     await user("bob", ["a"], [2]);
 
-    const bob = { id: 2, login: "bob", email: "b@example.com", permissions: ["a"], groups: [2] };
+    const bob = { id: 2, login: "bob", email: "b@example.com", permissions: ["a"], groups: [2], disabled: false };
     expect((await admin.call("PATCH user/2", { email: bob.email })).json).toEqual(bob);
     expect((await admin.call("PUT user/2", { ...bob, id: 1 })).json).toEqual(bob);
     const staff = { name: "staff", users: [2], permissions: ["a"], parent };
@@ -194,7 +202,7 @@ onEachDatabase((empty) => {
     expect((await admin.call("PATCH group/2", { parent: null })).json).toEqual({ ...staff, parent: null });
 
     const rob = { login: "rob", email: null };
-    expect((await admin.call("PUT user/2", rob)).json).toEqual({ id: 2, ...rob, permissions: [], groups: [] });
+    expect((await admin.call("PUT user/2", rob)).json).toEqual({ ...bob, ...rob, permissions: [], groups: [] });
     expect(await statusOf(signin("rob"))).toBe(200);
     const bare = { name: "bare", users: [], permissions: [], parent: null };
     expect((await admin.call("PUT group/2", { name: "bare" })).json).toEqual(bare);
@@ -282,6 +290,34 @@ onEachDatabase((empty) => {
     expect((await admin.call("GET users")).json.items).toHaveLength(1);
     expect((await admin.call("GET group")).json.items).toEqual([]);
     expect(errors).toEqual([]);
+  });
+
+  test("what belongs in the request body is 400 in the URL, for every key of every route", async () => {
+    const { admin, app, mail } = await start();
+    const { paths, components } = openapi(app, { title: "Auth", version: "1" });
+    const misplaced = Object.entries(paths).flatMap(([path, operations]) =>
+      Object.entries(operations).flatMap(([method, { requestBody }]) => {
+        const title = requestBody?.content["application/json"]?.schema.$ref.split("/").at(-1);
+        const keys = Object.keys(components.schemas[title]?.properties ?? {}).filter((key) => key !== "id");
+        return keys.map((key) => `${method.toUpperCase()} ${path.replace("{id}", "1")}?${key}=hunter2`);
+      }),
+    );
+    expect(misplaced.length).toBeGreaterThan(40);
+    for (const line of [...misplaced, "POST codes/1?codes-count=3", "PATCH user/1?groups[]=1"]) {
+      const { status, json } = await admin.call(line);
+      expect([status, json.detail], line).toEqual([400, expect.stringContaining("belongs in the request body")]);
+      expect(json.detail).not.toContain("hunter2");
+    }
+    expect([await statusOf(admin.call("POST touch?utm_source=mail")), mail]).toEqual([204, []]);
+  });
+
+  test("a 400 for broken JSON quotes none of it", async () => {
+    const { send } = await start();
+    const headers = { "content-type": "application/json" };
+    for (const body of ['{"password":hunter2}', "{\"password\":'hunter2'}", '{"password":"hunter2', "hunter2"]) {
+      const { status, text } = await send({ method: "POST", path: "/auth/signin", headers, body });
+      expect([status, /hun|ter2/.test(text)], body).toEqual([400, false]);
+    }
   });
 
   test("a group may have more members than one statement can name", async () => {

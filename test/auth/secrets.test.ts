@@ -1,6 +1,7 @@
 import crypto from "node:crypto";
 import { createAuth } from "pointsman/auth";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { digestOfCode } from "../../src/auth/secrets.ts";
 import { eventually } from "../support/waiting.ts";
 import {
   connect,
@@ -45,6 +46,11 @@ test("only so many passwords are hashed at once, and past a full queue the answe
   expect(await tally(answers)).toEqual({ 200: 101, 503: 1 });
 });
 
+test.each(["０１２３ー４５６７－８９ａＢ", "٠١٢٣–۴۵۶۷ ८९ab", "\u200Eol23\u00AD4567\u3000\u221289AB\uFEFF"])(
+  "a code may be typed as %j",
+  (typed) => expect(digestOfCode(1, typed)).toBe(digestOfCode(1, "0123456789AB")),
+);
+
 test("with no sendCode, asking for a code is 501 for anyone", async () => {
   const { call } = await serveWithAdmin(":memory:", { sendCode: undefined });
   expect(await tally(["admin", "nobody"].map((login) => call("POST restore", { login })))).toEqual({ 501: 2 });
@@ -67,6 +73,19 @@ onEachDatabase((empty) => {
     }
     expect(seen[0]).toMatchObject({ answer: { status: 401 }, hashes: [{ N: 16 }] });
     expect(seen[1]).toEqual(seen[0]);
+  });
+
+  test("a wrong password for a hash of an older cost takes as much work as an unknown login", async () => {
+    const { signin } = await serveAuth((await start()).place, { scryptCost: 8 });
+    const scrypt = watchScrypt();
+    for (const login of ["admin", "nobody"]) {
+      scrypt.mockClear();
+      await signin(login, "wrong");
+      expect(
+        scrypt.mock.calls.reduce((work, [, , , { N }]) => work + N, 0),
+        login,
+      ).toBe(2 ** 8);
+    }
   });
 
   test("signin reads nothing from its content but the login, the password and expire", async () => {

@@ -26,7 +26,7 @@ onEachDatabase((empty, kind) => {
       times(4, () => createAuth({ db: connect(place), scryptCost: 4 }).createFirstUser(first)),
     );
     expect(users.filter(Boolean)).toEqual([{ id: 1, login: "admin", email: null, permissions: [], groups: [] }]);
-    expect(await rowsOf(connect(place), "select * from auth_migrations")).toEqual([{ version: 1 }]);
+    expect(await rowsOf(connect(place), "select * from auth_migrations")).toEqual([{ version: 1 }, { version: 2 }]);
   });
 
   test("a newer schema is refused: at the start, and by the writes of a process that is already running", async () => {
@@ -69,17 +69,82 @@ onEachDatabase((empty, kind) => {
     expect((await call("GET token")).json).toMatchObject({ login: "[1]", groups: [1] });
   });
 
-  // The fixtures are never changed: every later release must open them.
-  test("a filled database of the first version still works", async () => {
+  test("a driver that gives integers as bigints changes no answer", async () => {
+    const { admin, user, group, call, signin, codeFrom, errors } = await serveWithAdmin(await empty(), {
+      bigints: true,
+    });
+    const bob = await user("bob", [], [await group({ parent: await group() })]);
+    expect((await bob.call("GET token")).json).toMatchObject({ id: 2, groups: [2] });
+    expect((await admin.call("PATCH user/2", { groups: [1] })).json).toMatchObject({ groups: [1], disabled: false });
+    expect((await admin.call("PATCH group/2", { users: [2] })).json).toMatchObject({ users: [2], parent: 1 });
+    expect((await bob.call("GET sessions")).json.pages).toBe(1);
+    expect(await statusOf(call("POST restore", { login: "nobody" }))).toBe(204);
+    const code = await codeFrom("POST restore", { login: "bob" });
+    expect(await statusOf(call("POST restore/2", { code, password: "another one" }))).toBe(204);
+    expect([await statusOf(signin("bob")), await statusOf(signin("nobody")), errors]).toEqual([401, 401, []]);
+  });
+
+  /** A database as a release left it, at the time when it did. The fixtures are never changed. */
+  async function filled(version) {
     const place = await empty();
     const db = connect(place);
-    for (const statement of fixture(`version-1.${kind}.sql`).split(/;\n/)) {
+    for (const statement of fixture(`version-${version}.${kind}.sql`).split(/;\n/)) {
       if (statement.trim() !== "") await rowsOf(db, statement);
     }
-    const { made, password, token, signinCode, restoreCode, emergencyCodes } = JSON.parse(fixture("version-1.json"))[
-      kind
-    ];
-    stopClock(made);
+    const secrets = JSON.parse(fixture(`version-${version}.json`))[kind];
+    stopClock(secrets.made);
+    return { place, db, ...secrets };
+  }
+
+  test.runIf(kind === "postgres")("a role that may not create tables uses them once they are migrated", async () => {
+    const { place, db, password } = await filled(1);
+    const [{ schema }] = await rowsOf(db, "select current_schema() as schema");
+    await rowsOf(
+      db,
+      `create role worker login password 'worker'; grant usage on schema ${schema} to worker;
+       grant select, insert, update, delete on all tables in schema ${schema} to worker`,
+    );
+    const { auth, signin } = await serveAuth(place.replace(/\/\/[^@]*@/, "//worker:worker@"));
+    await expect(auth.migrate()).rejects.toThrow("Run auth.migrate() once with a role that may create tables");
+    await createAuth({ db }).migrate();
+    expect(await statusOf(signin("admin", password))).toBe(200);
+  });
+
+  test.runIf(kind === "postgres")(
+    "a schema gets tables of its own, though a later one on the path has them",
+    async () => {
+      const { place } = await serveWithAdmin(await empty());
+      const { user } = await serveAuth(`${await empty()},${place.split("%3D")[1]}`);
+      expect((await user("admin")).id).toBe(1);
+    },
+  );
+
+  test("the tokens of the first version are listed, and its emergency codes end when their user gains", async () => {
+    const { place, password, token, emergencyCodes } = await filled(1);
+    const { call, signin } = await serveAuth(place, { absoluteTokenLifetime: 60 });
+    const { items } = (await call("GET sessions", undefined, { token })).json;
+    expect(new Set(items.map(({ id }) => id)).size).toBe(2);
+    await call("PATCH user/2", { permissions: ["admin"] }, (await signin("admin", password)).json);
+    expect(await statusOf(call("POST signin/code", { login: "Zoë", code: emergencyCodes[1] }))).toBe(401);
+  });
+
+  test("a filled database of the second version still works", async () => {
+    const { place, password, token, cookie, ownCode, delegatedCodes } = await filled(2);
+    const { call, signin } = await serveAuth(place, { session: {} });
+    expect((await call("GET sessions", undefined, { headers: { cookie } })).json.items).toMatchObject([
+      { kind: "cookie", current: true, address: "192.0.2.7", userAgent: "Lynx" },
+      { kind: "token", current: false },
+    ]);
+    expect((await call("GET /notes", undefined, { token })).json).toMatchObject({ login: "Zoë", groups: [2] });
+    expect(await statusOf(signin("disabled", password))).toBe(401);
+    const use = (login, code) => statusOf(call("POST signin/code", { login, code }));
+    expect(await use("helped", delegatedCodes[0])).toBe(200);
+    await call("PATCH group/1", { permissions: ["more"] }, (await signin("admin", password)).json);
+    expect([await use("Zoë", ownCode), await use("helped", delegatedCodes[1])]).toEqual([200, 401]);
+  });
+
+  test("a filled database of the first version still works", async () => {
+    const { place, password, token, signinCode, restoreCode, emergencyCodes } = await filled(1);
     const { call, signin, user } = await serveAuth(place);
 
     const zoe = { id: 2, login: "Zoë", email: "zoe@example.com", permissions: ["notes-write", "own"], groups: [2] };
@@ -131,6 +196,9 @@ test.each([
   [{ openSignUp: true }, 'createAuth: openSignUp: Unknown key. Did you mean "openSignup"?'],
   [{ openSignup: "false" }, "createAuth: openSignup: Give true or false."],
   [{ throttle: { failures: 0 } }, "createAuth: throttle: failures: Give a whole number from 1 up."],
+  [{ session: { signinPage: "/in" } }, 'createAuth: session: signinPage: Unknown key. Did you mean "signInPage"?'],
+  [{ session: { signInPage: "//a.example" } }, "createAuth: session: signInPage: Give a path on this site"],
+  [{ session: { trustedOrigins: ["https://a.example/"] } }, "createAuth: session: trustedOrigins: Give origins"],
   [{ sendCode: "mail" }, "createAuth: sendCode: Give a function."],
 ])("a mistake in the options throws at once: %#", (options, message) => {
   expect(() => createAuth({ db: connect(":memory:"), ...options })).toThrow(message);

@@ -13,20 +13,24 @@ import { eventually } from "../support/waiting.ts";
 
 export const PASSWORD = "correct horse";
 
-function dialectOf(place) {
+function dialectOf(place, bigints) {
   if (place.startsWith("postgres://")) {
+    const { INT4, INT8 } = pg.types.builtins;
+    const getTypeParser = (type) => (bigints && [INT4, INT8].includes(type) ? BigInt : pg.types.getTypeParser(type));
     // The server may stop before the last connection has quite closed.
-    return new PostgresDialect({ pool: new pg.Pool({ connectionString: place }).on("error", () => {}) });
+    return new PostgresDialect({
+      pool: new pg.Pool({ connectionString: place, types: { getTypeParser } }).on("error", () => {}),
+    });
   }
-  const database = new Database(place);
+  const database = new Database(place).defaultSafeIntegers(bigints);
   // With no cascades, as some drivers have it, the deleting is left to us.
   database.exec("pragma synchronous = off; pragma foreign_keys = off");
   return new SqliteDialect({ database });
 }
 
 /** A new connection to a database: a file, or a URL. */
-export function connect(place, config = {}) {
-  const db = new Kysely({ dialect: dialectOf(place), ...config });
+export function connect(place, config = {}, bigints = false) {
+  const db = new Kysely({ dialect: dialectOf(place, bigints), ...config });
   onTestFinished(() => db.destroy());
   return db;
 }
@@ -58,8 +62,8 @@ export function onEachDatabase(suite) {
  * Serves the routes, and `/notes` behind "notes-write", on a connection of its own, as another process would.
  * A message's `from` is the address that a proxy reports.
  */
-export async function serveAuth(place, { routes = () => ({}), app, kysely, ...options } = {}) {
-  const db = connect(place, kysely);
+export async function serveAuth(place, { routes = () => ({}), app, kysely, bigints, ...options } = {}) {
+  const db = connect(place, kysely, bigints);
   const mail = [];
   const auth = createAuth({ db, scryptCost: 4, sendCode: (message) => mail.push(message), ...options });
   const notes = resource({

@@ -1,7 +1,8 @@
 // Compiled, never run: each line either type-checks or is marked as an expected error.
 import type { Kysely } from "kysely";
-import { createAuth, type Principal } from "../../src/auth/index.ts";
-import { resource } from "../../src/index.ts";
+import { createAuth, type Principal, type User } from "../../src/auth/index.ts";
+import { field, formResource, group, invalid } from "../../src/forms/index.ts";
+import { optionalAuth, resource } from "../../src/index.ts";
 
 declare const db: Kysely<{ notes: { id: number } }>;
 declare const anyName: string;
@@ -67,3 +68,22 @@ resource({
 anyone({ id: 1, login: "bob", email: null, permissions: [], groups: [], has: () => true });
 // @ts-expect-error Methods are written in capitals.
 auth.require({ get: "read" });
+
+export const withoutDisabled: User = { id: 1, login: "bob", email: null, permissions: [], groups: [] };
+
+resource({
+  isAuthorized: optionalAuth(auth.require()),
+  // @ts-expect-error There may be no user.
+  GET: { handle: (ctx) => ctx.principal.id },
+  PUT: { isAuthorized: auth.require("write"), handle: (ctx) => writer(ctx.principal) },
+});
+
+formResource({
+  form: group({ login: field.text("Login"), password: field.password("Password"), remember: field.checkbox("Stay") }),
+  async action(ctx) {
+    const result = await auth.signIn(ctx, ctx.input);
+    // @ts-expect-error A refusal leads nowhere.
+    result.next;
+    return result.ok ? result.next : invalid(result.message);
+  },
+});
