@@ -56,9 +56,9 @@ const WithId = object({ id: SessionId });
 
 /** A field that does not fit is the user's mistake. Input that is no object at all is the programmer's. */
 function parse<T>(schema: Schema<T>, input: unknown, name: string): T {
-  return schema.read(input, [], (message, [field]) => {
+  return schema.read(input, [], (message, [field], rule) => {
     if (field === undefined) throw new TypeError(`auth.${name}: Give an object as the second argument.`);
-    refuseField(String(field), `The ${field} field is not valid. ${message}`);
+    refuseField(String(field), rule ? `The ${field} ${rule}.` : `Check the ${field}. ${message}`);
   });
 }
 

@@ -5,7 +5,8 @@ import { suggestKey } from "../base/keys.ts";
 
 type Json = Readonly<Record<string, unknown>>;
 type Path = readonly (string | number)[];
-type AddIssue = (message: string, path: Path) => void;
+/** `rule` ends a sentence that starts with the field's name, for a page to show. */
+type AddIssue = (message: string, path: Path, rule?: string) => void;
 
 /** A Standard Schema that offers its JSON Schema. */
 export interface Schema<T> {
@@ -30,10 +31,14 @@ function define<T>(json: Json, read: Schema<T>["read"], isOptional = false): Sch
 }
 
 /** `errorOf` gives what is wrong with a value, if anything is. */
-function scalar<T>(json: Json, errorOf: (value: unknown) => string | false): Schema<T> {
+function scalar<T>(
+  json: Json,
+  errorOf: (value: unknown) => string | [message: string, rule: string] | false,
+): Schema<T> {
   return define(json, (value, path, addIssue) => {
-    const message = errorOf(value);
-    if (message) addIssue(message, path);
+    const error = errorOf(value);
+    if (typeof error === "string") addIssue(error, path);
+    else if (error) addIssue(error[0], path, error[1]);
     return value as T;
   });
 }
@@ -43,7 +48,11 @@ export function text(minLength: number, maxLength: number, more: Json = {}): Sch
   return scalar({ type: "string", minLength, maxLength, pattern: "^[^\\u0000]*$", ...more }, (value) => {
     if (typeof value !== "string") return "Give a string.";
     const length = value.length > 2 * maxLength ? value.length : [...value].length;
-    if (length < minLength || length > maxLength) return `Give from ${minLength} to ${maxLength} characters.`;
+    if (length < minLength || length > maxLength) {
+      const bound = length < minLength ? `at least ${minLength}` : `at most ${maxLength}`;
+      const rule = length === 0 ? "must not be empty" : `must have ${bound} characters`;
+      return [`Give from ${minLength} to ${maxLength} characters.`, rule];
+    }
     // One database cuts text at U+0000 and another refuses it, and scrypt ignores it at the end of a password.
     return (value.includes("\0") || !value.isWellFormed()) && "Leave out U+0000 and lone surrogates.";
   });

@@ -50,6 +50,9 @@ onEachDatabase((empty) => {
     ]) {
       expect(await act("signUp", { ...NEWCOMER, ...fault })).toMatchObject({ status, field: Object.keys(fault)[0] });
     }
+    expect((await act("signUp", { ...NEWCOMER, password: "a" })).message).toBe(
+      "The password must have at least 8 characters.",
+    );
     expect(await act("signUp", { ...NEWCOMER, permissions: ["admin"] })).toMatchObject({ status: 403 });
     expect(await act("signUp", { ...NEWCOMER, again: PASSWORD })).toMatchObject({ ok: true, user: { id: 2 } });
     expect(await act("signUp", { ...NEWCOMER, login: "more" })).toMatchObject({ status: 429 });

@@ -67,6 +67,11 @@ test("a transaction that the app has opened on the same SQLite connection is wai
   expect([(await creating).id, database.prepare("select * from notes").all()]).toEqual([1, []]);
 });
 
+test("a refusal that quotes a client is not taken for a lock", async () => {
+  const manager = await (await serveWithAdmin(":memory:")).user("manager", ["auth-update"]);
+  expect(await statusOf(manager.call("POST group", { name: "a", permissions: ["database is locked"] }))).toBe(403);
+});
+
 onEachDatabase((empty, kind) => {
   test("a lock or a connection that is held for ten seconds gives 503, and nothing is written later", async () => {
     const { place, db, admin } = await serveWithAdmin(await empty());

@@ -83,7 +83,12 @@ export class SqliteLocks implements Locks {
 
   /** The second case is a transaction that the app has opened on this very connection, without Kysely. */
   isBusy(error: unknown): boolean {
-    return codeOf(error).startsWith("SQLITE_BUSY") || /database is locked|within a transaction/.test(messageOf(error));
+    // Only the driver's errors count, since a message of ours may quote a client.
+    const code = codeOf(error);
+    return (
+      code.startsWith("SQLITE_BUSY") ||
+      (code.includes("SQLITE") && /database is locked|within a transaction/.test(messageOf(error)))
+    );
   }
 
   async #withoutWaiting(db: Db, statement: string): Promise<void> {
