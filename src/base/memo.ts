@@ -23,3 +23,11 @@ export function lazily<T>(load: () => Promise<T>): () => Promise<T> {
     return loading;
   };
 }
+
+/**
+ * The `module.exports` of a CommonJS package that `import()` has loaded. Node also finds its names, but a bundle that is
+ * split into chunks has only `default`. Some tools give the names alone, for a package that marks itself `__esModule`.
+ */
+export function exportsOf<Exports extends object>(loaded: Exports): Exports {
+  return (loaded as { default?: Exports }).default ?? loaded;
+}

@@ -1,6 +1,6 @@
 import type { SaxesAttributePlain } from "saxes";
 import { messageOf } from "../../base/errors.ts";
-import { lazily } from "../../base/memo.ts";
+import { exportsOf, lazily } from "../../base/memo.ts";
 import { pause, STEP_SIZE } from "../../base/pacing.ts";
 import { type Limits, tooDeep } from "../../http/limits.ts";
 import { clip, HttpProblem, quote } from "../../http/problems.ts";
@@ -15,7 +15,7 @@ export const SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance";
 /** The attributes of one element are read in one step, which must stay short. */
 const MOST_ATTRIBUTES = 10_000;
 
-const saxes = lazily(() => import("saxes"));
+const saxes = lazily(() => import("saxes").then(exportsOf));
 
 /** RFC 7303 §3.2: a byte-order mark comes first, then the charset parameter, then the XML declaration. */
 export function xmlText(bytes: Buffer, charset: string | undefined): string {

@@ -3,7 +3,7 @@ import { type FileHandle, open } from "node:fs/promises";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Cleanup } from "../../base/cleanup.ts";
-import { lazily } from "../../base/memo.ts";
+import { exportsOf, lazily } from "../../base/memo.ts";
 import { formatDisposition } from "../../http/disposition.ts";
 import { type MediaType, OCTET_STREAM, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { HttpProblem } from "../../http/problems.ts";
@@ -18,7 +18,8 @@ export interface FileOptions {
   type?: string;
 }
 
-const mimeTypes = lazily(() => import("mime-types"));
+// Its table is 150 KB. Only `file` and `staticFiles` lead here, so a bundler drops it from an app that uses neither.
+const mimeTypes = /* @__PURE__ */ lazily(() => import("mime-types").then(exportsOf));
 
 /** The type that the first name with a known extension implies. mime-types would take a bare "html" for one. */
 export async function typeByName(...names: string[]): Promise<MediaType> {
@@ -32,13 +33,16 @@ export class FileBody {
   readonly content: string | Blob;
   readonly type: MediaType | undefined;
   readonly names: readonly string[];
+  /** The type that its names imply. */
+  readonly impliedType: () => Promise<MediaType>;
   readonly disposition: string | undefined;
 
-  constructor(content: string | Blob, { name, attachment, type }: FileOptions) {
+  constructor(content: string | Blob, { name, attachment, type }: FileOptions, typeOf: typeof typeByName) {
     const path = typeof content === "string" ? content : ((content as File).name ?? "");
     this.content = content;
     this.type = type ? strictMediaType(type) : undefined;
     this.names = [name ?? "", path];
+    this.impliedType = () => typeOf(...this.names);
     const named = attachment || name !== undefined;
     this.disposition = named ? formatDisposition(attachment ? "attachment" : "inline", name ?? path) : undefined;
   }
@@ -51,7 +55,11 @@ export class FileBody {
  * @example GET: { provides: ["application/pdf"], handle: (ctx) => file(`pdfs/${ctx.entity.id}.pdf`, { attachment: true }) }
  */
 export function file(path: string | URL | Blob, options: FileOptions = {}): FileBody {
-  return new FileBody(typeof path === "string" || path instanceof Blob ? path : fileURLToPath(path), options);
+  return new FileBody(
+    typeof path === "string" || path instanceof Blob ? path : fileURLToPath(path),
+    options,
+    typeByName,
+  );
 }
 
 const CHUNK = 64 * 1024;

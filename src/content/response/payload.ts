@@ -15,7 +15,7 @@ import {
 import { type Charset, ENCODERS } from "../formats/charsets.ts";
 import type { Codecs, Encoder } from "../formats/codecs.ts";
 import type { Schema } from "../schema/schema.ts";
-import { FileBody, openFile, typeByName } from "./file.ts";
+import { FileBody, openFile } from "./file.ts";
 import { tagOfFile } from "./file-tags.ts";
 import { encodeItems, itemFormatOf, writeItems } from "./items.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
@@ -130,7 +130,7 @@ function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Ev
 async function filePayload(file: FileBody, format: PayloadFormat): Promise<Payload> {
   const { content, disposition } = file;
   const own = content instanceof Blob ? parseMediaType(content.type) : null;
-  const type = (file.type ?? format.type ?? own ?? (await typeByName(...file.names))).utf8;
+  const type = (file.type ?? format.type ?? own ?? (await file.impliedType())).utf8;
   if (content instanceof Blob) return { type, body: blobSource(content), ranged: true, disposition };
   const { source, stats } = await openFile(content, format.cleanup);
   return { type, body: source, ranged: true, disposition, tag: () => tagOfFile(content, stats) };
