@@ -1,7 +1,9 @@
 // The reference page: Swagger UI, from the user's own copy. Each file is a query on the page's URL, so the page works
 // wherever it is mounted, and behind a proxy that changes the path.
-import { createRequire } from "node:module";
-import { file, html } from "../index.ts";
+// By its default export, since a bundle's banner often declares `createRequire` too, and the two would collide.
+import nodeModule from "node:module";
+import { dirname, join } from "node:path";
+import { file, html, werror } from "../index.ts";
 import { START_JS } from "./assets.generated.ts";
 
 /** assets/start.js asks for it by this name. */
@@ -11,16 +13,23 @@ export const DOCUMENT = "openapi.json";
 export const POLICY =
   "default-src 'self'; img-src 'self' data: blob:; media-src blob:; style-src 'self' 'unsafe-inline'; connect-src *";
 
-function installed(name: string): string {
+const MISSING =
+  "referenceResource needs the package swagger-ui-dist. Run: npm install swagger-ui-dist. " +
+  "A bundle does not include it, so install it beside the bundle.";
+
+/** The folder of swagger-ui-dist. Its absence fails the page's own requests, and never the start of the app. */
+function findSwaggerUi(): string {
   try {
-    return createRequire(import.meta.url).resolve(`swagger-ui-dist/${name}`);
-  } catch (cause) {
-    throw new Error("referenceResource needs the package swagger-ui-dist. Run: npm install swagger-ui-dist", { cause });
+    // In a CommonJS bundle, `import.meta` is empty.
+    const here = import.meta.url ?? __filename;
+    return dirname(nodeModule.createRequire(here).resolve("swagger-ui-dist/swagger-ui.css"));
+  } catch {
+    return werror(MISSING);
   }
 }
 
 /** The bodies that make up the page, by the value of `?file=`. */
-export function viewerFiles(title: string): Map<string, unknown> {
+export function viewerFiles(title: string): { has(name: string): boolean; get(name: string): unknown } {
   const page = html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -34,10 +43,17 @@ export function viewerFiles(title: string): Map<string, unknown> {
 <script src="?file=start.js"></script>
 </html>
 `;
-  return new Map<string, unknown>([
-    ["", page],
-    ["start.js", new Blob([START_JS], { type: "text/javascript" })],
-    ["swagger-ui.css", file(installed("swagger-ui.css"))],
-    ["swagger-ui-bundle.js", file(installed("swagger-ui-bundle.js"))],
+  const bodies = new Map<string, (folder: string) => unknown>([
+    ["", () => page],
+    ["start.js", () => new Blob([START_JS], { type: "text/javascript" })],
+    ["swagger-ui.css", (folder) => file(join(folder, "swagger-ui.css"))],
+    ["swagger-ui-bundle.js", (folder) => file(join(folder, "swagger-ui-bundle.js"))],
   ]);
+  let found: string | undefined;
+  function swaggerUi(): string {
+    found ??= findSwaggerUi();
+    return found;
+  }
+  // The page itself asks for the folder too, or it would be blank where it should say what is missing.
+  return { has: (name) => bodies.has(name), get: (name) => bodies.get(name)?.(swaggerUi()) };
 }

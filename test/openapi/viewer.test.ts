@@ -11,10 +11,12 @@ test("without swagger-ui-dist, only the reference page fails, and names it", asy
   for (const name of new Set(Object.keys(dependencies).map((name) => name.split("/")[0]))) {
     symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
   }
-  const source = `import { openapiResource, referenceResource } from "pointsman/openapi";
-    const document = openapiResource(() => {}, { title: "", version: "" });
-    console.log("made");
-    referenceResource(document);`;
+  const source = `import { createApp } from "pointsman";
+    import { openapiResource, referenceResource } from "pointsman/openapi";
+    const document = openapiResource(() => app, { title: "", version: "" });
+    const app = createApp({ "/": document, "/docs": referenceResource(document) });
+    const [json, page] = [await app.fetch("/"), await app.fetch("/docs")];
+    console.log(json.status, page.status, (await page.json()).detail);`;
   const { stdout, stderr } = await run(process.execPath, ["--input-type=module", "-e", source], { cwd, env: {} });
-  expect([stdout, stderr]).toEqual(["made\n", expect.stringContaining("npm install swagger-ui-dist")]);
+  expect([stdout, stderr]).toEqual([expect.stringMatching(/^200 500 .*npm install swagger-ui-dist/), ""]);
 });

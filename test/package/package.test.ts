@@ -30,8 +30,11 @@ const SHIPPED =
 const NEEDS = {
   "@opentelemetry/api": 'import "pointsman/otel"',
   kysely: 'import "pointsman/auth"',
-  "swagger-ui-dist": `import { openapiResource, referenceResource } from "pointsman/openapi";
-    referenceResource(openapiResource(() => undefined, { title: "API", version: "1" }))`,
+  "swagger-ui-dist": `import { createApp } from "pointsman";
+    import { openapiResource, referenceResource } from "pointsman/openapi";
+    const app = createApp({ "/": referenceResource(openapiResource(() => app, { title: "API", version: "1" })) });
+    const page = await app.fetch("/");
+    if (!page.ok) throw new Error((await page.json()).detail)`,
 };
 
 const APP = `import { createApp, resourceWithBody } from "pointsman";
