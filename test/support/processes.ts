@@ -26,14 +26,17 @@ export async function run(command, args, options = {}) {
 }
 
 /** Starts a server on a free port, and waits for the URL that it prints. `stop` sends SIGTERM and gives the exit code. */
-export async function startServer(script, env = {}, flags = []) {
-  const child = spawn(process.execPath, [...flags, "--import", "tsx", script], {
-    cwd: ROOT,
-    env: { ...process.env, PORT: "0", ...env },
-  });
+export function startServer(script, env = {}, flags = []) {
+  const options = { cwd: ROOT, env: { ...process.env, PORT: "0", ...env } };
+  return startProgram(process.execPath, [...flags, "--import", "tsx", script], options);
+}
+
+/** The same for any program. `atEnd` takes the function that kills it. */
+export async function startProgram(command, args, options, atEnd = onTestFinished) {
+  const child = spawn(command, args, options);
   const exited = once(child, "close").then(([code]) => code);
   let output = "";
-  onTestFinished(() => child.kill("SIGKILL") && exited);
+  atEnd(() => child.kill("SIGKILL") && exited);
   const url = await new Promise((resolve, reject) => {
     for (const stream of [child.stdout, child.stderr]) {
       stream.on("data", (chunk) => {
@@ -42,7 +45,7 @@ export async function startServer(script, env = {}, flags = []) {
         if (found) resolve(found[0]);
       });
     }
-    exited.then(() => reject(new Error(`${script} ended before it listened:\n${output}`)));
+    exited.then(() => reject(new Error(`${args.at(-1)} ended before it listened:\n${output}`)));
   });
   return { url, child, output: () => output, stop: () => child.kill("SIGTERM") && exited };
 }
