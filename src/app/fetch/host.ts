@@ -5,12 +5,8 @@ import { HeaderReader } from "../../http/headers.ts";
 import { reasonPhrase } from "../../http/problems.ts";
 import type { Service } from "../service.ts";
 import { FetchInbound } from "./inbound.ts";
+import { keepAlive } from "./keep-alive.ts";
 import { streamOf } from "./stream.ts";
-
-/** The third argument of `fetch`, on hosts that end a request's work when its client leaves. */
-interface HostContext {
-  waitUntil?(work: Promise<unknown>): void;
-}
 
 function inboundOf(input: Request | URL | string, second: unknown): FetchInbound {
   if (typeof input !== "string" && !(input instanceof URL)) return new FetchInbound(input, second);
@@ -33,28 +29,23 @@ export class Exchange {
   readonly #service: Service;
   readonly #inbound: FetchInbound;
   readonly #began: number;
-  #onEnd: ((rest: Promise<unknown>) => void) | undefined;
+  readonly #context: unknown;
+  #letGo: (() => void) | undefined;
 
   constructor(service: Service, input: Request | URL | string, second: unknown, context?: unknown) {
     this.#service = service;
+    this.#context = context;
     this.#began = service.isObserved ? performance.now() : 0;
     this.#inbound = inboundOf(input, second);
     this.walk = service.begin(this.#inbound, false) as Walk;
     // A host may forget the address once the client has left, and an access log wants it even then.
     if (service.isObserved) this.walk.ctx.request.remoteAddress;
-    const host = context as HostContext | undefined;
-    if (typeof host?.waitUntil !== "function") return;
-    // Or a write that loses its client would stop where it is, and keep its lock for good.
-    host.waitUntil(
-      new Promise((resolve) => {
-        this.#onEnd = resolve;
-      }),
-    );
   }
 
   answer(): Eventual<Response> {
     const answered = this.#service.answer(this.walk);
     if (answered === undefined) return this.#respond();
+    this.#keepAlive();
     return answered.then(() => {
       const { inContext } = this.walk;
       return inContext === undefined ? this.#respond() : inContext(() => this.#respond());
@@ -65,6 +56,7 @@ export class Exchange {
     const { walk } = this;
     const { body, size = 0 } = walk;
     if (body !== undefined && isStreamed(body)) {
+      this.#keepAlive();
       return new Response(
         streamOf(body, walk, this.#inbound, (bytes) => this.#end(bytes)),
         headOf(walk),
@@ -79,6 +71,15 @@ export class Exchange {
     const { walk } = this;
     this.#inbound.release();
     this.#service.end(walk, this.#began, bytes);
-    this.#onEnd?.(Promise.resolve(walk.overtime).then(() => walk.cleanup.finished));
+    if (walk.cleanup.finished !== undefined) this.#keepAlive();
+    if (this.#letGo === undefined) return;
+    Promise.resolve(walk.overtime)
+      .then(() => walk.cleanup.finished)
+      .then(this.#letGo);
+  }
+
+  /** Only an exchange that waits for something needs this. */
+  #keepAlive(): void {
+    this.#letGo ??= keepAlive(this.#context);
   }
 }

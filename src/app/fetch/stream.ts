@@ -34,8 +34,10 @@ export function streamOf(
     {
       start(controller) {
         const abort = (): void => {
-          controller.error(new DOMException("The client has left.", "AbortError"));
           finish();
+          // A host logs a stream that fails, so it gets a moment to cancel this one. Any other reader must not wait for
+          // ever, nor take what it has for the whole body.
+          setTimeout(() => controller.error(new DOMException("The client has left.", "AbortError")));
         };
         watch();
         inbound.whenGone(abort);
@@ -61,6 +63,8 @@ export function streamOf(
         }
       },
       cancel: () => inbound.leave(),
+      // Without this member of its own, Cloudflare Workers drops Content-Length.
+      ...{ expectedLength: source.size },
     },
     { highWaterMark: 0 },
   );

@@ -89,7 +89,9 @@ export function reusing(walk: Walk, key: string, render: (walk: Walk) => Eventua
   const rendering = renderAndKeep(walk, key, render);
   if (rendering instanceof Promise) {
     const settled = new Promise<void>((resolve) => {
-      const timer = startTimer(resolve, walk.plan.limits.lockWait).unref();
+      const timer = startTimer(resolve, walk.plan.limits.lockWait);
+      // Not every runtime's timer is an object.
+      timer.unref?.();
       rendering.then(ignore, ignore).then(() => resolve(clearTimeout(timer)));
     });
     bodies.pending.set(
