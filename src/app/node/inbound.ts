@@ -164,6 +164,11 @@ export class NodeInbound implements Inbound {
     else if (httpVersionMinor === 0 && socket.remotePort !== undefined && !("encrypted" in socket))
       socket.resetAndDestroy();
     else socket.destroy();
+    // Under serverless-http the response has a stand-in socket, so nothing else would tell it, or us, that it is over.
+    const { res } = this;
+    if (this.stream !== undefined || !res.socket || res.socket === socket) return;
+    if (res.listenerCount("error") > 0) res.emit("error", new Error("The response was cut off."));
+    res.emit("close");
   }
 
   /** Stops a client that has its answer from sending more. */
