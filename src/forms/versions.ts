@@ -30,10 +30,13 @@ function refuseBodyETag(etag: unknown): void {
 /** The entries to give the graph in place of the author's. */
 export function validatorsOf({ generateETag, lastModified, lockKey }: Validators): Validators {
   refuseBodyETag(generateETag);
-  const page = randomUUID();
+  let page: string | undefined;
   // The graph's own key locks a POST only if it has a conditional header, which no browser's form sends.
-  const ownKey: Validators["lockKey"] = ({ params, request }) =>
-    `${page} ${inspect([params, request.dispatchPath], { depth: null, sorted: true })}`;
+  const ownKey: Validators["lockKey"] = ({ params, request }) => {
+    // Not sooner, since Cloudflare Workers gives no random values while an app starts.
+    page ??= randomUUID();
+    return `${page} ${inspect([params, request.dispatchPath], { depth: null, sorted: true })}`;
+  };
   return {
     generateETag: once(generateETag),
     lastModified: once(lastModified),

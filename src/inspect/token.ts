@@ -7,7 +7,13 @@ function digest(text: string): Buffer {
 
 /** The secret that opens a viewer. It lasts as long as the process. */
 export class Token {
-  readonly #secret = randomBytes(24).toString("hex");
+  #made: string | undefined;
+
+  /** Made when it is first wanted, since Cloudflare Workers gives no random values while an app starts. */
+  get #secret(): string {
+    this.#made ??= randomBytes(24).toString("hex");
+    return this.#made;
+  }
 
   /** How a link carries it. Unlike a query, a fragment reaches no access log, proxy or Referer. */
   get fragment(): string {
