@@ -3,7 +3,7 @@ import { mergeConfig } from "vitest/config";
 import whole from "./vitest.config.ts";
 
 /** These install packages. */
-const ONLINE = ["test/package/**", "test/openapi/typescript-client.test.ts"];
+const ONLINE = ["test/{hosts,package}/**", "test/openapi/typescript-client.test.ts"];
 
 /** Most of these start a browser, Python, an example or many processes. A file of an optional part may have 5 s. */
 const SLOW = [

@@ -34,10 +34,16 @@ function credentials() {
 // Each opener sends a request, and gives its status, its headers, its body as a stream, and a way to walk out.
 
 function http1Opener(client, origin, prefix = "", options = {}) {
-  return async ({ method, path, headers, bytes }) => {
+  return async ({ method, path, headers, bytes, signal }) => {
     const req = client.request(origin, { method, path: prefix + path, headers, agent: false, ...options });
-    const [res] = await once(req.end(bytes), "response");
+    // With a reset, since workerd takes a plain close for a client that has sent all and still waits for its answer.
+    signal?.addEventListener("abort", () => (req.socket.encrypted ? req.destroy() : req.socket.resetAndDestroy()));
+    const [res, socket, head] = await Promise.race([once(req, "upgrade"), once(req.end(bytes), "response")]);
     req.on("error", () => {});
+    if (socket !== undefined) {
+      socket.unshift(head);
+      return { status: res.statusCode, headers: res.headers, body: socket, leave: () => socket.destroy() };
+    }
     return { status: res.statusCode, headers: res.headers, body: res, leave: () => req.destroy() };
   };
 }
@@ -45,10 +51,11 @@ function http1Opener(client, origin, prefix = "", options = {}) {
 function http2Opener(origin) {
   const session = http2.connect(origin).on("error", () => {});
   onTestFinished(() => session.destroy());
-  return async ({ method, path, headers: { "transfer-encoding": _, ...headers }, bytes }) => {
+  return async ({ method, path, headers: { ...headers }, bytes, signal }) => {
+    for (const name of ["transfer-encoding", "connection", "upgrade"]) delete headers[name];
     const stream = session.request(
       { ":method": method, ":path": path, ...headers },
-      { endStream: bytes === undefined },
+      { endStream: bytes === undefined, signal },
     );
     if (bytes !== undefined) stream.end(bytes);
     const [head] = await once(stream, "response");
@@ -62,9 +69,9 @@ function http2Opener(origin) {
 }
 
 function fetchOpener(app) {
-  return async ({ method, path, headers, bytes }) => {
+  return async ({ method, path, headers, bytes, signal }) => {
     const response = await app.fetch(
-      new Request(`http://app.test${path}`, { method, headers, body: bytes && Buffer.from(bytes) }),
+      new Request(`http://app.test${path}`, { method, headers, signal, body: bytes && Buffer.from(bytes) }),
     );
     const cookies = response.headers.getSetCookie();
     const fields = { ...Object.fromEntries(response.headers), ...(cookies.length > 0 && { "set-cookie": cookies }) };
@@ -90,13 +97,23 @@ const OPENERS = {
 
 export const HOSTS = Object.keys(OPENERS).filter((name) => name !== "https" || findTool("openssl"));
 
-/** Serves an app on one kind of host. `send` gathers the whole answer, and `open` stops at its head. */
-export async function host(name, app) {
-  const opener = await OPENERS[name](app);
-  const open = ({ method = "GET", path = "/", ...message } = {}) => opener({ method, path, ...contentOf(message) });
+/** `send` gathers the whole answer, and `open` stops at its head. */
+function clientOf(opener, prefix) {
+  const open = ({ method = "GET", path = "/", signal, ...message } = {}) =>
+    opener({ method, path, signal, ...contentOf(message) });
   async function send(message) {
     const { status, headers, body } = await open(message);
     return answerOf(status, headers, Buffer.concat(await body.toArray()));
   }
-  return { open, send, prefix: name === "express" ? "/api" : "" };
+  return { open, send, prefix };
+}
+
+/** Serves an app on one kind of host, and gives a client for it. */
+export async function host(name, app) {
+  return clientOf(await OPENERS[name](app), name === "express" ? "/api" : "");
+}
+
+/** The same client, for a server that is running already. */
+export function clientAt(origin, prefix = "") {
+  return clientOf(http1Opener(http, origin, prefix), prefix);
 }

@@ -31,8 +31,10 @@ export function startServer(script, env = {}, flags = []) {
   return startProgram(process.execPath, [...flags, "--import", "tsx", script], options);
 }
 
+const firstUrl = (output) => /http:\/\/[\d.]+:\d+(?=\D)/.exec(output)?.[0];
+
 /** The same for any program. `atEnd` takes the function that kills it. */
-export async function startProgram(command, args, options, atEnd = onTestFinished) {
+export async function startProgram(command, args, { findUrl = firstUrl, ...options }, atEnd = onTestFinished) {
   const child = spawn(command, args, options);
   const exited = once(child, "close").then(([code]) => code);
   let output = "";
@@ -41,8 +43,8 @@ export async function startProgram(command, args, options, atEnd = onTestFinishe
     for (const stream of [child.stdout, child.stderr]) {
       stream.on("data", (chunk) => {
         output += chunk;
-        const found = /http:\/\/[\d.]+:\d+(?=\D)/.exec(output);
-        if (found) resolve(found[0]);
+        const found = findUrl(output);
+        if (found) resolve(found);
       });
     }
     exited.then(() => reject(new Error(`${args.at(-1)} ended before it listened:\n${output}`)));
