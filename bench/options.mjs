@@ -28,6 +28,8 @@ Options (separate names with commas; the default is all of them)
       --clients    how many connections load each server, in speed, latency and profile (${CONNECTIONS})
       --warmup     how many seconds of CPU time each server spends under load first (2)
 
+The postgres workload runs where DATABASE_URL names a server. It makes a table there for each contender.
+
 Examples
   npm run bench -- speed -w get,put -s pointsman,fastify -r 3 -d 2
   npm run bench -- profile -w put`;
@@ -60,14 +62,19 @@ export function readOptions(args) {
     return Number(values[option]);
   }
   const connections = count("clients");
+  const hasDatabase = process.env.DATABASE_URL !== undefined;
+  if (!hasDatabase && values.workloads?.includes("postgres"))
+    throw new Error("The postgres workload needs DATABASE_URL.");
   return {
     connections,
     help: values.help,
     parts: positionals.length === 0 ? FULL_RUN : choose("part", positionals, [...FULL_RUN, "profile"]),
-    workloads: names("workload", WORKLOAD_NAMES).map((name) => ({
-      ...WORKLOADS[WORKLOAD_NAMES.indexOf(name)],
-      connections,
-    })),
+    workloads: names("workload", WORKLOAD_NAMES)
+      .filter((name) => hasDatabase || name !== "postgres")
+      .map((name) => ({
+        ...WORKLOADS[WORKLOAD_NAMES.indexOf(name)],
+        connections,
+      })),
     servers: names("server", CONTENDERS),
     checks: names("check", Object.keys(CHECKS)),
     parsers: names("parser", Object.keys(PARSERS)),

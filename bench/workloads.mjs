@@ -1,4 +1,4 @@
-import { HELLO, LIST, LIST_VERSION, NOTE } from "./servers/data.mjs";
+import { HELLO, LIST, LIST_VERSION, NOT_FOUND, NOTE } from "./servers/data.mjs";
 
 const ACCEPT = { accept: "application/json, text/plain, */*" };
 const TAG = `"${NOTE.version}"`;
@@ -39,26 +39,59 @@ function revalidate() {
   };
 }
 
+const DRAFT = { title: NOTE.title, text: NOTE.text, done: NOTE.done };
+
 /** It writes what the note already says, which keeps its version, so that one If-Match holds for the whole run. */
-function write() {
-  const draft = { title: NOTE.title, text: NOTE.text, done: NOTE.done };
+function write(prefix, id, spare) {
   const request = {
     method: "PUT",
-    path: `/notes/${NOTE.id}`,
+    path: `${prefix}/${id}`,
+    numbers: [1, 200],
     headers: { ...ACCEPT, "content-type": "application/json", "if-match": TAG },
-    body: JSON.stringify(draft),
+    body: JSON.stringify(DRAFT),
   };
-  const change = varied(request, {}, { path: "/notes/1", body: JSON.stringify({ ...draft, title: "Changed" }) });
+  const change = varied(
+    request,
+    {},
+    { path: `${prefix}/${spare}`, body: JSON.stringify({ ...DRAFT, title: "Changed" }) },
+  );
   return {
     request,
     answer: { status: 204 },
     probes: [
-      [varied(request, {}, { body: JSON.stringify({ ...draft, title: "" }) }), { status: [400, 422] }],
+      [varied(request, {}, { body: JSON.stringify({ ...DRAFT, title: "" }) }), { status: [400, 422] }],
       [change, { status: 204 }],
       [change, { status: 412 }],
     ],
   };
 }
+
+function page() {
+  const request = { path: "/notes?size=50", headers: ACCEPT };
+  return {
+    request,
+    answer: { status: 200, headers: JSON_TYPE, json: LIST.slice(0, 50) },
+    probes: [[varied(request, {}, { path: "/notes?size=500" }), { status: 400 }]],
+  };
+}
+
+function create() {
+  const headers = { ...ACCEPT, "content-type": "application/json" };
+  const request = { method: "POST", path: "/notes", headers, body: JSON.stringify(DRAFT) };
+  return {
+    request,
+    answer: { status: 201, headers: { ...JSON_TYPE, location: `/notes/${NOTE.id}` }, json: NOTE },
+    probes: [[varied(request, {}, { body: JSON.stringify({ ...DRAFT, title: "" }) }), { status: [400, 422] }]],
+  };
+}
+
+const hello = {
+  request: { path: "/hello", headers: ACCEPT },
+  answer: { status: 200, headers: JSON_TYPE, json: HELLO },
+  probes: [],
+};
+
+const BESIDE_FASTIFY = ["pointsman", "fastify", "fastify-deferred"];
 
 function list(path) {
   const request = { path, headers: { ...ACCEPT, "accept-encoding": "gzip" } };
@@ -73,41 +106,64 @@ function list(path) {
 
 /**
  * `request` is what wrk sends, and `answer` what every server must give. `probes` are further pairs of the two, which
- * show that a framework really does the work. `target` is Pointsman's, as a multiple of the faster peer.
+ * show that a framework really does the work. `targets` are Pointsman's, as multiples of the fastest peer: with many
+ * connections, and with one. `servers` lists those that take part, where not all do.
  */
 export const WORKLOADS = [
-  {
-    name: "hello",
-    work: "GET of a small JSON object",
-    target: 1,
-    request: { path: "/hello", headers: ACCEPT },
-    answer: { status: 200, headers: JSON_TYPE, json: HELLO },
-    probes: [],
-  },
+  { name: "hello", work: "GET of a small JSON object", targets: [1.1, 1], ...hello },
   {
     name: "get",
     work: "a route parameter, a lookup, two types negotiated, ETag, Last-Modified and Vary",
-    target: 1.2,
+    targets: [1.3, 1.15],
     ...read("/notes"),
   },
-  { name: "get-async", work: "the same, with a lookup that returns a promise", target: 1, ...read("/async-notes") },
-  { name: "revalidate", work: "the same as get, with If-None-Match: 304", target: 1.25, ...revalidate() },
+  {
+    name: "get-async",
+    work: "the same, with a lookup that returns a promise",
+    targets: [1, 1],
+    ...read("/async-notes"),
+  },
+  { name: "revalidate", work: "the same as get, with If-None-Match: 304", targets: [1.3, 1.15], ...revalidate() },
   {
     name: "put",
     work: "If-Match and a small JSON body checked by a schema: 204. Only Pointsman takes a lock",
-    target: 1,
-    ...write(),
+    targets: [1.15, 1],
+    ...write("/notes", NOTE.id, 1),
+  },
+  { name: "page", work: "`?size=50` checked, and 50 rows stripped by a schema", targets: [1, 0.95], ...page() },
+  { name: "create", work: "POST of a checked body: 201, with a stripped body", targets: [1.15, 1], ...create() },
+  {
+    name: "missing",
+    work: "the same as get, for a note that does not exist: 404, with a body",
+    targets: [1.1, 1],
+    request: { path: "/notes/0", headers: ACCEPT },
+    answer: { status: 404, json: NOT_FOUND },
+    probes: [],
   },
   {
     name: "gzip",
     work: "a 43 KB JSON list, gzipped, with `reuseBodies`. The peers have no such cache, and compress every time",
-    target: 10,
+    targets: [10, 10],
     ...list("/reused-list"),
   },
   {
     name: "gzip-fresh",
     work: "the same without `reuseBodies`, so that all but the floor compress every time",
-    target: 1,
+    targets: [1, 1],
     ...list("/list"),
+  },
+  {
+    name: "logged",
+    work: "hello, with a request id and one line from pino for each response",
+    targets: [1, 1],
+    servers: BESIDE_FASTIFY,
+    ...hello,
+  },
+  {
+    name: "postgres",
+    work: "put, on 200 rows of PostgreSQL in turn: the row is read, and then updated if it still has that version",
+    targets: [1, 1],
+    servers: BESIDE_FASTIFY,
+    ...write("/rows", "{n}", 201),
   },
 ];

@@ -1,13 +1,19 @@
-// A server's own process: `node child.mjs <module> <argument>`. It starts the module, then answers the harness.
+// A server's own process: `node child.mjs <module> <argument> <timing>`. It starts the module, then answers the harness.
 import { once } from "node:events";
 import { Session } from "node:inspector/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 
-const [module, argument] = process.argv.slice(2);
+const [module, argument, timing] = process.argv.slice(2);
 const { start } = await import(pathToFileURL(module));
 const { server, ...rest } = await start(argument);
 if (!server.listening) await once(server, "listening");
+
+// Gives a peer the timing that Pointsman has under load.
+if (timing === "deferred") {
+  const [listener] = server.listeners("request");
+  server.off("request", listener).on("request", (req, res) => setImmediate(listener, req, res));
+}
 
 const session = new Session();
 let resident;

@@ -6,8 +6,13 @@ import { GZIP } from "../servers/data.mjs";
 import { send } from "./client.mjs";
 import { withServers } from "./servers.mjs";
 
-export const PEERS = ["fastify", "hono", "express"];
-export const CONTENDERS = ["floor", "pointsman", ...PEERS];
+export const PEERS = ["fastify", "fastify-deferred", "hono", "hono-deferred", "express"];
+export const CONTENDERS = ["floor", "pointsman", "long-form", ...PEERS];
+
+/** Those of the names that can serve a workload. */
+export function able(names, { servers = CONTENDERS }) {
+  return names.filter((name) => servers.includes(name));
+}
 
 function assertAnswer({ statusCode, headers }, bytes, answer) {
   assert.ok([answer.status].flat().includes(statusCode), `The status is ${statusCode}, not ${answer.status}.`);
@@ -25,7 +30,7 @@ function assertAnswer({ statusCode, headers }, bytes, answer) {
 
 async function check(server, request, answer) {
   try {
-    const response = await send(server.url, request);
+    const response = await send(server.url, { ...request, path: request.path.replace("{n}", "1") });
     assertAnswer(response, await buffer(response), answer);
   } catch (error) {
     throw new Error(`${server.name} gave a wrong answer to ${JSON.stringify(request)}. ${error.message}`);
@@ -34,7 +39,10 @@ async function check(server, request, answer) {
 
 /** Starts and checks the named servers. The answer is checked again after `use`, in case the load has changed it. */
 export function withContenders(names, { name: argument, request, answer, probes }, use) {
-  const specs = names.map((name) => ({ name, module: `servers/${name}.mjs`, argument }));
+  const specs = names.map((name) => {
+    const [module, timing] = name.split(/-(?=deferred$)/);
+    return { name, module: `servers/${module}.mjs`, argument, timing };
+  });
   return withServers(specs, async (servers) => {
     for (const server of servers) {
       await check(server, request, answer);

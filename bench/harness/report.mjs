@@ -25,6 +25,6 @@ export function print(text) {
 /** Prints records as a table, with their keys as its head. */
 export function printTable(rows) {
   const columns = Object.keys(rows[0]);
-  const lines = [columns, columns.map(() => "---"), ...rows.map((row) => columns.map((column) => row[column]))];
+  const lines = [columns, columns.map(() => "---"), ...rows.map((row) => columns.map((column) => row[column] ?? ""))];
   print(lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n"));
 }

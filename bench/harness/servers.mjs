@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { BENCH, pinned } from "./machine.mjs";
 
-function launch({ name, module, argument = "", flags = [] }) {
-  const args = ["--expose-gc", ...flags, join(BENCH, "harness/child.mjs"), join(BENCH, module), argument];
+function launch({ name, module, argument = "", timing = "", flags = [] }) {
+  const args = ["--expose-gc", ...flags, join(BENCH, "harness/child.mjs"), join(BENCH, module), argument, timing];
   const child = spawn(...pinned("server", process.execPath, args), {
     stdio: ["ignore", 2, 2, "ipc"],
     env: { ...process.env, NODE_ENV: "production" },
@@ -35,7 +35,7 @@ function launch({ name, module, argument = "", flags = [] }) {
 }
 
 /**
- * Runs each `{ name, module, argument, flags }` in a new process for as long as `use` takes. It gets `{ name, url, ask }` for
+ * Runs each `{ name, module, argument, timing, flags }` in a new process for as long as `use` takes. It gets `{ name, url, ask }` for
  * each, where `ask` takes one of the questions in child.mjs.
  */
 export async function withServers(specs, use) {

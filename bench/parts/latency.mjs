@@ -1,4 +1,4 @@
-import { withContenders } from "../harness/contenders.mjs";
+import { able, withContenders } from "../harness/contenders.mjs";
 import { load, warmUp } from "../harness/load.mjs";
 import { print, printTable, progress } from "../harness/report.mjs";
 
@@ -7,7 +7,7 @@ export async function latency({ workloads, servers, warmup, seconds, connections
   for (const workload of workloads) {
     progress(`latency: ${workload.name}`);
     const row = { workload: workload.name };
-    for (const name of servers) {
+    for (const name of able(servers, workload)) {
       const { p99Ms } = await withContenders([name], workload, async ([server]) => {
         // Half is enough to be past the long pauses of compiling, and there are many servers to get through.
         await warmUp(server, workload, warmup / 2);

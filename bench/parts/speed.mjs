@@ -1,4 +1,4 @@
-import { PEERS, withContenders } from "../harness/contenders.mjs";
+import { able, PEERS, withContenders } from "../harness/contenders.mjs";
 import { race } from "../harness/load.mjs";
 import { median, print, printTable, progress, verdict, whole } from "../harness/report.mjs";
 
@@ -14,24 +14,25 @@ function comparison(rates, target) {
   const ratio = median(rates.pointsman) / median(rates[peer]);
   const byRound = rates.pointsman.map((rate, round) => rate / rates[peer][round]);
   return {
-    "against the faster peer": `${ratio.toFixed(2)}× ${peer}`,
+    "against the fastest peer": `${ratio.toFixed(2)}× ${peer}`,
     "range of rounds": `${Math.min(...byRound).toFixed(2)}–${Math.max(...byRound).toFixed(2)}`,
     target: `${target}×, ${verdict(ratio >= target)}`,
   };
 }
 
 export async function speed(options) {
-  const { workloads, servers: names, rounds, seconds, connections } = options;
+  const { workloads, servers: chosen, rounds, seconds, connections } = options;
   const rows = [];
   for (const workload of workloads) {
     progress(`speed: ${workload.name}`);
+    const names = able(chosen, workload);
     const results = await withContenders(names, workload, (servers) => {
       const entries = servers.map((server) => [server, workload]);
       return race(entries, options);
     });
     const rates = Object.fromEntries(names.map((name, index) => [name, results[index]]));
-    const cells = Object.fromEntries(names.map((name) => [name, rateCell(name, rates)]));
-    rows.push({ workload: workload.name, ...cells, ...comparison(rates, workload.target) });
+    const cells = Object.fromEntries(chosen.map((name) => [name, name in rates ? rateCell(name, rates) : ""]));
+    rows.push({ workload: workload.name, ...cells, ...comparison(rates, workload.targets[connections === 1 ? 1 : 0]) });
   }
   print("## Speed");
   print(

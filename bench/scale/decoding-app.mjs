@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { createApp, ok, resource } from "../../dist/index.js";
-import { Draft } from "../servers/draft.mjs";
+import { Draft } from "../servers/schemas.mjs";
 
 const TYPES = "application/json, application/xml, application/x-www-form-urlencoded, multipart/form-data";
 

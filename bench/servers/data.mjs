@@ -26,6 +26,21 @@ export const LIST_VERSION = 3;
 /** The note that the workloads ask for. */
 export const NOTE = LIST[41];
 
+/** As a table has them: with a column that must not be sent. */
+const ROWS = LIST.map((note) => ({ ...note, owner: "secret" }));
+
+export function firstRows(size) {
+  return ROWS.slice(0, size);
+}
+
+/** Nothing is kept, so that memory stays level however long the run is. */
+export function addRow({ title, text, done }) {
+  return { id: NOTE.id, title, text, done, version: NOTE.version, modified: NOTE.modified, owner: "secret" };
+}
+
+/** What Pointsman sends for a missing note. The peers send the same bytes. */
+export const NOT_FOUND = { type: "about:blank", title: "Not Found", status: 404 };
+
 const notes = new Map(LIST.map((note) => [String(note.id), note]));
 
 export function findNote(id) {

@@ -1,30 +1,58 @@
-import { createApp, resource } from "../../dist/index.js";
-import { findNote, findNoteAsync, HELLO, LIST, LIST_VERSION, notePage, replaceNote } from "./data.mjs";
-import { Draft } from "./draft.mjs";
+import { createApp, created, halt, resource } from "../../dist/index.js";
+import {
+  addRow,
+  findNote,
+  findNoteAsync,
+  firstRows,
+  HELLO,
+  LIST,
+  LIST_VERSION,
+  notePage,
+  replaceNote,
+} from "./data.mjs";
+import { logger } from "./logger.mjs";
+import { Draft, Note, Notes, Paging } from "./schemas.mjs";
+import { openTable } from "./table.mjs";
 
 export const note = {
-  input: Draft,
-  allowedMethods: ["GET", "PUT"],
   resourceExists: (ctx) => findNote(ctx.params.id),
-  allowMissingPut: false,
   generateETag: (ctx) => ctx.entity.version,
   lastModified: (ctx) => new Date(ctx.entity.modified),
-  contentTypesProvided: { "application/json": (ctx) => ctx.entity, "text/html": (ctx) => notePage(ctx.entity) },
-  contentTypesAccepted: { "application/json": (ctx) => replaceNote(ctx.entity, ctx.input) },
+  GET: {
+    provides: ["application/json", "text/html"],
+    handle: (ctx) => (ctx.mediaType === "text/html" ? notePage(ctx.entity) : ctx.entity),
+  },
+  PUT: { input: Draft, handle: (ctx) => replaceNote(ctx.entity, ctx.input) },
 };
 
-const list = {
-  generateETag: () => LIST_VERSION,
-  encodingsProvided: ["gzip"],
-  contentTypesProvided: { "application/json": () => LIST },
+function addNote(ctx) {
+  const row = addRow(ctx.input);
+  return created(`/notes/${row.id}`, row);
+}
+
+const list = { generateETag: () => LIST_VERSION, encodingsProvided: ["gzip"], GET: { handle: () => LIST } };
+
+function rowOf(table) {
+  return resource({
+    resourceExists: (ctx) => table.find(ctx.params.id),
+    generateETag: (ctx) => ctx.entity.version,
+    PUT: { input: Draft, handle: async (ctx) => (await table.replace(ctx.entity, ctx.input)) || halt(412) },
+  });
+}
+
+export const routes = {
+  "/hello": resource({ GET: { handle: () => HELLO } }),
+  "/notes": resource({
+    GET: { query: Paging, output: Notes, handle: (ctx) => firstRows(ctx.query.size) },
+    POST: { input: Draft, output: Note, handle: addNote },
+  }),
+  "/notes/:id": resource(note),
+  "/async-notes/:id": resource({ ...note, resourceExists: (ctx) => findNoteAsync(ctx.params.id) }),
+  "/list": resource(list),
+  "/reused-list": resource({ ...list, reuseBodies: true }),
 };
 
-export function start() {
-  return createApp({
-    "/hello": resource({ contentTypesProvided: { "application/json": () => HELLO } }),
-    "/notes/:id": resource(note),
-    "/async-notes/:id": resource({ ...note, resourceExists: (ctx) => findNoteAsync(ctx.params.id) }),
-    "/list": resource(list),
-    "/reused-list": resource({ ...list, reuseBodies: true }),
-  }).listen();
+export async function start(workload) {
+  const rows = workload === "postgres" ? { "/rows/:id": rowOf(await openTable()) } : {};
+  return createApp({ ...routes, ...rows }, workload === "logged" ? { logger: logger() } : {}).listen();
 }
