@@ -35,6 +35,9 @@ export class NodeHost {
   readonly #upgraded = new Map<NodeInbound, EventEmitter>();
   readonly #attached = new WeakSet<EventEmitter>();
   readonly #service: Service;
+  #lastSocket: Socket | undefined;
+  /** How many walks are waiting for the other sockets to be read. */
+  #deferred = 0;
 
   constructor(service: Service) {
     this.#service = service;
@@ -103,16 +106,25 @@ export class NodeHost {
     if (began !== 0) inbound.connection();
     this.busy++;
     if (mayBeSpooled(inbound)) this.#uploads.set(walk, inbound);
-    // The walk waits until Node has read every socket that is ready, later in this same turn of the event loop. Small
-    // content is then at hand, and a busy server answers many requests in a row, while its code is in the CPU's caches.
-    setImmediate(() => {
+    const isAlone = inbound.socket === this.#lastSocket && this.#deferred === 0;
+    this.#lastSocket = inbound.socket;
+    const answer = (): void => {
+      if (!isAlone) this.#deferred--;
       const answered = this.#service.answer(walk);
       if (answered === undefined) this.#respond(inbound, walk, began, isMiddleware);
       else {
         const respond = (): void => this.#respond(inbound, walk, began, isMiddleware);
         answered.then(() => (walk.inContext === undefined ? respond() : walk.inContext(respond)));
       }
-    });
+    };
+    // The walk waits until Node has read every socket that is ready, later in this same turn of the event loop, so that
+    // a busy server answers many requests in a row, while its code is in the CPU's caches. Two requests running from one
+    // socket show that no other is ready. Either way, a small request body is at hand when the walk starts.
+    if (isAlone) process.nextTick(answer);
+    else {
+      this.#deferred++;
+      setImmediate(answer);
+    }
   }
 
   #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
