@@ -37,6 +37,21 @@ export function edgeOf(decision: Decision<DecisionName>, outcome: boolean): Edge
 }
 
 /**
+ * Folded graphs hold nothing of their resource, so those of one shape are one object. An app of many routes then keeps
+ * a few graphs in the CPU's caches rather than one for each route. Only code can make a new shape, never a client.
+ */
+const shapes = new Map<string, Place>();
+const numbers = new Map<Place, number>();
+
+function shared(shape: string, place: Place): Place {
+  const known = shapes.get(shape);
+  if (known !== undefined) return known;
+  shapes.set(shape, place);
+  numbers.set(place, numbers.size);
+  return place;
+}
+
+/**
  * Links the table into the graph of one resource and method, and gives its start. With no instrument, each decision
  * whose outcome is known is folded away. With one, every decision stays, and none is taken on trust.
  */
@@ -47,7 +62,7 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
     const decision = TABLE[name];
     const target = follow(edgeOf(decision, outcome), plan.traits);
     if (typeof target === "string") return link(target);
-    return {
+    return shared(`${name} ${target}`, {
       name,
       run: undefined,
       status: target,
@@ -55,7 +70,7 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
       thrown: undefined,
       decision: name,
       problem: decision.problem,
-    };
+    });
   }
 
   function build(name: DecisionName): Place {
@@ -64,7 +79,7 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
     if (known !== undefined && !test.acts?.(plan)) return onward(name, known);
     const yes = onward(name, known ?? true);
     const no = known === undefined && next === undefined ? onward(name, false) : yes;
-    return {
+    const step = {
       name,
       run: instrument?.(name, plan) ?? test.run,
       around: test.around,
@@ -72,6 +87,7 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
       yes,
       no,
     };
+    return instrument ? step : shared(`${name} ${numbers.get(yes)} ${numbers.get(no)}`, step);
   }
 
   function link(name: DecisionName): Place {
