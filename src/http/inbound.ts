@@ -50,4 +50,6 @@ export interface Inbound {
   connection(): Connection;
   /** The content. A client that waits for `100 Continue` is sent it now. */
   open(): Readable;
+  /** A Fetch host's own stream, which costs far less than `open`, unless that has been called. */
+  openWeb?(): ReadableStreamDefaultReader<Uint8Array> | undefined;
 }

@@ -6,6 +6,14 @@ import { ignore } from "../../base/eventual.ts";
 import type { Connection, Inbound } from "../../http/inbound.ts";
 import { remoteOf } from "./addresses.ts";
 
+function recordOf(headers: Headers & { toJSON?(): IncomingHttpHeaders }): IncomingHttpHeaders {
+  // Bun has this, and it is much the quickest way there.
+  if (headers.toJSON !== undefined) return headers.toJSON();
+  const record: IncomingHttpHeaders = {};
+  for (const [name, value] of headers) record[name] = value;
+  return record;
+}
+
 /** A standard Request. What costs to make waits until it is needed. */
 export class FetchInbound implements Inbound {
   readonly raw: Request;
@@ -26,6 +34,7 @@ export class FetchInbound implements Inbound {
   #onAbort: (() => void) | undefined;
   #aborter: AbortController | undefined;
   #body: Readable | undefined;
+  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
 
   constructor(request: Request, env: unknown) {
     const { url, method } = request;
@@ -33,10 +42,8 @@ export class FetchInbound implements Inbound {
     const hostStart = url.indexOf("//") + 2;
     const pathStart = url.indexOf("/", hostStart);
     const fragment = url.indexOf("#", pathStart);
-    const headers: IncomingHttpHeaders = { host: url.slice(hostStart, pathStart) };
-    request.headers.forEach((value, name) => {
-      headers[name] = value;
-    });
+    const headers = recordOf(request.headers);
+    headers.host ??= url.slice(hostStart, pathStart);
     const declared = headers["content-length"];
     const hasNoBody = method === "GET" || method === "HEAD" || request.body === null;
     this.raw = request;
@@ -57,7 +64,12 @@ export class FetchInbound implements Inbound {
   release(): void {
     this.#isReleased = true;
     if (this.#onAbort !== undefined) this.raw.signal.removeEventListener("abort", this.#onAbort);
+    this.#letGoOfBody();
+  }
+
+  #letGoOfBody(): void {
     this.#body?.destroy();
+    if (!this.drained) this.#reader?.cancel().catch(ignore);
   }
 
   /** Some hosts abort a Request's signal when its response has been sent. */
@@ -100,13 +112,23 @@ export class FetchInbound implements Inbound {
     };
   }
 
+  #unreadBody(): ReadableStream<Uint8Array> {
+    if (this.raw.bodyUsed) throw new TypeError("The Request's body was already read. Give app.fetch a clone.");
+    return this.raw.body as ReadableStream<Uint8Array>;
+  }
+
   open(): Readable {
     if (this.#body === undefined) {
-      if (this.raw.bodyUsed) throw new TypeError("The Request's body was already read. Give app.fetch a clone.");
-      const body = Readable.fromWeb(this.raw.body as NodeReadableStream).on("error", ignore);
-      this.#body = body;
-      this.whenGone(() => body.destroy());
+      this.#body = Readable.fromWeb(this.#unreadBody() as NodeReadableStream).on("error", ignore);
+      this.whenGone(() => this.#letGoOfBody());
     }
     return this.#body;
+  }
+
+  openWeb(): ReadableStreamDefaultReader<Uint8Array> | undefined {
+    if (this.#body !== undefined) return undefined;
+    this.#reader = this.#unreadBody().getReader();
+    this.whenGone(() => this.#letGoOfBody());
+    return this.#reader;
   }
 }

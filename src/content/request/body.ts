@@ -10,7 +10,7 @@ import type { Codecs } from "../formats/codecs.ts";
 import { codingsOf, inflate } from "./inflate.ts";
 import { PART_OVERHEAD, type RawPart, readParts } from "./multipart.ts";
 import { Spool } from "./spool.ts";
-import { readChunks, takeArrived, turnsOutEmpty } from "./stream.ts";
+import { readChunks, readWeb, takeArrived, turnsOutEmpty } from "./stream.ts";
 
 export interface BodyRules {
   limits: Limits;
@@ -104,10 +104,17 @@ export class RequestBody {
   }
 
   #readBytes(): Eventual<Buffer> {
-    const arrived = this.#taken === undefined && this.#isSmall ? takeArrived(this.#inbound) : undefined;
-    if (arrived === undefined) return collect(this.#chunks("body"));
+    const bytes = this.#taken === undefined ? this.#readDirectly() : undefined;
+    if (bytes === undefined) return collect(this.#chunks("body"));
     this.#claim();
-    return arrived;
+    return bytes;
+  }
+
+  /** Most bodies are small and plain, and need none of the stages of `#chunks`. */
+  #readDirectly(): Eventual<Buffer> | undefined {
+    if (!this.#isSmall) return undefined;
+    const reader = this.#inbound.openWeb?.();
+    return reader ? readWeb(reader, this.#inbound, this.rules.limits) : takeArrived(this.#inbound);
   }
 
   #claim(): Taken {

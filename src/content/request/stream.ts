@@ -1,15 +1,20 @@
 import type { Readable } from "node:stream";
+import { appendChunk } from "../../base/bytes.ts";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { ignore } from "../../base/eventual.ts";
 import { startTimer } from "../../base/timers.ts";
 import type { Inbound } from "../../http/inbound.ts";
-import type { Limits } from "../../http/limits.ts";
+import { type Limits, tooLarge } from "../../http/limits.ts";
 import { HttpProblem } from "../../http/problems.ts";
 
 const EVENTS = ["readable", "end", "close", "error"];
 
 function cutOff(): HttpProblem {
   return new HttpProblem(400, "The request body ended before it was complete.");
+}
+
+function stalled({ stall }: Limits): HttpProblem {
+  return new HttpProblem(408, `No more of the request body came for the ${stall} ms that limits.stall allows.`);
 }
 
 /** Waits on a request's stream, for no longer than the client may stall, nor past the end of the response. */
@@ -28,10 +33,8 @@ class Watch {
   }
 
   change(): Promise<void> {
-    const { stall } = this.#limits;
     return new Promise((resolve, reject) => {
-      const detail = `No more of the request body came for the ${stall} ms that limits.stall allows.`;
-      const timer = startTimer(() => reject(new HttpProblem(408, detail)), stall);
+      const timer = startTimer(() => reject(stalled(this.#limits)), this.#limits.stall);
       this.#wake = () => {
         clearTimeout(timer);
         resolve();
@@ -94,4 +97,34 @@ export function takeArrived(inbound: Inbound): Buffer | undefined {
   inbound.drained = true;
   source.resume();
   return bytes;
+}
+
+/** All of a Fetch host's request body, within `limits.body`. */
+export async function readWeb(
+  reader: ReadableStreamDefaultReader<Uint8Array>,
+  inbound: Inbound,
+  limits: Limits,
+): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  let isStalled = false;
+  function giveUp(): void {
+    isStalled = true;
+    reader.cancel().catch(ignore);
+  }
+  for (;;) {
+    const timer = startTimer(giveUp, limits.stall);
+    const result = await reader.read().catch(ignore);
+    clearTimeout(timer);
+    if (result === undefined) throw cutOff();
+    if (result.done) break;
+    size += result.value.length;
+    if (size > limits.body) throw tooLarge(limits, "body");
+    appendChunk(chunks, result.value);
+  }
+  // A stream that has been cancelled ends as if it were whole.
+  if (isStalled) throw stalled(limits);
+  if (inbound.gone || size < (inbound.length ?? 0)) throw cutOff();
+  inbound.drained = true;
+  return Buffer.concat(chunks);
 }
