@@ -1,5 +1,8 @@
+const NEEDS_NO_ESCAPE = /^[\w!#$&'()*+,\-./:;=?@[\]~]*$/;
+
 /** Percent-encodes what a URI cannot hold, and leaves the escapes that it already has. */
 export function encodeUri(uri: string | URL): string {
+  if (typeof uri === "string" && NEEDS_NO_ESCAPE.test(uri)) return uri;
   return String(uri)
     .toWellFormed()
     .replace(/%(?![\dA-Fa-f]{2})|[^\w!#$%&'()*+,\-./:;=?@[\]~]+/g, encodeURIComponent);

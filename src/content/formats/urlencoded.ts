@@ -6,55 +6,79 @@ import { decodeText } from "./charsets.ts";
 import { type Field, unreadable } from "./fields.ts";
 import { writeJson } from "./json.ts";
 
-const PERCENT = 0x25;
+const [PERCENT, PLUS, EQUALS] = [0x25, 0x2b, 0x3d];
 
-/** `bytes` holds one byte in each character. A `%` that starts no escape is text, as in `100%`. */
-function unescapeBytes(bytes: string, charset: string | undefined): string {
-  if (!/[%+\x80-\xFF]/.test(bytes)) return bytes;
-  const plain = Buffer.allocUnsafe(bytes.length + 1);
-  // The letter keeps a value's first bytes from being taken for a byte-order mark.
-  plain[0] = 0x61;
-  let length = 1;
-  let highest = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    let code = bytes.charCodeAt(at);
-    if (code === 0x2b) code = 0x20;
-    else if (code === PERCENT) {
-      const escaped = escapedByte(bytes, at);
-      if (escaped >= 0) {
-        code = escaped;
-        at += 2;
-      }
+/** Reads the fields of some text that holds one byte in each character. */
+class FieldReader {
+  readonly #source: string;
+  readonly #charset: string | undefined;
+  #plain: Buffer | undefined;
+
+  constructor(source: string, charset: string | undefined) {
+    this.#source = source;
+    this.#charset = charset;
+  }
+
+  field(start: number, end: number): Field {
+    let equals = start;
+    while (equals < end && this.#source.charCodeAt(equals) !== EQUALS) equals++;
+    let key: string | undefined;
+    try {
+      key = this.#text(start, equals);
+      return [key, equals === end ? BARE : this.#text(equals + 1, end)];
+    } catch (error) {
+      if (!(error instanceof HttpProblem) || error.status !== 400) throw error;
+      key ??= this.#source.slice(start, equals);
+      return [key, unreadable(new HttpProblem(400, `The field ${quote(key)} cannot be read. ${error.detail}`))];
     }
-    highest |= code;
-    plain[length++] = code;
   }
-  if (highest < 0x80 && charset === undefined) return plain.toString("latin1", 1, length);
-  return decodeText(plain.subarray(0, length), charset).slice(1);
+
+  #text(start: number, end: number): string {
+    const source = this.#source;
+    for (let at = start; at < end; at++) {
+      const code = source.charCodeAt(at);
+      if (code === PERCENT || code === PLUS || (code >= 0x80 && code <= 0xff)) return this.#unescaped(start, end);
+    }
+    return source.slice(start, end);
+  }
+
+  /** A `%` that starts no escape is text, as in `100%`. */
+  #unescaped(start: number, end: number): string {
+    const source = this.#source;
+    this.#plain ??= Buffer.allocUnsafe(source.length + 1);
+    const plain = this.#plain;
+    // The letter keeps a value's first bytes from being taken for a byte-order mark.
+    plain[0] = 0x61;
+    let length = 1;
+    let highest = 0;
+    for (let at = start; at < end; at++) {
+      let code = source.charCodeAt(at);
+      if (code === PLUS) code = 0x20;
+      else if (code === PERCENT) {
+        // What ends a name or a value is no digit, so an escape never reaches past it.
+        const escaped = escapedByte(source, at);
+        if (escaped >= 0) {
+          code = escaped;
+          at += 2;
+        }
+      }
+      highest |= code;
+      plain[length++] = code;
+    }
+    if (highest < 0x80 && this.#charset === undefined) return plain.toString("latin1", 1, length);
+    return decodeText(plain.subarray(0, length), this.#charset).slice(1);
+  }
 }
 
-function readField(name: string, value: string | undefined, charset: string | undefined): Field {
-  let key = name;
-  try {
-    key = unescapeBytes(name, charset);
-    return [key, value === undefined ? BARE : unescapeBytes(value, charset)];
-  } catch (error) {
-    if (!(error instanceof HttpProblem) || error.status !== 400) throw error;
-    return [key, unreadable(new HttpProblem(400, `The field ${quote(key)} cannot be read. ${error.detail}`))];
-  }
-}
-
-function splitFields(bytes: string, charset: string | undefined, limits?: Limits): Field[] {
+function splitFields(source: string, charset: string | undefined, limits?: Limits): Field[] {
+  const reader = new FieldReader(source, charset);
   const fields: Field[] = [];
-  for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
-    end = bytes.indexOf("&", start);
-    if (end === -1) end = bytes.length;
+  for (let start = 0, end = 0; start < source.length; start = end + 1) {
+    end = source.indexOf("&", start);
+    if (end === -1) end = source.length;
     if (end === start) continue;
     if (fields.length === limits?.parts) throw tooMany(limits);
-    const pair = bytes.slice(start, end);
-    const equals = pair.indexOf("=");
-    if (equals === -1) fields.push(readField(pair, undefined, charset));
-    else fields.push(readField(pair.slice(0, equals), pair.slice(equals + 1), charset));
+    fields.push(reader.field(start, end));
   }
   return fields;
 }
