@@ -1,15 +1,44 @@
-// Embeds the assets, compiles src/ into dist/, and removes what a source file that is gone left there.
+// Builds dist/: declarations from tsc, and a few plain bundles, since Node takes about a millisecond to load each module.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
+import { build } from "rolldown";
 import "./embed.mjs";
 
 const tsc = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin", "tsc");
-const { status } = spawnSync(process.execPath, [tsc], { stdio: "inherit" });
+const { status } = spawnSync(process.execPath, [tsc, "--emitDeclarationOnly"], { stdio: "inherit" });
 
-for (const name of existsSync("dist") ? readdirSync("dist", { recursive: true }) : []) {
-  const source = join("src", name.replace(/\.(d\.ts|js)$/, ".ts"));
-  if (!existsSync(source)) rmSync(join("dist", name), { recursive: true, force: true });
+const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
+const entries = [...Object.values(exports).flatMap((entry) => entry.default ?? []), bin.pointsman];
+const names = [...entries.map((path) => /dist\/(.*)\.js$/.exec(path)[1]), "auth/peer"];
+
+/** auth/peer.ts stays a file of its own, so that a user's bundler can drop it. */
+const keepPeer = {
+  name: "keep-peer",
+  resolveId: (id) => (id === "./peer.ts" ? { id: "./peer.js", external: true, moduleSideEffects: true } : null),
+};
+
+// Nothing is minified, so a stack trace has the source's names, and leads to code under a comment with its path.
+const { output } = await build({
+  input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
+  platform: "node",
+  external: (id, importer) => importer !== undefined && !id.startsWith(".") && !isAbsolute(id),
+  plugins: [keepPeer],
+  transform: { target: "es2023" },
+  output: {
+    dir: "dist",
+    chunkFileNames: ({ name }) => `shared/${name === "src" ? "core" : name}.js`,
+    minifyInternalExports: false,
+  },
+});
+
+// What an earlier build made of a source file that is gone.
+const made = new Set(output.map(({ fileName }) => join(fileName)));
+for (const name of readdirSync("dist", { recursive: true })) {
+  const isStale = name.endsWith(".d.ts")
+    ? !existsSync(join("src", name.replace(/\.d\.ts$/, ".ts")))
+    : name.endsWith(".js") && !made.has(name);
+  if (isStale) rmSync(join("dist", name));
 }
 process.exit(status ?? 1);

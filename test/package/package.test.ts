@@ -22,7 +22,7 @@ const SLOW = 600_000;
 const TYPE_TESTS = readdirSync(join(ROOT, "test/types"));
 const PEERS = Object.keys(manifest.peerDependencies);
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
-const OF_AN_OPTIONAL_PART = new RegExp(`dist/(${OPTIONAL.join("|")})/`);
+const OF_AN_OPTIONAL_PART = new RegExp(`(dist|dist/shared|src)/(${OPTIONAL.join("|")})[/.]`);
 const SHIPPED =
   /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|(examples|template)\/.*\.(ts|conf)|[A-Z]+\.md|LICENSE|package\.json)$/;
 
@@ -161,8 +161,11 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         "module",
         `(await import("node:module")).register("./log-loads.js", import.meta.url); await import("pointsman");`,
       );
-      expect(loaded).toContain("pointsman/dist/graph/table.js");
+      expect(loaded).toContain("pointsman/dist/shared/core.js");
       expect(loaded).not.toMatch(OF_AN_OPTIONAL_PART);
+      const sources = readFileSync(at("node_modules/pointsman/dist/shared/core.js"), "utf8").match(/^\/\/ src\/.*/gm);
+      expect(sources).toContain("// src/graph/table.ts");
+      expect(sources.join()).not.toMatch(OF_AN_OPTIONAL_PART);
     });
 
     test("npm installs no optional peer, and no dependency that the core does not import", () => {
