@@ -5,7 +5,7 @@ import { CHECKS } from "./parts/scale.mjs";
 import { PARSERS } from "./parts/worst.mjs";
 import { WORKLOADS } from "./workloads.mjs";
 
-const FULL_RUN = ["speed", "latency", "scale", "worst", "auth"];
+const FULL_RUN = ["speed", "latency", "scale", "worst", "types", "auth"];
 const WORKLOAD_NAMES = WORKLOADS.map(({ name }) => name);
 
 export const USAGE = `Usage: npm run bench -- [part…] [option…]
@@ -13,8 +13,9 @@ export const USAGE = `Usage: npm run bench -- [part…] [option…]
 Parts (default: ${FULL_RUN.join(" ")})
   speed      requests per CPU-second, beside the peers and the floor
   latency    the 99th percentile, one server at a time
-  scale      many routes, large transfers, decoding, the heap and start-up
+  scale      many routes, large transfers, decoding, the heap, start-up and app.fetch
   worst      how long the worst requests block each parser. It needs neither wrk nor the peers
+  types      how long the compiler takes over an API and its typed client, beside Hono
   auth       what authentication costs
   profile    where Pointsman spends its time, as tables and a .cpuprofile file
 

@@ -8,6 +8,7 @@ import { latency } from "./parts/latency.mjs";
 import { profile } from "./parts/profile.mjs";
 import { scale } from "./parts/scale.mjs";
 import { speed } from "./parts/speed.mjs";
+import { types } from "./parts/types.mjs";
 import { worst } from "./parts/worst.mjs";
 
 function auth() {
@@ -16,7 +17,7 @@ function auth() {
   if (status !== 0) throw new Error("bench/auth.mjs failed.");
 }
 
-const PARTS = { speed, latency, scale, worst, auth, profile };
+const PARTS = { speed, latency, scale, worst, types, auth, profile };
 
 async function run(options) {
   if (options.parts.some((part) => part !== "worst" && part !== "auth")) {

@@ -8,7 +8,7 @@ import { LIST } from "../servers/data.mjs";
 const SMALL = 500;
 const LARGE = 10 * SMALL;
 const WARM_UPS = 3;
-const PAIRS = 9;
+const ROUNDS = 9;
 
 function fieldsOf(drafts) {
   return drafts.flatMap((draft, at) => Object.entries(draft).map(([key, value]) => [`drafts[${at}][${key}]`, value]));
@@ -45,19 +45,37 @@ function timer(server, type, encode, count) {
   };
 }
 
+/** The most that each format should cost, as a multiple of JSON. */
+const TARGETS = { XML: 3, form: 4, multipart: 15 };
+
 export async function* decoding() {
-  for (const [name, type, encode] of FORMATS) {
-    yield withServers([{ name: "decoding", module: "scale/decoding-app.mjs" }], async ([server]) => {
-      const [timeSmall, timeLarge] = [SMALL, LARGE].map((count) => timer(server, type, encode, count));
-      const pairs = [];
-      while (pairs.length < WARM_UPS + PAIRS) pairs.push([await timeSmall(), await timeLarge()]);
-      const [small, large] = [0, 1].map((side) => median(pairs.slice(WARM_UPS).map((pair) => pair[side])));
-      return {
-        check: `Decoding and checking ten times the ${name} content (${SMALL} records, then ${LARGE})`,
-        measured: `${(large / small).toFixed(1)}× (${small.toFixed(1)} ms, then ${large.toFixed(1)} ms)`,
-        target: "at most 12×",
-        isMet: large / small <= 12,
-      };
-    });
+  // The formats take turns, so that whatever else the machine is doing falls on all alike.
+  const rounds = await withServers([{ name: "decoding", module: "scale/decoding-app.mjs" }], async ([server]) => {
+    const timers = FORMATS.flatMap(([, type, encode]) => [SMALL, LARGE].map((n) => timer(server, type, encode, n)));
+    const all = [];
+    while (all.length < WARM_UPS + ROUNDS) {
+      all.push([]);
+      for (const time of timers) all.at(-1).push(await time());
+    }
+    return all.slice(WARM_UPS);
+  });
+  const ms = (index) => median(rounds.map((round) => round[index]));
+  for (const [index, [name]] of FORMATS.entries()) {
+    const [small, large] = [ms(2 * index), ms(2 * index + 1)];
+    yield {
+      check: `Decoding and checking ten times the records as ${name} (${SMALL}, then ${LARGE})`,
+      measured: `${(large / small).toFixed(1)}× (${small.toFixed(1)} ms, then ${large.toFixed(1)} ms)`,
+      target: "at most 12×",
+      isMet: large / small <= 12,
+    };
+    if (!(name in TARGETS)) continue;
+    const ratio = large / ms(1);
+    const check = `${LARGE} records as ${name}, against JSON`;
+    yield {
+      check,
+      measured: `${ratio.toFixed(1)}×`,
+      target: `at most ${TARGETS[name]}×`,
+      isMet: ratio <= TARGETS[name],
+    };
   }
 }

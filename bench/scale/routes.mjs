@@ -31,5 +31,5 @@ export async function* routes(options) {
   const times = [];
   while (times.length < options.rounds) times.push(await withServers([appOf(1000)], ([{ buildMs }]) => buildMs));
   const ms = median(times);
-  yield { check: "Building 1,000 routes", measured: `${whole(ms)} ms`, target: "under 500 ms", isMet: ms < 500 };
+  yield { check: "Building 1,000 routes", measured: `${whole(ms)} ms`, target: "under 250 ms", isMet: ms < 250 };
 }

@@ -14,8 +14,8 @@ export function* startup() {
   const [ours, theirs] = [0, 1].map((side) => median(runs.map((run) => run[side])));
   yield {
     check: "Importing `pointsman` and building an app",
-    measured: `${whole(ours)} ms`,
-    target: `at most Fastify's ${whole(theirs)} ms`,
-    isMet: ours <= theirs,
+    measured: `${whole(ours)} ms, against Fastify's ${whole(theirs)} ms`,
+    target: "at most 0.8× Fastify's",
+    isMet: ours <= 0.8 * theirs,
   };
 }
