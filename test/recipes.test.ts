@@ -2,7 +2,7 @@
 import { createHmac } from "node:crypto";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, type RequestListener } from "node:http";
 import { join } from "node:path";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import pg from "pg";
@@ -150,7 +150,7 @@ describe("JWTs", async () => {
       "sends other JSON": (_, res) => res.end("{}"),
       "never answers": () => {},
     };
-    let answer;
+    let answer: RequestListener;
     const { send, output } = await startWith((req, res) => answer(req, res));
     const good = bearer(await sign());
     for (const [name, outage] of Object.entries(outages)) {
@@ -212,7 +212,7 @@ test("the page on the graph shows the trace that its program prints", async () =
 });
 
 describe.skipIf(!POSTGRES)("with PostgreSQL", () => {
-  let database;
+  let database: Awaited<ReturnType<typeof startPostgres>>;
   beforeAll(async () => {
     database = await startPostgres();
   });
