@@ -1,5 +1,5 @@
 // The manual's code is compiled and run. A block that is no whole program is marked `ts fragment`.
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { request } from "./support/http.ts";
@@ -13,6 +13,27 @@ const PAGES = ["README.md", "ARCHITECTURE.md", ...MANUAL];
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
 const blocksOf = (page) => Array.from(textOf(page).matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code);
 
+/**
+ * Writes a page's blocks, and gives their paths. A block that starts with a comment such as `// src/app.ts` is that
+ * file in a project from `pointsman init`. When a page shows a file again, it goes on in a copy of the project.
+ */
+function writeBlocks(folder, page) {
+  const stem = page.replace(/\W/g, "-");
+  let project = { path: "", names: new Set() };
+  return blocksOf(page).map((code, index) => {
+    const name = /^\/\/ src\/([\w.-]+\.ts)\n/.exec(code)?.[1];
+    if (name && (!project.path || project.names.has(name))) {
+      const earlier = project.path ? join(folder, project.path) : join(ROOT, "template");
+      project = { path: `${stem}-${index + 1}`, names: new Set() };
+      cpSync(earlier, join(folder, project.path), { recursive: true });
+    }
+    if (name) project.names.add(name);
+    const file = name ? `${project.path}/${name}` : `${stem}-${index + 1}.ts`;
+    writeFileSync(join(folder, file), code);
+    return file;
+  });
+}
+
 /** A user's project with a file for each block of the pages. */
 function projectOf(pages) {
   const folder = scratch();
@@ -22,19 +43,13 @@ function projectOf(pages) {
   }
   symlinkSync(ROOT, join(folder, "node_modules/pointsman"));
   writeFileSync(join(folder, "package.json"), '{"type":"module"}');
-  const files = pages.flatMap((page) =>
-    blocksOf(page).map((code, index) => {
-      const file = `${page.replace(/\W/g, "-")}-${index + 1}.ts`;
-      writeFileSync(join(folder, file), code);
-      return file;
-    }),
-  );
-  return { folder, files };
+  return { folder, files: pages.flatMap((page) => writeBlocks(folder, page)) };
 }
 
 test("every block compiles", { timeout: 120_000 }, async () => {
   const { folder, files } = projectOf(PAGES);
   const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node".split(" ");
+  flags.push("--allowImportingTsExtensions");
   expect(files.length).toBeGreaterThan(30);
   expect(await run(join(ROOT, "node_modules/.bin/tsc"), [...flags, ...files], { cwd: folder })).toMatchObject({
     stdout: "",
