@@ -4,10 +4,14 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { request } from "./support/http.ts";
 import { ROOT, run, scratch, startServer } from "./support/processes.ts";
+import { findTool } from "./support/tools.ts";
 
-const MANUAL = readdirSync(join(ROOT, "docs"))
-  .filter((name) => name.endsWith(".md"))
-  .map((name) => `docs/${name}`);
+const pagesIn = (folder) =>
+  readdirSync(join(ROOT, folder))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `${folder}/${name}`);
+const MANUAL = pagesIn("docs");
+const REFERENCE = pagesIn("docs/reference");
 const PAGES = ["README.md", "ARCHITECTURE.md", ...MANUAL];
 
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
@@ -64,34 +68,122 @@ test.each(MANUAL.filter((page) => blocksOf(page).length > 0))("the blocks of %s 
   expect(code, stdout + stderr).toBe(0);
 });
 
-test("the README's app answers as the README shows", async () => {
+/** The rows of a page's tables that start with a request, such as `PUT /notes/1` with `If-Match: "1"`, `{"a":1}`. */
+function requestRowsOf(page) {
+  return Array.from(
+    textOf(page).matchAll(/^\| `([A-Z]+) (\/\S*)`(.*?) \| (.*) \|$/gm),
+    ([row, method, path, more, rest]) => {
+      const { headers, body = method === "PUT" ? '{"title":"Chai"}' : undefined } = partsOf(more);
+      const message = {
+        method,
+        path,
+        headers: { ...(body && { "content-type": "application/json" }), ...headers },
+        body,
+      };
+      return { row, message, cells: rest.split(" | ") };
+    },
+  );
+}
+
+/** The headers and the JSON in a cell's code spans. */
+function partsOf(cell) {
+  const spans = Array.from(cell.matchAll(/`(.*?)`/g), ([, span]) => span);
+  const headers = spans.map((span) => /^([\w-]+): (.*)$/.exec(span)).filter(Boolean);
+  return {
+    headers: Object.fromEntries(headers.map(([, name, value]) => [name.toLowerCase(), value])),
+    body: spans.find((span) => span.startsWith("{")),
+  };
+}
+
+test("the README's app answers as its table shows, and its client changes the note", async () => {
   const { folder, files } = projectOf(["README.md"]);
   const { url } = await startServer(join(folder, files[0]));
-  const put = { method: "PUT", path: "/notes/1", headers: { "if-match": '"1"' }, json: { title: "Chai" } };
-  expect(textOf("README.md")).toContain(`\n${(await request(url, { path: "/notes/1" })).text}\n`);
-  expect(await request(url, put)).toMatchObject({ status: 200, headers: { etag: '"2"' } });
-  const stale = await request(url, put);
-  expect(stale.status).toBe(412);
-  expect(textOf("README.md")).toContain(stale.text);
-});
-
-test("the tutorial's writes answer as its table shows", async () => {
-  const { folder, files } = projectOf(["docs/tutorial.md"]);
-  const server = join(folder, "server.ts");
-  writeFileSync(server, `import app from "./${files[2]}"; console.log((await app.listen()).url);`);
-  const { url } = await startServer(server);
-  const post = (title) => ({ method: "POST", path: "/books", json: { title } });
-  const put = (headers) => ({ method: "PUT", path: "/books/1", headers, json: { title: "Persuasion" } });
-  const statuses = [];
-  for (const message of [post("Emma"), post(""), put({}), put({ "if-match": '"1"' }), put({ "if-match": '"1"' })]) {
-    statuses.push((await request(url, message)).status);
+  const rows = requestRowsOf("README.md");
+  expect(rows.length).toBeGreaterThan(10);
+  for (const { row, message, cells } of rows) {
+    const { headers, body } = partsOf(cells[0]);
+    const shown = { status: Number.parseInt(cells[0], 10), headers, ...(body && { text: body }) };
+    expect(await request(url, message), row).toMatchObject(shown);
   }
-  expect(statuses).toEqual([201, 422, 428, 200, 412]);
+  const env = { ...process.env, PORT: new URL(url).port };
+  const client = await run(process.execPath, ["--import", "tsx", files[1]], { cwd: folder, env });
+  expect(client).toMatchObject({ code: 0, stdout: "Chai!\n" });
 });
 
-test("every link leads to a file, and the README links every page", () => {
-  const linksOf = (page) =>
-    Array.from(textOf(page).matchAll(/\]\((?!https?:|#)([^)#\s]+)[^)]*\)/g), ([, path]) => join(dirname(page), path));
-  expect(PAGES.flatMap(linksOf).filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
-  expect(linksOf("README.md")).toEqual(expect.arrayContaining(MANUAL));
+test.each([
+  ["Express", 0, "app"],
+  ["Pointsman", 1, "app.handler"],
+])("the %s version in why.md answers as its column shows", async (_, column, listener) => {
+  const { folder, files } = projectOf(["docs/why.md"]);
+  writeFileSync(
+    join(folder, "server.ts"),
+    `import { createServer } from "node:http";
+    import app from "./${files[column]}";
+    const server = createServer(${listener}).listen(0, "127.0.0.1", () => console.log("http://127.0.0.1:" + server.address().port));`,
+  );
+  const { url } = await startServer(join(folder, "server.ts"));
+  const rows = requestRowsOf("docs/why.md");
+  expect(rows.map(({ cells }) => cells[0] === cells[1])).toEqual([...Array(12).fill(true), false, false, false]);
+  for (const { row, message, cells } of rows)
+    expect((await request(url, message)).status, row).toBe(Number(cells[column]));
+});
+
+test.skipIf(!findTool("curl"))("the tutorial's curl commands get what their comments show", async () => {
+  const { folder, files } = projectOf(["docs/tutorial.md"]);
+  const { url } = await startServer(join(folder, dirname(files.at(-1)), "server.ts"));
+  const lines = textOf("docs/tutorial.md").match(/^(?:\w+=|curl ).*/gm);
+  const variables = lines.filter((line) => !line.startsWith("curl"));
+  const commands = lines.filter((line) => line.startsWith("curl"));
+  expect(commands.length).toBeGreaterThan(15);
+  for (const command of commands) {
+    const [, status, body = ""] = /# (\d{3})(?: (\{.*))?/.exec(command);
+    const script = [...variables, command].join("\n").replaceAll("localhost:3000", new URL(url).host);
+    const { stdout } = await run("sh", ["-c", script], { env: { ...process.env, no_proxy: "127.0.0.1" } });
+    expect(stdout, command).toContain(`HTTP/1.1 ${status} `);
+    expect(stdout, command).toContain(`\r\n\r\n${body}`);
+  }
+});
+
+test("the log lines in production.md are those that its program writes", async () => {
+  const { folder, files } = projectOf(["docs/production.md"]);
+  const { stdout } = await run(process.execPath, ["--import", "tsx", files[0]], { cwd: folder });
+  const linesOf = (text) => text.match(/^\{"level".*/gm).map((line) => line.replace(/("(?:reqId|ms)":)[^,]+/g, "$1"));
+  expect(linesOf(stdout)).toEqual(linesOf(textOf("docs/production.md")));
+});
+
+const proseOf = (page) => textOf(page).replace(/^```.*?^```$/gms, "");
+
+function linksOf(page) {
+  return Array.from(proseOf(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g), ([, path, anchor]) => ({
+    page,
+    target: path ? join(dirname(page), path) : page,
+    anchor,
+  }));
+}
+
+/** The anchors that GitHub gives a page's headings. */
+function anchorsOf(page) {
+  const slugs = Array.from(proseOf(page).matchAll(/^#+ (.*)$/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+  return slugs.map((slug, index) => {
+    const earlier = slugs.slice(0, index).filter((other) => other === slug).length;
+    return earlier === 0 ? slug : `${slug}-${earlier}`;
+  });
+}
+
+test("every link leads to a file, and to a heading if it names one", () => {
+  const links = [...PAGES, ...REFERENCE].flatMap(linksOf);
+  expect(links.filter(({ target }) => !existsSync(join(ROOT, target)))).toEqual([]);
+  const anchored = links.filter(({ anchor }) => anchor !== undefined);
+  expect(anchored.length).toBeGreaterThan(100);
+  expect(anchored.filter(({ target, anchor }) => !anchorsOf(target).includes(anchor))).toEqual([]);
+});
+
+test("the README links every page", () => {
+  const linked = linksOf("README.md").map(({ target }) => target);
+  expect([...MANUAL, ...REFERENCE].filter((page) => !linked.includes(page))).toEqual([]);
 });
