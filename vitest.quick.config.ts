@@ -9,7 +9,7 @@ const ONLINE = ["test/{hosts,package}/**", "test/openapi/typescript-client.test.
 const SLOW = [
   "test/**/{browser,example}.test.ts",
   "test/{cli,examples}/**",
-  "test/docs.test.ts",
+  "test/{docs,recipes}.test.ts",
   "test/{otel,reference,released}/**",
   "test/resource/types.test.ts",
   "test/auth/{permissions,routes,secrets,throttle}.test.ts",

@@ -17,9 +17,17 @@ type Pairs<Routes, Prefix extends string> = string extends keyof Routes
     }[keyof Routes & string];
 
 /** Resources by their whole routes. */
-export type Table<Routes> = ByRoute<Extract<Pairs<Routes, "">, [string, unknown]>>;
+type Table<Routes> = ByRoute<Extract<Pairs<Routes, "">, [string, unknown]>>;
 
 type ByRoute<All extends [string, unknown]> = { [Pair in All as Pair[0]]: Pair[1] };
+
+/**
+ * A route's resource. This and `RoutesFor` are conditional types of the routes as they were written, which the compiler
+ * remembers. Given the table itself, it would go through every resource again for each call.
+ */
+export type ResourceAt<Routes, Route> = [Route] extends [infer Key extends string] ? Lookup<Table<Routes>, Key> : never;
+
+type Lookup<Resources, Key extends string> = Key extends unknown ? At<Resources, Key, unknown> : never;
 
 type OwnOf<Resource> = Resource extends { readonly "~resource": Phantom<infer Own> } ? Own : unknown;
 type At<Holder, Key extends string, Otherwise = undefined> = Holder extends { readonly [_ in Key]: infer Value }
@@ -49,7 +57,9 @@ type MethodsOf<Resource> =
   (keyof Resource & Method) | Listed<OwnOf<Resource>, [keyof Resource & Method] extends [never] ? false : true>;
 
 /** The routes that allow a method. */
-export type RoutesFor<Resources, Name> = {
+export type RoutesFor<Routes, Name> = Routes extends unknown ? Allowing<Table<Routes>, Name> : never;
+
+type Allowing<Resources, Name> = {
   [Route in keyof Resources]: Name extends MethodsOf<Resources[Route]> ? Route : never;
 }[keyof Resources] &
   string;

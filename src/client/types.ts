@@ -1,4 +1,4 @@
-import type { Address, Body, DataOf, ErrorsOf, InputOf, ItemOf, RoutesFor, Table } from "./endpoints.ts";
+import type { Address, Body, DataOf, ErrorsOf, InputOf, ItemOf, ResourceAt, RoutesFor } from "./endpoints.ts";
 
 interface ProblemMembers {
   title: string;
@@ -64,40 +64,42 @@ type Rest<Call> = Record<never, never> extends Call ? [call?: Call] : [call: Cal
 
 type Method = "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE";
 
-type Send<Resources, Name extends Method> = <Route extends RoutesFor<Resources, Name>>(
+type Send<Routes, Name extends Method> = <Route extends RoutesFor<Routes, Name>>(
   route: Route,
-  ...rest: Rest<Address<Route, Resources[Route], Name> & Body<Resources[Route], Name> & CallOptions>
-) => Promise<Result<DataOf<Resources[Route], Name>, ErrorsOf<Resources[Route], Name>>>;
+  ...rest: Rest<Address<Route, ResourceAt<Routes, Route>, Name> & Body<ResourceAt<Routes, Route>, Name> & CallOptions>
+) => Promise<Result<DataOf<ResourceAt<Routes, Route>, Name>, ErrorsOf<ResourceAt<Routes, Route>, Name>>>;
 
-interface Calls<Resources> {
-  get: Send<Resources, "GET">;
-  query: Send<Resources, "QUERY">;
-  post: Send<Resources, "POST">;
-  put: Send<Resources, "PUT">;
-  patch: Send<Resources, "PATCH">;
-  delete: Send<Resources, "DELETE">;
+/** What `createClient` returns. Each method's first argument is the route as it is written, prefixes included. */
+export interface Client<Routes> {
+  get: Send<Routes, "GET">;
+  query: Send<Routes, "QUERY">;
+  post: Send<Routes, "POST">;
+  put: Send<Routes, "PUT">;
+  patch: Send<Routes, "PATCH">;
+  delete: Send<Routes, "DELETE">;
   /**
    * Reads the resource, applies `change`, and PUTs the result with If-Match. If someone else has written meanwhile, it
    * starts again, so `change` may run more than once. It throws if the resource has no strong ETag.
    */
-  update<Route extends RoutesFor<Resources, "GET"> & RoutesFor<Resources, "PUT">>(
+  update<Route extends RoutesFor<Routes, "GET"> & RoutesFor<Routes, "PUT">>(
     route: Route,
-    call: Address<Route, Resources[Route], "GET"> & Omit<CallOptions, "ifMatch"> & { readonly attempts?: number },
+    call: Address<Route, ResourceAt<Routes, Route>, "GET"> &
+      Omit<CallOptions, "ifMatch"> & { readonly attempts?: number },
     change: (
-      now: DataOf<Resources[Route], "GET">,
-    ) => InputOf<Resources[Route], "PUT"> | Promise<InputOf<Resources[Route], "PUT">>,
+      now: DataOf<ResourceAt<Routes, Route>, "GET">,
+    ) => InputOf<ResourceAt<Routes, Route>, "PUT"> | Promise<InputOf<ResourceAt<Routes, Route>, "PUT">>,
   ): Promise<
-    Result<DataOf<Resources[Route], "PUT">, ErrorsOf<Resources[Route], "GET"> | ErrorsOf<Resources[Route], "PUT">>
+    Result<
+      DataOf<ResourceAt<Routes, Route>, "PUT">,
+      ErrorsOf<ResourceAt<Routes, Route>, "GET"> | ErrorsOf<ResourceAt<Routes, Route>, "PUT">
+    >
   >;
   /**
    * Iterates the items of a stream. Events that have ids are resumed after a lost connection. An HTTP error throws an
    * error that has a `problem`.
    */
-  stream<Route extends RoutesFor<Resources, "GET">>(
+  stream<Route extends RoutesFor<Routes, "GET">>(
     route: Route,
-    ...rest: Rest<Address<Route, Resources[Route], "GET"> & Pick<CallOptions, "retries" | "signal">>
-  ): AsyncGenerator<ItemOf<Resources[Route]>, void, undefined>;
+    ...rest: Rest<Address<Route, ResourceAt<Routes, Route>, "GET"> & Pick<CallOptions, "retries" | "signal">>
+  ): AsyncGenerator<ItemOf<ResourceAt<Routes, Route>>, void, undefined>;
 }
-
-/** What `createClient` returns. Each method's first argument is the route as it is written, prefixes included. */
-export interface Client<Routes> extends Calls<Table<Routes>> {}
