@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { mayReturnUpdated, statusesOf } from "../graph/engine/successes.ts";
 import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTable } from "../graph/engine/survey.ts";
 import type { Limits } from "../http/limits.ts";
 import { LISTABLE } from "../resource/answers.ts";
@@ -14,13 +15,17 @@ import type { RoutedResource, Service } from "./service.ts";
 /** One method of a route. */
 export interface OperationDescription {
   method: string;
-  /** The decisions that folding has left, in order. */
+  /** The decisions that a request to it can meet, in order. Those with a constant answer are left out. */
   decisions: DecisionDescription[];
   /** Every way that the graph can end, by status. Callbacks can also halt, or throw. */
   endings: EndingDescription[];
+  /** The statuses of the endings that are not `common`. A block's `success` narrows those of a successful write. */
+  statuses: number[];
+  /** Whether it is a write that may return `updated`, as far as its definition tells. */
+  mayReturnUpdated: boolean;
   /** The resource in the long form, with the defaults under it and this method's block over it. */
   definition: AnyDefinition;
-  /** The method's block as it was written. For `mergePatch`, it is the block that that stands for. */
+  /** The method's block as it was written. For `mergePatch`, it is a block made from PUT's. */
   block: AnyBlock | undefined;
   isMergePatch: boolean;
   /** The media types of its response and of its request body. `undefined` where a callback lists them. */
@@ -59,6 +64,8 @@ export interface AppDescription {
   routes: RouteDescription[];
   /** The option of that name, or `""`. */
   basePath: string;
+  /** Whether responses have `X-Request-Id`. */
+  requestId: boolean;
 }
 
 function providedBy(entry: Entries["contentTypesProvided"]): string[] | undefined {
@@ -71,9 +78,13 @@ function acceptedBy(entry: Plan["accepted"]): string[] | undefined {
 
 function describeOperation(plan: Plan): OperationDescription {
   const { method, definition, block, isMergePatch, entries, schemas, guards, read } = plan;
+  const { decisions, endings } = surveyGraph(plan);
   return {
     method,
-    ...surveyGraph(plan),
+    decisions,
+    endings,
+    statuses: statusesOf(plan, decisions, endings),
+    mayReturnUpdated: mayReturnUpdated(plan),
     definition,
     block,
     isMergePatch,
@@ -112,6 +123,6 @@ function describeRoute({ route, segments, plans }: RoutedResource): RouteDescrip
   };
 }
 
-export function describeApp({ resources, basePath }: Service): AppDescription {
-  return { decisions: surveyTable(), routes: resources.map(describeRoute), basePath };
+export function describeApp({ resources, basePath, sendsIds }: Service): AppDescription {
+  return { decisions: surveyTable(), routes: resources.map(describeRoute), basePath, requestId: sendsIds };
 }

@@ -56,7 +56,7 @@ export class Service {
   readonly #onResponse: AppOptions["onResponse"];
   readonly #arounds: readonly Around[];
   readonly #logger: Logger | undefined;
-  readonly #sendsIds: boolean;
+  readonly sendsIds: boolean;
   readonly basePath: string;
   readonly #redirectsSlashes: boolean;
   readonly #onTrace: AppOptions["onTrace"];
@@ -99,7 +99,7 @@ export class Service {
     this.#onResponse = options.onResponse;
     this.#arounds = [around].flat();
     this.#logger = logger;
-    this.#sendsIds = requestId ?? logger !== undefined;
+    this.sendsIds = requestId ?? logger !== undefined;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
     this.#nowhere = { route: undefined, parameters: [], plans, shared, warned: new Set() };
@@ -152,7 +152,7 @@ export class Service {
 
   /** Leaves the response in the walk. It never throws or rejects. */
   answer(walk: Walk): Eventual<void> {
-    if (this.#sendsIds) walk.responseHeaders["x-request-id"] = walk.ctx.request.id;
+    if (this.sendsIds) walk.responseHeaders["x-request-id"] = walk.ctx.request.id;
     return this.#arounds.length === 0 ? this.#walk(walk) : surround(walk, this.#arounds, () => this.#walk(walk));
   }
 

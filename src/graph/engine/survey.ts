@@ -10,7 +10,7 @@ import { edgeOf, follow, type Place, specialise } from "./specialise.ts";
 export interface EdgeDescription {
   /** `next` is the one edge of a decision that only does work. */
   outcome: "yes" | "no" | "next";
-  /** A decision's name, or the status that ends the walk. */
+  /** A decision's name, or the status that ends the request. */
   to: string | number;
   /** The methods that take this edge. Without them: all that no other edge of the same outcome names. */
   methods?: string[];
@@ -20,13 +20,13 @@ export interface EdgeDescription {
 export interface DecisionDescription {
   name: string;
   phase: string;
-  /** In words. For a decision that only does work, it says what. */
+  /** What the decision asks, as a sentence. For one that only does work, it says what that work is. */
   question: string;
   /** Such as `RFC 9110 §15.5.4`. */
   spec: string;
   /** Its label in Webmachine's diagram. */
   grid: string | undefined;
-  /** The keys of a definition that have a say in it. */
+  /** The keys of a definition that affect it. */
   uses: string[];
   /** Statuses that it can end in by itself, beside its edges. */
   raises: number[];
@@ -36,10 +36,11 @@ export interface DecisionDescription {
 /** One way that a request can end. */
 export interface EndingDescription {
   status: number;
+  /** The decision's name, or `limits.callbacks` for the time limit, which can end a request at any decision. */
   decision: string;
-  /** Whether any resource could end so, as with 414, or with 412 where there is no validator. */
+  /** Whether any resource could end this way, as with 414, or with 412 where there is no ETag or Last-Modified. */
   common: boolean;
-  /** Why a request ends so, in a sentence or two. */
+  /** Why a request ends this way, in a sentence or two. */
   description?: string;
   /** The problem's type, where it has one of its own. */
   problem?: { type: string; title: string };
@@ -136,7 +137,7 @@ export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; end
   visit(specialise(plan));
   if (plan.limits.callbacks !== undefined) {
     const description = "The request took longer than limits.callbacks allows.";
-    endings.set("late", { status: 503, decision: START, common: false, description });
+    endings.set("late", { status: 503, decision: "limits.callbacks", common: false, description });
   }
   return {
     decisions: NAMES.flatMap((name) => decisions.get(name) ?? []),

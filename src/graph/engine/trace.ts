@@ -31,7 +31,7 @@ function holdsCallback(value: unknown): boolean {
 /** Has each test add a step to the walk's trace, and shows an observer those that call the user's code. */
 export const tracing: Instrument = (name, { definition, action }) => {
   const { test, next } = TABLE[name];
-  const overridden = test.uses.some((key) => definition[key] !== undefined);
+  const overridden = test.uses.some((key) => definition[key] !== undefined) || name === "upgrade";
   const callsUser =
     test.uses.some((key) => holdsCallback(definition[key]) || (key.endsWith("Accepted") && action !== undefined)) ||
     name === "upgrade";

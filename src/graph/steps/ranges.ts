@@ -1,8 +1,10 @@
+import { itemFormatOf } from "../../content/response/items.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import { partialPayload } from "../../content/response/ranges.ts";
 import { sizeOf } from "../../content/response/sources.ts";
 import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak } from "../../http/etags.ts";
+import type { MediaType } from "../../http/media-types.ts";
 import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
 import type { Plan } from "../../resource/plan.ts";
 import { isWorthCompressing, keepPayload } from "../respond/payloads.ts";
@@ -49,9 +51,9 @@ export function cutRanges(walk: Walk): boolean {
   return keepPayload(walk, partialPayload(whole, size, ranges));
 }
 
-/** Only bytes serve ranges, and a renderer of JSON, XML or text seldom returns those. */
+/** Only bytes serve ranges, and a renderer of JSON, XML, text or a stream of items seldom returns those. */
 export function providesOnlyText({ entries }: Plan): boolean {
-  return (
-    entries.contentTypesProvided.value?.list.every(({ value }) => (value.type?.syntax ?? "other") !== "other") ?? false
-  );
+  const isText = (type: MediaType | undefined): boolean =>
+    type !== undefined && (type.syntax !== "other" || itemFormatOf(type, false) !== undefined);
+  return entries.contentTypesProvided.value?.list.every(({ value }) => isText(value.type)) ?? false;
 }
