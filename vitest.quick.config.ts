@@ -17,7 +17,7 @@ const SLOW = [
   "test/forms/notes.test.ts",
   "test/fuzz/examples.test.ts",
   "test/inspect/page.test.ts",
-  "test/openapi/resources.test.ts",
+  "test/openapi/{examples,resources}.test.ts",
   "test/openapi/python/**",
 ];
 

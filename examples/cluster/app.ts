@@ -12,6 +12,7 @@ export async function notesApp(database: Database): Promise<App> {
   await store.createSchema();
 
   const notes = resource({
+    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note", success: [201] } },
     query: Paging,
     input: Draft,
     output: NotePage,
@@ -33,6 +34,13 @@ export async function notesApp(database: Database): Promise<App> {
   });
 
   const note = resource({
+    docs: {
+      headers: { "X-Accel-Expires": "Tells nginx to keep the body, and to revalidate it before each use." },
+      GET: { summary: "Read a note" },
+      PUT: { summary: "Replace a note", success: [200, 204] },
+      PATCH: { summary: "Change part of a note", success: [200, 204] },
+      DELETE: { summary: "Delete a note", success: [204] },
+    },
     params: NoteId,
     input: Draft,
     patchInput: Changes,
@@ -62,7 +70,12 @@ export async function notesApp(database: Database): Promise<App> {
 
   return createApp(
     {
-      "/": resource({ resourceExists: false, previouslyExisted: true, movedTemporarily: "/notes" }),
+      "/": resource({
+        docs: { hidden: true },
+        resourceExists: false,
+        previouslyExisted: true,
+        movedTemporarily: "/notes",
+      }),
       "/health": resource({ serviceAvailable: () => database.query("SELECT 1") }),
       "/notes": notes,
       "/notes/:id": note,

@@ -1,4 +1,4 @@
-import { type Context, created, resource } from "pointsman";
+import { type Context, created, type Docs, resource } from "pointsman";
 import { anyone, signedIn, signIn } from "./auth.ts";
 import { Taken, WrongLogin } from "./errors.ts";
 import { hashPassword, isPassword } from "./passwords.ts";
@@ -6,10 +6,10 @@ import { ByUsername, Login, NewUser, OneProfile, OneUser, UserChanges } from "./
 import { changeUser, createUser, findProfile, setFollowing, userByEmail } from "./user-store.ts";
 
 /** These responses hold a token, which no cache may keep. */
-const withToken = {
-  output: OneUser,
-  finishRequest: (ctx: Context) => ctx.response.headers.set("cache-control", "no-store"),
-};
+const noStore = (ctx: Context): void => ctx.response.headers.set("cache-control", "no-store");
+noStore.docs = { headers: { "Cache-Control": "`no-store`, since the response may hold a token." } } satisfies Docs;
+
+const withToken = { output: OneUser, finishRequest: noStore };
 
 export const users = resource({
   ...withToken,

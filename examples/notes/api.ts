@@ -20,10 +20,9 @@ export function notesApi(store: Store) {
   });
 
   const notes = resource({
-    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note", success: [201] } },
-    postOutput: Note,
     encodingsProvided: ["br", "gzip"],
     GET: {
+      docs: { summary: "List notes, the newest first" },
       query: Paging,
       output: NotePage,
       provides: [...DATA, "text/html"],
@@ -33,6 +32,7 @@ export function notesApi(store: Store) {
       },
     },
     POST: {
+      docs: { summary: "Create a note" },
       accepts: DATA,
       input: Draft,
       output: Note,
@@ -45,12 +45,6 @@ export function notesApi(store: Store) {
   });
 
   const note = resource({
-    docs: {
-      GET: { summary: "Read a note" },
-      PUT: { summary: "Replace a note", success: [200, 204] },
-      PATCH: { summary: "Change part of a note", success: [200, 204] },
-      DELETE: { summary: "Delete a note", success: [204] },
-    },
     params: NoteId,
     output: Note,
     lockKey: noteLock,
@@ -61,22 +55,25 @@ export function notesApi(store: Store) {
     lastModified: (ctx) => new Date(ctx.entity.modified),
     cacheControl: "no-cache",
     GET: {
+      docs: { summary: "Read a note" },
       provides: [...DATA, "text/html"],
       handle: ({ entity, mediaType }) => (mediaType === "text/html" ? noteView(entity) : entity),
     },
     PUT: {
+      docs: { summary: "Replace a note" },
       accepts: DATA,
       input: Draft,
       success: [200],
       handle: ({ entity, input }) => updated(store.replace(entity.id, input)),
     },
     PATCH: {
+      docs: { summary: "Change part of a note" },
       accepts: ["application/merge-patch+json", "application/json"],
       input: Changes,
       success: [200],
       handle: ({ entity, input }) => updated(store.replace(entity.id, { ...entity, ...input })),
     },
-    DELETE: { success: [204], handle: (ctx) => store.delete(ctx.entity.id) },
+    DELETE: { docs: { summary: "Delete a note" }, success: [204], handle: (ctx) => store.delete(ctx.entity.id) },
   });
 
   // This one is in the long form, with Webmachine's tables in place of blocks.

@@ -12,7 +12,11 @@ export const viewer: Inspector = inspector();
 /** The API. A typed client needs only `typeof routes`. */
 export const routes = notesApi(store);
 
-const document = openapiResource(() => app, { title: "Notes", version: "1.0.0" });
+const document = openapiResource(() => app, {
+  title: "Notes",
+  version: "1.0.0",
+  license: { name: "MIT", identifier: "MIT" },
+});
 
 const app: App = createApp(
   {

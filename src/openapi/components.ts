@@ -29,7 +29,7 @@ export interface Use {
 /** zod and valibot number the definitions that they make for recursion. */
 const NAMELESS = /^(#|__schema\d+|\d+)$/;
 
-function givenName(schema: JsonSchema, ref: string | undefined): string | undefined {
+export function givenName(schema: JsonSchema, ref: string | undefined): string | undefined {
   const key = ref?.split("/").at(-1)?.replace(/~[01]/g, " ");
   const name = [NAMELESS.test(key ?? "#") ? undefined : key, schema.id, schema.title].find(Boolean);
   if (typeof name !== "string") return undefined;
@@ -64,7 +64,7 @@ export class Components {
 
   #copy(schema: JsonSchema, use: Use, owner: Candidate | string): JsonSchema {
     const { $schema, $id, $defs, definitions, id, ...keywords } = schema;
-    // A client should bear members that are added later. This also lets one component serve both sides.
+    // A client should tolerate members that are added later. This also lets one component serve both sides.
     if (use.side === "output" && keywords.additionalProperties === false) delete keywords.additionalProperties;
     // zod bounds every integer so, and viewers would offer the bound as an example.
     if (keywords.minimum === Number.MIN_SAFE_INTEGER) delete keywords.minimum;
@@ -138,7 +138,7 @@ export class Components {
   }
 }
 
-/** Given names go first. Where a schema takes other than it gives, as with a default, what it takes is `…Input`. */
+/** Given names go first. Where a schema's input differs from its output, as with a default, the input is `…Input`. */
 function nameAll(shared: Candidate[]): Map<Candidate, string> {
   const names = new Names();
   const outputs = new Set(shared.filter(({ side }) => side === "output").map(({ name }) => name));

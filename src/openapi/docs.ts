@@ -1,49 +1,79 @@
-// What the author has said about an operation, gathered from the resource and from its callbacks.
-import type { Docs, OperationDescription, RouteDescription } from "../index.ts";
+// What the author has said about an operation, gathered from its callbacks, its resource and its block.
+import type { Docs, OperationDescription } from "../index.ts";
+import type { Callback } from "./callbacks.ts";
 
 export type MethodDocs = NonNullable<Docs["GET"]>;
 
-const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
-const KEYS = ["summary", "description", "tags", "deprecated", "hidden", "responses", "success", "public", "security"];
+const METHODS = ["GET", "QUERY", "POST", "PUT", "PATCH", "DELETE"];
+/** A later layer replaces these. */
+const REPLACED = ["summary", "description", "tags", "deprecated", "hidden", "success", "public", "security"] as const;
+const KEYS = [...REPLACED, "responses", "headers"];
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
-/** The callbacks that have a say in the operation. So the docs of `deleteResource` are about DELETE alone. */
-function callbacksOf({ definition }: RouteDescription, { method, decisions }: OperationDescription): unknown[] {
-  const keys = new Set([...decisions.flatMap(({ uses }) => uses), "finishRequest"]);
-  return [...keys].flatMap((key) => {
-    const entry = definition[key as keyof typeof definition];
-    const isTable = key.endsWith("TypesAccepted") || (key === "contentTypesProvided" && method === "GET");
-    return isTable && typeof entry === "object" ? Object.values(entry ?? {}) : [entry];
-  });
+export interface Gathered {
+  /** Its `headers` are the resource's and the block's. Its `public` and `security` are about the innermost guard. */
+  docs: MethodDocs;
+  /** The headers that callbacks say they set, each with the decision that runs the callback. */
+  callbackHeaders: { name: string; description: string; decision: string | undefined }[];
+  /** What each guard says of itself, the outermost first. */
+  guardDocs: MethodDocs[];
+  unknownKeys: string[];
 }
 
-function unknownKeysIn(docs: object, known: string[]): string[] {
+function unknownKeysIn(docs: object, known: readonly string[]): string[] {
   return Object.keys(docs).filter((key) => !known.includes(key));
 }
 
-/** A method's docs lie over the general ones, and the resource's over its callbacks'. Their `responses` add up. */
-export function docsOf(
-  route: RouteDescription,
-  operation: OperationDescription,
-): { docs: MethodDocs; unknownKeys: string[] } {
-  const carried = callbacksOf(route, operation).map((entry) => typeof entry === "function" && (entry as Carrier).docs);
+/** The general docs, and then those for one method. */
+function layersOf(docs: Docs | undefined, method: string, unknownKeys: string[]): MethodDocs[] {
+  if (!docs) return [];
+  const own = docs[method as "GET"] ?? {};
+  unknownKeys.push(...unknownKeysIn(docs, [...KEYS, ...METHODS]), ...unknownKeysIn(own, [...KEYS, "operationId"]));
+  return [{ ...docs, operationId: undefined }, own];
+}
+
+/** Later layers win, but `responses` and `headers` add up. */
+function merged(layers: readonly MethodDocs[], unknownKeys: string[]): MethodDocs {
   const docs: Record<string, unknown> = {};
   const meanings = new Map<string, Set<string>>();
-  const unknownKeys: string[] = [];
-  for (const general of [...carried, route.definition.docs]) {
-    if (!general) continue;
-    const own = general[operation.method as "GET"] ?? {};
-    unknownKeys.push(...unknownKeysIn(general, [...KEYS, ...METHODS]), ...unknownKeysIn(own, [...KEYS, "operationId"]));
-    for (const layer of [general, own]) {
-      for (const key of KEYS) docs[key] = layer[key as keyof typeof layer] ?? docs[key];
-      for (const [status, meaning] of Object.entries(layer.responses ?? {})) {
-        if (/^[1-5]\d\d$/.test(status)) meanings.set(status, (meanings.get(status) ?? new Set<string>()).add(meaning));
-        else unknownKeys.push(`responses.${status}`);
-      }
+  const headers = new Map<string, string>();
+  for (const layer of layers) {
+    for (const key of [...REPLACED, "operationId"] as const) docs[key] = layer[key] ?? docs[key];
+    for (const [status, meaning] of Object.entries(layer.responses ?? {})) {
+      if (/^[1-5]\d\d$/.test(status)) meanings.set(status, (meanings.get(status) ?? new Set<string>()).add(meaning));
+      else unknownKeys.push(`responses.${status}`);
     }
-    docs.operationId = own.operationId ?? docs.operationId;
+    for (const [name, meaning] of Object.entries(layer.headers ?? {})) {
+      if (HEADER_NAME.test(name) && typeof meaning === "string") headers.set(name, meaning);
+      else unknownKeys.push(`headers.${name}`);
+    }
   }
-  docs.responses = Object.fromEntries([...meanings].map(([status, all]) => [status, [...all].join(" ")]));
-  return { docs, unknownKeys };
+  const responses = Object.fromEntries([...meanings].map(([status, all]) => [status, [...all].join(" ")]));
+  return { ...docs, responses, headers: Object.fromEntries(headers) };
+}
+
+/** A block's docs win over the resource's, and those over the callbacks'. */
+export function docsOf(operation: OperationDescription, callbacks: readonly Callback[]): Gathered {
+  const { method, definition, block, isMergePatch, guards } = operation;
+  const unknownKeys: string[] = [];
+  const carriedBy = (value: unknown): MethodDocs =>
+    merged(
+      layersOf(typeof value === "function" ? (value as Carrier).docs : undefined, method, unknownKeys),
+      unknownKeys,
+    );
+  const outerGuards = guards.slice(0, -1).map(({ isAuthorized }) => isAuthorized);
+  const callbackHeaders: Gathered["callbackHeaders"] = [];
+  const carried = callbacks.map(({ value, decision }) => {
+    const { headers = {}, ...docs } = carriedBy(value);
+    for (const [name, description] of Object.entries(headers)) callbackHeaders.push({ name, description, decision });
+    return outerGuards.includes(value) ? { ...docs, public: undefined, security: undefined } : docs;
+  });
+  const [general = {}, own = {}] = layersOf(definition.docs, method, unknownKeys);
+  const ofBlock = block?.docs ?? {};
+  unknownKeys.push(...unknownKeysIn(ofBlock, [...KEYS, "operationId"]));
+  // `mergePatch` only borrows the docs of PUT's block.
+  const docs = merged([...carried, general, ...(isMergePatch ? [ofBlock, own] : [own, ofBlock])], unknownKeys);
+  return { docs, callbackHeaders, guardDocs: guards.map(({ isAuthorized }) => carriedBy(isAuthorized)), unknownKeys };
 }
 
 interface Carrier {

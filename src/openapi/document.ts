@@ -1,89 +1,46 @@
-import type { App, OperationDescription, RouteDescription } from "../index.ts";
-import { requestBodyOf } from "./bodies.ts";
+import type { App } from "../index.ts";
 import { Components } from "./components.ts";
-import { docsOf } from "./docs.ts";
-import type { OpenApiDocument, OpenApiInfo, Operation } from "./model.ts";
-import { Names } from "./names.ts";
+import type { OpenApiDocument, OpenApiInfo, OpenApiOptions, Operation } from "./model.ts";
+import { snakeCase } from "./names.ts";
 import { parametersOf } from "./parameters.ts";
-import { templateOf } from "./paths.ts";
+import { requestBodyOf } from "./request-body.ts";
 import { responsesOf } from "./responses.ts";
 import { Security } from "./security.ts";
 import { servedDocumentOf } from "./served-document.ts";
 import type { Subject } from "./subject.ts";
-
-/** The options of `openapi` and `openapiResource`. */
-export interface OpenApiOptions {
-  /** Where the API is served. Default: beside the document. */
-  servers?: readonly { url: string; description?: string }[];
-  /** Is told, by route and key, what the document cannot say. Default: print it to standard error. */
-  onWarning?: (message: string) => void;
-}
+import { isExtension, subjectsOf } from "./subjects.ts";
 
 export function checkInfo(info: OpenApiInfo): void {
   if (typeof info?.title === "string" && typeof info.version === "string") return;
   throw new TypeError('info: Give a title and a version, as in { title: "Notes", version: "1.0.0" }.');
 }
 
-/** HEAD goes without saying beside GET, and OPTIONS always. Unknown methods are those that something performs. */
-function listedOperations({ methods, definition, operations }: RouteDescription): OperationDescription[] {
-  const { contentTypesAccepted, postAction, patchTypesAccepted, deleteResource } = definition;
-  const performers: Record<string, unknown> = {
-    GET: true,
-    POST: contentTypesAccepted ?? postAction,
-    PUT: contentTypesAccepted,
-    PATCH: patchTypesAccepted,
-    DELETE: deleteResource,
-  };
-  return operations.filter(({ method }) => {
-    if (methods === undefined) return performers[method] !== undefined;
-    return method !== "OPTIONS" && (method !== "HEAD" || !methods.includes("GET"));
-  });
-}
-
-function subjectsOf(route: RouteDescription, components: Components, report: (message: string) => void): Subject[] {
-  const warn = (message: string): void => report(`${route.route}: ${message}`);
-  const { path, words } = templateOf(route.route);
-  return listedOperations(route).flatMap((operation) => {
-    const { docs, unknownKeys } = docsOf(route, operation);
-    if (docs.hidden) return [];
-    for (const key of unknownKeys) warn(`docs has "${key}" where it means nothing. Check its spelling and its place.`);
-    if (route.methods === undefined) {
-      warn("allowedMethods is a callback, so each method that something performs is listed. Give a list to be exact.");
-    }
-    const id = docs.operationId ?? `${operation.method.toLowerCase()}_${words}`;
-    return { ...route, ...operation, path, id, docs, components, warn };
-  });
-}
-
-/** OpenAPI cannot tell `/files/*` from `/files/:name`, and forbids a document to have both. */
-function withoutAmbiguousPaths(subjects: Subject[]): Subject[] {
-  const shapeOf = ({ path }: Subject): string => path.replace(/\{\w+\}/g, "{}");
-  const exact = new Map(subjects.filter(({ route }) => !route.endsWith("*")).map((one) => [shapeOf(one), one.route]));
-  return subjects.filter((subject) => {
-    const other = exact.get(shapeOf(subject)) ?? subject.route;
-    if (other !== subject.route) subject.warn(`It is left out, since OpenAPI cannot tell it from ${other}.`);
-    return other === subject.route;
-  });
-}
-
-/** The names that `docs` gives are handed out first. */
-function makeIdsUnique(subjects: Subject[]): void {
-  const ids = new Names();
-  for (const subject of subjects.toSorted((a, b) => Number(!a.docs.operationId) - Number(!b.docs.operationId))) {
-    const id = ids.claim(subject.id);
-    if (id !== subject.id && subject.docs.operationId) {
-      subject.warn(`The operationId "${subject.id}" is taken, so that of ${subject.method} is "${id}".`);
-    }
-    subject.id = id;
+export function checkOptions({ version = "3.1", tags = [] }: OpenApiOptions): void {
+  if (version !== "3.1" && version !== "3.2") {
+    throw new TypeError('version: Give "3.1" or "3.2", the version of OpenAPI. The version of your API goes in info.');
+  }
+  if (!Array.isArray(tags) || !tags.every((tag) => typeof tag?.name === "string")) {
+    throw new TypeError('tags: Give a list, as in [{ name: "Notes", description: "Reading and writing notes." }].');
   }
 }
 
+/** Linters and viewers want a summary, so with none given it is the id in words: "Get notes by id". */
+function summaryOf({ docs, id }: Subject): string {
+  return (
+    docs.summary ??
+    (snakeCase(id)
+      .replaceAll("_", " ")
+      .replace(/^./, (first) => first.toUpperCase()) ||
+      id)
+  );
+}
+
 function operationOf(subject: Subject, security: Security): Operation {
-  const { summary, description, tags, deprecated } = subject.docs;
+  const { description, tags, deprecated } = subject.docs;
   const parameters = parametersOf(subject);
   return {
     operationId: subject.id,
-    summary,
+    summary: summaryOf(subject),
     description,
     tags: tags?.slice(),
     deprecated,
@@ -94,36 +51,66 @@ function operationOf(subject: Subject, security: Security): Operation {
   };
 }
 
+function pathsOf(subjects: Subject[], security: Security): OpenApiDocument<"3.2">["paths"] {
+  const paths: OpenApiDocument<"3.2">["paths"] = {};
+  for (const subject of subjects) {
+    const { method, template } = subject;
+    const item = paths[template.path] ?? {};
+    const operation = operationOf(subject, security);
+    if (isExtension(method)) item.additionalOperations = { ...item.additionalOperations, [method]: operation };
+    else item[method.toLowerCase()] = operation;
+    paths[template.path] = item;
+  }
+  return paths;
+}
+
+/** Those that are given, in their order, and then any others that operations use. */
+function tagsOf(subjects: Subject[], given: OpenApiOptions["tags"] = []): OpenApiDocument["tags"] {
+  const used = new Set(subjects.flatMap(({ docs }) => docs.tags ?? []));
+  for (const { name } of given) used.delete(name);
+  const tags = [...given, ...Array.from(used, (name) => ({ name }))];
+  return tags.length > 0 ? tags : undefined;
+}
+
+/** Returns an app's OpenAPI 3.2 document, which also has QUERY, extension methods and the items of streams. */
+export function openapi(
+  app: App,
+  info: OpenApiInfo | undefined,
+  options: OpenApiOptions & { version: "3.2" },
+): OpenApiDocument<"3.2">;
 /**
- * Describes an app in OpenAPI 3.1. Each operation lists the statuses that its graph can reach, and no others. With no
- * `info`, it is that of the app's own `openapiResource`, or else a placeholder.
+ * Returns an app's OpenAPI document. Each operation lists the statuses that it can send. With no `info`, the info and
+ * the options are those of the app's own `openapiResource`, or else placeholders.
  *
  * @example writeFileSync("openapi.json", JSON.stringify(openapi(app, { title: "Notes", version: "1.0.0" })));
  */
+export function openapi(app: App, info?: OpenApiInfo, options?: OpenApiOptions): OpenApiDocument;
 export function openapi(app: App, info?: OpenApiInfo, options: OpenApiOptions = {}): OpenApiDocument {
   if (typeof app?.describe !== "function") throw new TypeError("Give the app that createApp returned.");
   if (info !== undefined) checkInfo(info);
-  const { routes } = app.describe();
-  const allServed = info ? [] : routes.map(({ definition }) => servedDocumentOf(definition));
+  checkOptions(options);
+  const description = app.describe();
+  const allServed = info ? [] : description.routes.map(({ definition }) => servedDocumentOf(definition));
   const own = allServed.find((served) => served?.app() === app);
-  const { servers = own?.servers, onWarning = (message) => console.warn(`pointsman/openapi: ${message}`) } = options;
+  const {
+    version = own?.options.version ?? "3.1",
+    servers = own?.options.servers ?? [{ url: description.basePath || "/" }],
+    tags = own?.options.tags,
+    onWarning = (message) => console.warn(`pointsman/openapi: ${message}`),
+  } = options;
 
   const warnings = new Set<string>();
   const components = new Components();
   const security = new Security();
-  const subjects = withoutAmbiguousPaths(
-    routes.flatMap((route) => subjectsOf(route, components, (text) => warnings.add(text))),
-  );
-  makeIdsUnique(subjects);
-  const paths: OpenApiDocument["paths"] = {};
-  for (const subject of subjects) {
-    paths[subject.path] = { ...paths[subject.path], [subject.method.toLowerCase()]: operationOf(subject, security) };
-  }
+  const subjects = subjectsOf({ app: description, version, components }, (text) => warnings.add(text));
   const document = {
-    openapi: "3.1.0",
+    openapi: `${version}.0`,
     info: info ?? own?.info ?? { title: "API", version: "0.0.0" },
     servers,
-    paths,
+    // An operation needs no credentials unless it says so.
+    security: [],
+    tags: tagsOf(subjects, tags),
+    paths: pathsOf(subjects, security),
     components: { schemas: components.settle(), securitySchemes: security.schemes },
   };
   for (const warning of warnings) onWarning(warning);

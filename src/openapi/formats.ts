@@ -13,7 +13,24 @@ const PATTERNS: [Format, RegExp][] = [
   ["text", /^text\//],
 ];
 
+export function essenceOf(mediaType: string): string {
+  return mediaType.replace(/\s*;.*/s, "").toLowerCase();
+}
+
 export function formatOf(mediaType: string): Format {
-  const essence = mediaType.replace(/\s*;.*/s, "").toLowerCase();
+  const essence = essenceOf(mediaType);
   return PATTERNS.find(([, pattern]) => pattern.test(essence))?.[0] ?? "bytes";
+}
+
+/** How a stream of items is written in a media type, if it is one for streams. */
+export function streamFormatOf(mediaType: string): "lines" | "events" | undefined {
+  const essence = essenceOf(mediaType);
+  if (essence === "text/event-stream") return "events";
+  return essence === "application/x-ndjson" || essence === "application/jsonl" ? "lines" : undefined;
+}
+
+/** Whether a body of this type is likely to be a file, rather than data or a page. */
+export function mayBeDownload(mediaType: string): boolean {
+  if (streamFormatOf(mediaType) !== undefined || /^text\/(html|plain)$|xhtml/.test(essenceOf(mediaType))) return false;
+  return ["text", "bytes", "any"].includes(formatOf(mediaType));
 }

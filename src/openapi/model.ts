@@ -1,5 +1,19 @@
-// The parts of OpenAPI 3.1 that we write.
+// The parts of OpenAPI 3.1 and 3.2 that we write.
 import type { JsonSchema } from "../base/json-schema.ts";
+
+export type OpenApiVersion = "3.1" | "3.2";
+
+/** The options of `openapi` and `openapiResource`. */
+export interface OpenApiOptions {
+  /** The version of OpenAPI. Only 3.2 can describe QUERY, extension methods and the items of a stream. Default: "3.1". */
+  version?: OpenApiVersion;
+  /** Where the API is served. Default: the app's `basePath`, or `/`, on the host that serves the document. */
+  servers?: readonly { url: string; description?: string }[];
+  /** Descriptions of the tags that `docs` uses, in the order to show them. Default: only their names. */
+  tags?: readonly { name: string; description?: string }[];
+  /** Is called for each thing that the document cannot describe, with its route. Default: print it to standard error. */
+  onWarning?: (message: string) => void;
+}
 
 export interface Parameter {
   name: string;
@@ -13,8 +27,15 @@ export interface Parameter {
   "x-wildcard"?: true;
 }
 
+export interface Body {
+  schema: JsonSchema;
+  /** In OpenAPI 3.2: each item of a stream. */
+  itemSchema?: JsonSchema;
+  encoding?: Record<string, object>;
+}
+
 /** Bodies, by media type. */
-export type Content = Record<string, { schema: JsonSchema; encoding?: Record<string, object> }>;
+export type Content = Record<string, Body>;
 
 export interface Outcome {
   description: string;
@@ -30,7 +51,7 @@ export interface Operation {
   deprecated?: boolean;
   security?: Record<string, string[]>[];
   parameters?: Parameter[];
-  requestBody?: { required: boolean; content: Content };
+  requestBody?: { description?: string; required: boolean; content: Content };
   /** By status, and `default`. */
   responses: Record<string, Outcome>;
 }
@@ -47,12 +68,17 @@ export interface OpenApiInfo {
   license?: { name: string; identifier?: string; url?: string };
 }
 
-/** An OpenAPI 3.1 document, as plain JSON data. */
-export type OpenApiDocument = {
+/** One path's operations, by lower-case method. In 3.2, extension methods are in `additionalOperations`. */
+type PathItem<Version> = Record<string, Operation> &
+  (Version extends "3.2" ? { additionalOperations?: Record<string, Operation> } : unknown);
+
+/** An OpenAPI document, as plain JSON data. */
+export type OpenApiDocument<Version extends OpenApiVersion = "3.1"> = {
   openapi: string;
   info: OpenApiInfo;
   servers?: { url: string; description?: string }[];
-  /** Operations, by path and then by lower-case method. */
-  paths: Record<string, Record<string, Operation>>;
+  security?: Record<string, string[]>[];
+  tags?: { name: string; description?: string }[];
+  paths: Record<string, PathItem<Version>>;
   components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, object> };
 };

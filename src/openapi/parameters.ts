@@ -1,18 +1,19 @@
 // What a request carries outside its body.
-import { membersOf, takes } from "./json-schema.ts";
+import { formatOf, mayBeDownload, streamFormatOf } from "./formats.ts";
+import { membersOf, takes, takesFile } from "./json-schema.ts";
 import type { Parameter } from "./model.ts";
-import { templateOf } from "./paths.ts";
-import { declared, isRead, ownEndings, type Subject } from "./subject.ts";
+import { mayBeUpdated, reachedBy } from "./statuses.ts";
+import { declared, isRead, keyOf, type Subject } from "./subject.ts";
 
 const PLACES = { params: "path", query: "query", headers: "header" } as const;
 
 function fromSchema(subject: Subject, key: keyof typeof PLACES, only?: string[]): Parameter[] {
-  const given = subject.definition[key];
+  const given = subject.schemas[key];
   if (given === undefined) return [];
-  const { root, hasGap, use } = declared(subject, given, "input", key, key);
+  const { root, hasGap, use } = declared(subject, given, "input", keyOf(subject, key), key);
   const members = membersOf(root, root);
   if (members.length === 0 && !hasGap && root.properties === undefined) {
-    subject.warn(`${key} names no members, so none is listed. Give it an object's schema.`);
+    subject.warn(`${keyOf(subject, key)} names no members, so none is listed. Give it an object schema.`);
   }
   return members
     .filter(({ name }) => only?.includes(name) ?? true)
@@ -27,7 +28,7 @@ function fromSchema(subject: Subject, key: keyof typeof PLACES, only?: string[])
 }
 
 function inPath(subject: Subject): Parameter[] {
-  const { parameters } = templateOf(subject.route);
+  const { parameters } = subject.template;
   const names = parameters.filter(({ isWildcard }) => !isWildcard).map(({ name }) => name);
   const typed = fromSchema(subject, "params", names);
   return parameters.map(({ name, isWildcard }) => ({
@@ -40,18 +41,25 @@ function inPath(subject: Subject): Parameter[] {
   }));
 }
 
-/** The request headers that the graph itself acts on for this operation, each with its meaning. */
-function graphHeaders(subject: Subject): Record<string, string | false> {
-  const { method, definition } = subject;
-  const reaches = (status: number): boolean => ownEndings(subject).some((ending) => ending.status === status);
+type Meanings = Record<string, string | false>;
+
+function conditionalHeaders(subject: Subject): Meanings {
+  const { method, definition, statuses } = subject;
+  const reaches = (status: number): boolean => statuses.includes(status);
   const hasETag = definition.generateETag !== undefined;
   const hasDate = definition.lastModified !== undefined;
   if (isRead(subject)) {
+    // A date cannot say which query the client's copy answers.
+    const usesDate = hasDate && method !== "QUERY";
     return {
       "If-None-Match": hasETag && reaches(304) && "The ETag of a copy that you hold. If it is current: 304.",
-      "If-Modified-Since": hasDate && reaches(304) && "The Last-Modified of a copy that you hold. If current: 304.",
+      "If-Modified-Since": usesDate && reaches(304) && "The Last-Modified of a copy that you hold. If current: 304.",
       "If-Match": hasETag && reaches(412) && "An ETag that must be the current one. If not: 412.",
       Range: reaches(206) && "The bytes that you want, such as bytes=0-99.",
+      "If-Range":
+        reaches(206) &&
+        (hasETag || hasDate) &&
+        "The ETag or Last-Modified of the part that you hold. If it is not current, the whole body is sent.",
     };
   }
   const isGuarded = reaches(412) || reaches(428);
@@ -62,17 +70,53 @@ function graphHeaders(subject: Subject): Record<string, string | false> {
   };
 }
 
+/** Whether the whole request body may be one file, which then gets its name from a header. */
+function takesBareFile({ accepted = [], schemas: { input }, components }: Subject): boolean {
+  if (input === undefined) return accepted.some((type) => formatOf(type) !== "text" && mayBeDownload(type));
+  const { json } = components.convert(input, "input");
+  return accepted.length > 0 && takesFile(json, json);
+}
+
+function otherHeaders(subject: Subject): Meanings {
+  const { definition, provided = [], rendered } = subject;
+  const { languagesProvided } = definition;
+  const languages = Array.isArray(languagesProvided) ? `: ${languagesProvided.join(", ")}` : "";
+  const mayOmitBody = [...reachedBy(subject)].some((status) => status !== 200 && mayBeUpdated(subject, status));
+  return {
+    "Accept-Language": languagesProvided !== undefined && `The language that you prefer${languages}.`,
+    Prefer: mayOmitBody && rendered?.length !== 0 && "Send return=minimal if you do not need the resource sent back.",
+    "Content-Disposition": takesBareFile(subject) && 'The name of the file, as in attachment; filename="notes.txt".',
+    "Last-Event-ID":
+      isRead(subject) &&
+      provided.some((type) => streamFormatOf(type) === "events") &&
+      "When you reconnect: the id of the last event that you got.",
+  };
+}
+
+function idempotencyKey({ decisions, definition: { idempotency } }: Subject): Parameter[] {
+  if (!decisions.some(({ name }) => name === "idempotencyKey")) return [];
+  const description =
+    "A value of your own that names this request, such as a UUID. If you send the request again with the same key, you get the first response, and nothing runs twice.";
+  const required = Boolean((idempotency as { required?: boolean }).required);
+  const schema = { type: "string", minLength: 1, maxLength: 255 };
+  return [{ name: "Idempotency-Key", in: "header", description, required, schema }];
+}
+
+/** The request headers that the graph itself acts on for this operation. */
+function graphHeaders(subject: Subject): Parameter[] {
+  const optional = Object.entries({ ...conditionalHeaders(subject), ...otherHeaders(subject) }).flatMap(
+    ([name, description]): Parameter[] =>
+      description ? [{ name, in: "header", description, required: false, schema: { type: "string" } }] : [],
+  );
+  return [...optional, ...idempotencyKey(subject)];
+}
+
 export function parametersOf(subject: Subject): Parameter[] {
   const headers = fromSchema(subject, "headers");
-  const { languagesProvided } = subject.definition;
-  const languages = Array.isArray(languagesProvided) ? `: ${languagesProvided.join(", ")}` : "";
-  const implied = {
-    ...graphHeaders(subject),
-    "Accept-Language": languagesProvided !== undefined && `The language that you prefer${languages}.`,
-  };
-  for (const [name, description] of Object.entries(implied)) {
-    if (!description || headers.some((header) => header.name.toLowerCase() === name.toLowerCase())) continue;
-    headers.push({ name, in: "header", description, required: false, schema: { type: "string" } });
+  for (const implied of graphHeaders(subject)) {
+    const own = headers.find(({ name }) => name.toLowerCase() === implied.name.toLowerCase());
+    if (own === undefined) headers.push(implied);
+    else own.required ||= implied.required;
   }
   return [...inPath(subject), ...fromSchema(subject, "query"), ...headers];
 }

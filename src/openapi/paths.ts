@@ -1,4 +1,5 @@
 // A route, in OpenAPI's terms.
+import type { RouteDescription } from "../index.ts";
 import { Names, snakeCase } from "./names.ts";
 
 export interface Template {
@@ -9,20 +10,25 @@ export interface Template {
   words: string;
 }
 
-export function templateOf(route: string): Template {
+function encoded(text: string): string {
+  return encodeURI(text.toWellFormed());
+}
+
+export function templateOf(segments: RouteDescription["segments"]): Template {
   const names = new Names();
   const parameters: Template["parameters"] = [];
   const words: string[] = [];
-  const segments = route.split("/").map((segment) => {
-    const isWildcard = segment === "*";
-    if (!isWildcard && !segment.startsWith(":")) {
-      words.push(segment);
-      return encodeURI(segment.toWellFormed());
+  const texts = segments.map((segment) => {
+    if (segment.kind === "literal") {
+      words.push(segment.text);
+      return encoded(segment.text);
     }
-    const name = names.claim(isWildcard ? "path" : segment.slice(1));
+    const isWildcard = segment.kind === "rest";
+    const { before, name: wanted, after } = isWildcard ? { before: "", name: "path", after: "" } : segment;
+    const name = names.claim(wanted);
     parameters.push({ name, isWildcard });
-    words.push("by", name);
-    return `{${name}}`;
+    words.push(before, "by", name, after);
+    return `${encoded(before)}{${name}}${encoded(after)}`;
   });
-  return { path: segments.join("/"), parameters, words: snakeCase(words.join(" ")) || "root" };
+  return { path: `/${texts.join("/")}`, parameters, words: snakeCase(words.join(" ")) || "root" };
 }

@@ -1,12 +1,14 @@
 // The bodies of errors (RFC 9457).
 
 import type { JsonSchema } from "../base/json-schema.ts";
-import type { Definition } from "../index.ts";
+import { essenceOf } from "./formats.ts";
+import { membersOf } from "./json-schema.ts";
 import type { Content } from "./model.ts";
 import { pascalCase } from "./names.ts";
-import { declared, type Subject } from "./subject.ts";
+import { declared, endingsWith, type ProblemDescription, type Subject } from "./subject.ts";
 
-export type ProblemDescription = NonNullable<Definition["errors"]>[number];
+const PROBLEM_JSON = "application/problem+json";
+const PROBLEM_XML = { name: "problem", namespace: "urn:ietf:rfc:7807" };
 
 const PROBLEM: JsonSchema = {
   title: "Problem",
@@ -52,9 +54,50 @@ function typedProblem(subject: Subject, { status, type, title, schema }: Problem
   return subject.components.use(data ? { ...standard, allOf: [data.root] } : standard, use);
 }
 
-/** The body of an error that may be any of these types, or also a plain problem. */
-export function problemContent(subject: Subject, types: ProblemDescription[], mayBePlain: boolean): Content {
+function problemSchema(subject: Subject, types: ProblemDescription[], mayBePlain: boolean): JsonSchema {
   const anyOf = types.map((type) => typedProblem(subject, type));
   if (mayBePlain) anyOf.push(subject.components.use(PROBLEM, { root: PROBLEM, side: "output", hint: "Problem" }));
-  return { "application/problem+json": { schema: anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf } } };
+  return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };
+}
+
+/** What `renderProblem` makes. With no type given, data that has the response's `status` is sent as a problem. */
+function renderedContent(subject: Subject): Content | undefined {
+  const { renderProblem, problemOutput } = subject.definition;
+  if (renderProblem === undefined || problemOutput === undefined) return undefined;
+  const data = declared(subject, problemOutput.schema, "output", "problemOutput", "error");
+  const hasStatus = membersOf(data.root, data.root).some(({ name }) => name === "status");
+  const types = problemOutput.type ? [problemOutput.type] : ["application/json", ...(hasStatus ? [PROBLEM_JSON] : [])];
+  return Object.fromEntries(types.map((type) => [type, { schema: data.use() }]));
+}
+
+/** The problem types that the graph itself sends with a status. */
+function graphProblems(subject: Subject, status: number): ProblemDescription[] {
+  const all = endingsWith(subject, status).flatMap(({ problem }) => (problem ? { ...problem, status } : []));
+  return [...new Map(all.map((problem) => [problem.type, problem])).values()];
+}
+
+/**
+ * The body of an error that may be any of these types, or also a plain problem. `status` is `undefined` for `default`.
+ * HTML and XML are listed only where the operation provides them: in a generated client, HTML would add `string` to the
+ * type of every error, though that client never asks for it.
+ */
+export function problemContent(
+  subject: Subject,
+  status: number | undefined,
+  thrown: ProblemDescription[],
+  mayBePlain: boolean,
+): Content {
+  const { provided = [] } = subject;
+  const own = status === undefined ? [] : graphProblems(subject, status);
+  const rendered = renderedContent(subject);
+  // A replay of a response that was too large to keep is a stored 409, which `renderProblem` never sees.
+  if (rendered && own.length > 0) return { [PROBLEM_JSON]: { schema: problemSchema(subject, [], true) }, ...rendered };
+  if (rendered) return rendered;
+  const schema = (): JsonSchema => problemSchema(subject, [...thrown, ...own], mayBePlain);
+  const content: Content = { [PROBLEM_JSON]: { schema: schema() } };
+  if (provided.some((type) => /^(application|text)\/xml$/.test(essenceOf(type)))) {
+    content["application/problem+xml"] = { schema: Object.assign(schema(), { xml: PROBLEM_XML }) };
+  }
+  if (provided.some((type) => essenceOf(type) === "text/html")) content["text/html"] = { schema: { type: "string" } };
+  return content;
 }

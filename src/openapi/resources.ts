@@ -1,24 +1,34 @@
 // The resources that serve the document and its reference page.
-import { type App, type Context, type Definition, etagFromBody, type Resource, resource } from "../index.ts";
-import { checkInfo, type OpenApiOptions, openapi } from "./document.ts";
-import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
+import {
+  type App,
+  type Context,
+  type Definition,
+  etagFromBody,
+  type Resource,
+  type RouteDescription,
+  resource,
+} from "../index.ts";
+import { checkInfo, checkOptions, openapi } from "./document.ts";
+import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
 import { marked, type ServedDocument, servedDocumentOf } from "./served-document.ts";
 import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
 
 /** What comes before a route in the request's path, if the path ends with it. */
-function before(route: string, { path, dispatchPath }: Context["request"]): string | undefined {
-  const pattern = route.split("/").filter((segment) => segment !== "" && segment !== "*");
+function before(route: RouteDescription, { path, dispatchPath }: Context["request"]): string | undefined {
+  const pattern = route.segments.filter(
+    (one) => one.kind === "parameter" || (one.kind === "literal" && one.text !== ""),
+  );
   const segments = path.split("/").filter((segment) => segment !== "");
   const start = segments.length - dispatchPath.length - pattern.length;
-  const fits = (segment: string, index: number): boolean =>
-    segment.startsWith(":") || segment === decodeURIComponent(segments[start + index] as string);
+  const fits = (segment: (typeof pattern)[number], index: number): boolean =>
+    segment.kind !== "literal" || segment.text === decodeURIComponent(segments[start + index] as string);
   return start >= 0 && pattern.every(fits) ? ["", ...segments.slice(0, start)].join("/") : undefined;
 }
 
-/** The document, with the prefix that a host such as Express has mounted the whole app under as its server. */
+/** The document. If a host such as Express has mounted the app under a prefix, that prefix is its server. */
 function documentFor(served: ServedDocument, { request }: Context): OpenApiDocument {
   const document = served.document();
-  if (document.servers !== undefined || request.contextPath === "") return document;
+  if (served.options.servers !== undefined || request.contextPath === "") return document;
   const [url] = served
     .routes()
     .flatMap((route) => before(route, request) ?? [])
@@ -35,7 +45,8 @@ function once<Value>(make: () => Value): () => Value {
 }
 
 /**
- * A resource that serves an app's document as JSON. It takes a function, so that it can be part of that very app.
+ * A resource that serves an app's document as JSON. It takes a function that returns the app, so that it can
+ * be one of that app's routes.
  *
  * @example const app: App = createApp({ ...routes, "/openapi.json": openapiResource(() => app, info) });
  */
@@ -46,14 +57,15 @@ export function openapiResource(
 ): Resource & Readonly<Definition> {
   if (typeof app !== "function") throw new TypeError("openapiResource: Give a function, as in () => app.");
   checkInfo(info);
+  checkOptions(options);
   const served: ServedDocument = {
     app,
     info,
-    servers: options.servers,
+    options,
     document: once(() => openapi(app(), info, options)),
     routes: once(() => {
       const { routes } = app().describe();
-      return routes.filter(({ definition }) => servedDocumentOf(definition) === served).map(({ route }) => route);
+      return routes.filter(({ definition }) => servedDocumentOf(definition) === served);
     }),
   };
   return resource({

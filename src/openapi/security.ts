@@ -1,27 +1,67 @@
 import type { MethodDocs } from "./docs.ts";
 import type { Operation } from "./model.ts";
 import { Names } from "./names.ts";
-import { reachedBy } from "./responses.ts";
 import type { Subject } from "./subject.ts";
 
 /** What a 401 asks for, unless `isAuthorized` says otherwise. */
 const BEARER: MethodDocs["security"] = { bearer: { type: "http", scheme: "bearer" } };
+
+type Requirement = NonNullable<Operation["security"]>[number];
+
+interface DescribedGuard {
+  mayRefuse: boolean;
+  isOptional: boolean;
+  /** The credentials that it takes. Any one of them will do. */
+  schemes: MethodDocs["security"];
+}
+
+/** An operation's guards, the outermost first. A resource's `docs` cannot make its group's guard public. */
+export function guardsOf({ guards, guardDocs, docs, statuses }: Subject): DescribedGuard[] {
+  return guards.map(({ isAuthorized = true, isOptional }, index) => {
+    const isInnermost = index === guards.length - 1;
+    const { public: isPublic, security } = isInnermost ? docs : (guardDocs[index] as MethodDocs);
+    const mayRefuse = !isPublic && isAuthorized !== true && statuses.includes(401);
+    // A group's own `docs` lie under the resource's, so they describe a guard that says nothing of itself.
+    const ofGroup = guardDocs.at(-1)?.security === undefined ? docs.security : undefined;
+    const implied = mayRefuse ? (ofGroup ?? BEARER) : undefined;
+    return { mayRefuse, isOptional, schemes: isPublic ? undefined : (security ?? implied) };
+  });
+}
+
+/** Drops the ways that repeat another, or that ask for all that another does and more. `{}` stands beside any. */
+function simplest(ways: Requirement[]): Requirement[] {
+  const sizeOf = (way: Requirement): number => Object.keys(way).length;
+  const isWithin = (part: Requirement, whole: Requirement): boolean => Object.keys(part).every((name) => name in whole);
+  return ways.filter(
+    (way, index) =>
+      !ways.some((other, at) =>
+        sizeOf(other) === sizeOf(way) ? at < index && isWithin(other, way) : sizeOf(other) > 0 && isWithin(other, way),
+      ),
+  );
+}
 
 /** Gathers the kinds of credentials that a document's operations take. */
 export class Security {
   readonly #names = new Names();
   readonly #known = new Map<string, [name: string, scheme: object]>();
 
-  /** The alternatives, for an operation that can end in 401 or whose docs name some. */
+  #nameOf(wanted: string, scheme: object): string {
+    const key = JSON.stringify([wanted, scheme]);
+    const entry = this.#known.get(key) ?? [this.#names.claim(wanted.replace(/[^\w.-]|^$/g, "_")), scheme];
+    this.#known.set(key, entry);
+    return entry[0];
+  }
+
+  /** The ways to pass all of an operation's guards. `{}` is OpenAPI's way to say that credentials are optional. */
   requiredBy(subject: Subject): Operation["security"] {
-    const { public: isPublic, security = reachedBy(subject).has(401) ? BEARER : undefined } = subject.docs;
-    if (isPublic || security === undefined) return undefined;
-    return Object.entries(security).map(([wanted, scheme]) => {
-      const key = JSON.stringify([wanted, scheme]);
-      const entry = this.#known.get(key) ?? [this.#names.claim(wanted.replace(/[^\w.-]|^$/g, "_")), scheme];
-      this.#known.set(key, entry);
-      return { [entry[0]]: [] };
-    });
+    let ways: Requirement[] | undefined;
+    for (const { schemes, isOptional } of guardsOf(subject)) {
+      if (schemes === undefined) continue;
+      const own = Object.entries(schemes).map(([name, scheme]): Requirement => ({ [this.#nameOf(name, scheme)]: [] }));
+      if (isOptional) own.push({});
+      ways = (ways ?? [{}]).flatMap((earlier) => own.map((way) => ({ ...earlier, ...way })));
+    }
+    return ways && simplest(ways);
   }
 
   get schemes(): Record<string, object> | undefined {

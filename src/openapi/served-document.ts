@@ -1,16 +1,16 @@
 // How a resource that serves a document is known again among an app's routes.
 import type { App, Definition, RouteDescription } from "../index.ts";
-import type { OpenApiDocument, OpenApiInfo } from "./model.ts";
+import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
 
 /** Where a served document comes from. */
 export interface ServedDocument {
   app: () => App;
   info: OpenApiInfo;
-  servers: Readonly<OpenApiDocument["servers"]>;
+  options: OpenApiOptions;
   /** Made when it is first wanted, and then kept. */
   document(): OpenApiDocument;
   /** The routes of the app that serve it. */
-  routes(): string[];
+  routes(): RouteDescription[];
 }
 
 /** Registered, since the `pointsman` command may be another copy of the package than the app's. */

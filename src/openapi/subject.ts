@@ -1,18 +1,29 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { JsonSchema, Side } from "../base/json-schema.ts";
 import { reads, traitsOf } from "../http/methods.ts";
-import type { OperationDescription, RouteDescription } from "../index.ts";
+import type { AppDescription, Definition, OperationDescription } from "../index.ts";
 import type { Components } from "./components.ts";
-import type { MethodDocs } from "./docs.ts";
+import type { Gathered } from "./docs.ts";
+import type { OpenApiVersion } from "./model.ts";
 import { pascalCase } from "./names.ts";
+import type { Template } from "./paths.ts";
+
+export type ProblemDescription = NonNullable<Definition["errors"]>[number];
+
+/** What all the operations of one document share. */
+export interface Shared {
+  app: AppDescription;
+  version: OpenApiVersion;
+  components: Components;
+}
 
 /** One method of one route, as it is being described. */
-export interface Subject extends RouteDescription, OperationDescription {
-  /** As OpenAPI writes it. */
-  path: string;
+export interface Subject extends Shared, OperationDescription, Omit<Gathered, "unknownKeys"> {
+  route: string;
+  template: Template;
   id: string;
-  docs: MethodDocs;
-  components: Components;
+  /** The problem types that its callbacks may throw. */
+  errors: ProblemDescription[];
   /** Says what the document cannot tell about this route. */
   warn(message: string): void;
 }
@@ -27,10 +38,18 @@ export interface Declared {
 }
 
 /** `key` names the schema in a warning, and `role` in the name of a component. */
-export function declared(subject: Subject, schema: StandardSchemaV1, side: Side, key: string, role: string): Declared {
+export function declared(
+  subject: Subject,
+  schema: StandardSchemaV1,
+  side: Side,
+  key: string,
+  role: string,
+  adapt = (json: JsonSchema): JsonSchema => json,
+): Declared {
   const { components, id, warn } = subject;
-  const { json: root, gap } = components.convert(schema, side);
+  const { json, gap } = components.convert(schema, side);
   if (gap !== undefined) warn(`${key} ${gap}`);
+  const root = adapt(json);
   return {
     root,
     hasGap: gap !== undefined,
@@ -38,11 +57,16 @@ export function declared(subject: Subject, schema: StandardSchemaV1, side: Side,
   };
 }
 
+/** A key as the author wrote it: in the method's block, or else on the resource under the name `outside`. */
+export function keyOf({ method, block, isMergePatch }: Subject, key: string, outside = key): string {
+  return block?.[key as keyof typeof block] === undefined ? outside : `${isMergePatch ? "PUT" : method}: ${key}`;
+}
+
 export function isRead({ method }: OperationDescription): boolean {
   return reads(traitsOf(method));
 }
 
-/** The ways that this resource's graph can end, less those that any resource's can. */
-export function ownEndings({ endings }: OperationDescription): OperationDescription["endings"] {
-  return endings.filter(({ common }) => !common);
+/** The ways that this resource's graph can end with a status, without those that any resource has. */
+export function endingsWith({ endings }: OperationDescription, status: number): OperationDescription["endings"] {
+  return endings.filter((ending) => ending.status === status && !ending.common);
 }

@@ -18,6 +18,24 @@ test("an outside validator accepts the notes example, of which nothing is unknow
 test("a mistake in the arguments names its fix", () => {
   expect(() => openapi({}, INFO)).toThrow("createApp");
   expect(() => openapi(createApp({}), { title: "No version" })).toThrow("Give a title and a version");
+  expect(() => openapi(createApp({}), INFO, { version: "1.0.0" })).toThrow("goes in info");
+  expect(() => openapi(createApp({}), INFO, { tags: ["Notes"] })).toThrow("tags: Give a list");
+});
+
+test("the server is basePath or the root, unless servers are given, and trailingSlash adds no path", async () => {
+  const routes = { "/a": JSON_OUT, "/b/": JSON_OUT };
+  const { document } = await documentOf(routes, { basePath: "/api/", trailingSlash: "redirect" });
+  expect([document.servers, Object.keys(document.paths)]).toEqual([[{ url: "/api" }], ["/a", "/b/"]]);
+  expect((await documentOf(routes)).document.servers).toEqual([{ url: "/" }]);
+  const servers = [{ url: "https://api.example" }];
+  expect(openapi(createApp({}, { basePath: "/api" }), INFO, { servers }).servers).toEqual(servers);
+});
+
+test("tags are declared, those that are given first, and an operation with no summary gets its id in words", () => {
+  const app = createApp(resourcesOf({ "/a/:id": { docs: { tags: ["One", "Two"] } } }));
+  const { tags, paths } = openapi(app, INFO, { tags: [{ name: "Two", description: "The second." }] });
+  expect(tags).toEqual([{ name: "Two", description: "The second." }, { name: "One" }]);
+  expect(paths["/a/{id}"].get.summary).toBe("Get a by id");
 });
 
 describe("paths and names", () => {
@@ -29,6 +47,8 @@ describe("paths and names", () => {
       "/a/b": JSON_OUT,
       "/files/:path/*": JSON_OUT,
       "/x{y} z": JSON_OUT,
+      "/x{}": JSON_OUT,
+      "/jobs/{id}:cancel": JSON_OUT,
       "/named": { ...JSON_OUT, docs: { GET: { operationId: "get_root" } } },
     });
     expect(Object.entries(paths).map(([path, { get }]) => [path, get.operationId])).toEqual([
@@ -37,7 +57,9 @@ describe("paths and names", () => {
       ["/a-b", "get_a_b"],
       ["/a/b", "get_a_b_2"],
       ["/files/{path}/{path_2}", "get_files_by_path_by_path_2"],
-      ["/x%7By%7D%20z", "get_x_y_z"],
+      ["/x{y}%20z", "get_x_by_y_z"],
+      ["/x%7B%7D", "get_x"],
+      ["/jobs/{id}:cancel", "get_jobs_by_id_cancel"],
       ["/named", "get_root"],
     ]);
   });
@@ -165,6 +187,10 @@ describe("what the document cannot know", () => {
     ["query names no members", { query: z.record(z.string(), z.string()) }],
     ["output has a part with no JSON Schema", { ...JSON_OUT, output: z.object({ a: z.date(), b: z.custom() }) }],
     ['docs has "sumary"', { docs: { GET: { sumary: "" } } }],
+    ['docs has "sumary"', { GET: { docs: { sumary: "" }, handle: () => 1 } }],
+    ['docs has "headers.A b"', { docs: { headers: { "A b": "" } } }],
+    ["PUT: input has no JSON Schema", { PUT: { input: v.object({}), handle() {} } }],
+    ["QUERY is left out", { QUERY: { handle: () => 1 } }],
     ['docs has "operationId"', { docs: { operationId: "read" } }],
   ])("%s: one warning, by route and key", async (warning, definition) => {
     expect((await documentOf({ "/x": definition })).warnings).toEqual([expect.stringContaining(`/x: ${warning}`)]);

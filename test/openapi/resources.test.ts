@@ -44,6 +44,12 @@ test("a host's mount prefix is the document's server, unless servers are given",
   expect(await serversOf(documented({ options: { servers: [{ url: "/api" }] } }))).toEqual([{ url: "/api" }]);
 });
 
+test("under basePath and a host's mount, and at a route with a parameter, the server has both prefixes", async () => {
+  const app = createApp({ "/{v}.json": openapiResource(() => app, INFO) }, { basePath: "/api" });
+  expect((await (await app.fetch("/a.json")).json()).servers).toEqual([{ url: "/api" }]);
+  expect((await (await fetch(`${await underExpress(app)}/a.json`)).json()).servers).toEqual([{ url: "/api/v1" }]);
+});
+
 test("the page is behind the document's guards", async () => {
   const app = documented({ guard: { isAuthorized: () => false } });
   for (const path of ["/meta/docs", "/meta/docs?file=openapi.json"]) expect((await app.fetch(path)).status).toBe(401);
@@ -60,14 +66,15 @@ test("the page serves its own files and no others", async () => {
 test("a mistake throws when the resource is made", () => {
   expect(() => openapiResource(createApp({}), INFO)).toThrow("() => app");
   expect(() => openapiResource(() => {}, {})).toThrow("Give a title");
+  expect(() => openapiResource(() => {}, INFO, { version: "3.0" })).toThrow('"3.1" or "3.2"');
   expect(() => referenceResource("/openapi.json")).toThrow("openapiResource");
 });
 
-test.skipIf(!CHROMIUM)(
-  "in a browser and under a prefix, the page tries an operation and asks only the app",
-  async () => {
+test.skipIf(!CHROMIUM).each(["3.1", "3.2"])(
+  "in a browser and under a prefix, the page of OpenAPI %s tries an operation and asks only the app",
+  async (version) => {
     const title = "</title><b>Notes";
-    const url = await underExpress(documented({ info: { ...INFO, title } }));
+    const url = await underExpress(documented({ info: { ...INFO, title }, options: { version } }));
     const browser = await launchBrowser();
     onTestFinished(() => browser.close());
     const page = await browser.newPage();

@@ -53,7 +53,7 @@ describe("an operation lists the statuses that its graph can reach", () => {
   test("a validator brings its request and response headers, and only its own", async () => {
     const tagged = await operationsOf({ ...WRITABLE, generateETag: () => 1 });
     expect(namesOf(tagged.get)).toEqual(["If-None-Match", "If-Match"]);
-    expect(namesOf(tagged.put)).toEqual(["If-Match", "If-None-Match"]);
+    expect(namesOf(tagged.put)).toEqual(["If-Match", "If-None-Match", "Prefer"]);
     for (const status of [200, 304]) expect(Object.keys(tagged.get.responses[status].headers)).toEqual(["ETag"]);
     const dated = await operationsOf({ ...WRITABLE, lastModified: () => new Date() });
     expect(namesOf(dated.get)).toEqual(["If-Modified-Since"]);
@@ -65,7 +65,7 @@ describe("an operation lists the statuses that its graph can reach", () => {
     const { get, put } = await operationsOf({ ...WRITABLE, cacheControl: "no-store" });
     const carrying = ({ responses }) =>
       Object.keys(responses).filter((key) => responses[key].headers?.["Cache-Control"]);
-    expect([carrying(get), carrying(put)]).toEqual([["200"], ["200"]]);
+    expect([carrying(get), carrying(put)]).toEqual([["200"], ["200", "201"]]);
   });
 
   test("only a resource that provides bytes lists ranges", async () => {

@@ -15,18 +15,23 @@ export function resourcesOf(definitions) {
   return Object.fromEntries(Object.entries(definitions).map(([route, definition]) => [route, resource(definition)]));
 }
 
+/** An outside validator must accept the document. */
+export async function expectValid(document) {
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
+}
+
 /** The document of some definitions, by route. Every one must satisfy an outside validator. */
-export async function documentOf(definitions, options) {
+export async function documentOf(definitions, options, version = undefined) {
   const warnings = [];
   const app = createApp(resourcesOf(definitions), options);
-  const document = openapi(app, INFO, { onWarning: (warning) => warnings.push(warning) });
-  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
+  const document = openapi(app, INFO, { version, onWarning: (warning) => warnings.push(warning) });
+  await expectValid(document);
   return { document, warnings, paths: document.paths, schemas: document.components.schemas };
 }
 
 /** One definition's operations, by lower-case method. */
-export async function operationsOf(definition, options) {
-  return (await documentOf({ "/": definition }, options)).paths["/"];
+export async function operationsOf(definition, options, version = undefined) {
+  return (await documentOf({ "/": definition }, options, version)).paths["/"];
 }
 
 export function statusesOf(operation) {

@@ -1,21 +1,14 @@
 // One operation as a method of the client.
 
 import { facetsOf, type JsonSchema } from "../../base/json-schema.ts";
+import { takesBody, traitsOf } from "../../http/methods.ts";
 import { formatOf } from "../formats.ts";
 import { takesFile } from "../json-schema.ts";
-import type { OpenApiDocument, Operation, Parameter } from "../model.ts";
+import type { OpenApiDocument, Parameter } from "../model.ts";
 import { Names, pascalCase } from "../names.ts";
+import { type Endpoint, resultOf, returning } from "./result.ts";
 import { bracketed, docstring, identifier, indent, KEYWORDS, string, WIDTH, wrap } from "./syntax.ts";
-import { type Types, union } from "./types.ts";
-
-/** What a method is written from. */
-export interface Endpoint extends Operation {
-  name: string;
-  method: string;
-  path: string;
-  document: OpenApiDocument;
-  types: Types;
-}
+import { union } from "./types.ts";
 
 /** An argument of the method. */
 interface Argument {
@@ -58,9 +51,9 @@ function mayHoldFile(schema: JsonSchema, document: OpenApiDocument): boolean {
   return [...reached].some((one) => one.format === "binary" || Object.keys(one).length === 0);
 }
 
-/** The body's arguments, and how `_send` is given them. With no accepted table, a callback may read content itself. */
+/** The body's arguments, and how `_send` is given them. With no accepted table, a callback may read the body itself. */
 function bodyOf({ name, method, requestBody, document, types }: Endpoint): { own: Argument[]; passed: string[] } {
-  if (!["POST", "PUT", "PATCH"].includes(method)) return { own: [], passed: [] };
+  if (requestBody === undefined && !takesBody(traitsOf(method))) return { own: [], passed: [] };
   const { required = false, content = { "*/*": { schema: {} } } } = requestBody ?? {};
   const offers = Object.entries(content);
   const hasFiles = offers.some(([type, { schema }]) => formatOf(type) === "multipart" && mayHoldFile(schema, document));
@@ -79,40 +72,6 @@ function bodyOf({ name, method, requestBody, document, types }: Endpoint): { own
   const passed = ["body=body", `content_type=${isChoice ? "content_type" : string(mediaType)}`];
   // So that None is sent as JSON's null, where that is a value.
   return { own, passed: required && type.includes("None") ? [...passed, "required=True"] : passed };
-}
-
-interface Result {
-  /** The media type to ask for. */
-  accept: string | undefined;
-  type: string[];
-  /** How the response is read. */
-  reading: "decoded" | "bytes" | "lines";
-}
-
-function resultOf({ name, method, responses, document, types }: Endpoint): Result {
-  const result: Result = { accept: undefined, type: [], reading: "decoded" };
-  for (const [status, { content = {} }] of Object.entries(responses)) {
-    // A redirect is followed, to a resource that may send anything.
-    if (status === "303") result.type.push("Any");
-    if (!/^(2..|300)$/.test(status) || status === "206") continue;
-    const offers = Object.entries(content);
-    const [mediaType, body] = offers.find(([type]) => formatOf(type) === "json") ?? offers[0] ?? [];
-    if (mediaType === undefined || body === undefined) {
-      result.type.push(status === "202" ? "Any" : "None");
-      continue;
-    }
-    const format = formatOf(mediaType);
-    if (format !== "any") result.accept = mediaType;
-    if (method === "GET" && takesFile(body.schema, document)) result.reading = "bytes";
-    if (/^text\/event-stream/i.test(mediaType)) result.reading = "lines";
-    if (format === "json" || format === "any") result.type.push(...types.of(body.schema, pascalCase(`${name} result`)));
-    else result.type.push(format === "text" || format === "xml" ? "str" : "bytes");
-  }
-  // Any stands for None too, which spares the caller a check that the resource may never need.
-  if (result.type.includes("Any")) result.type = result.type.filter((type) => type !== "None");
-  result.type = result.type.map((type) => (type === "File" ? "bytes" : type));
-  if (result.reading !== "decoded") result.type = [result.reading === "bytes" ? "bytes" : "Iterator[str]"];
-  return result;
 }
 
 /** The path's own braces are percent-encoded, so each one here is a parameter's. */
@@ -144,12 +103,6 @@ function documentation(endpoint: Endpoint, all: Argument[]): string[] {
   );
 }
 
-function returning(reading: Result["reading"], type: string): string {
-  if (reading === "bytes") return "return _checked(_response).content";
-  if (reading === "lines") return "return _lines(_checked(_response))";
-  return type === "None" ? "_checked(_response)" : "return _decoded(_response)";
-}
-
 export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
   const { name, method, path, parameters = [] } = endpoint;
   const { own, passed } = bodyOf(endpoint);
@@ -171,7 +124,7 @@ export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
     ...(headers.length > 0 ? [bracketed("headers={", headers, "}")] : []),
     "more_headers=headers",
     ...passed,
-    ...(reading === "lines" ? ["stream=True"] : []),
+    ...(reading === "decoded" || reading === "bytes" ? [] : ["stream=True"]),
   ];
   const isBody = ({ name }: Argument): boolean => name === "body";
   const keywords = [

@@ -25,4 +25,8 @@ export const CLIENT: string = section("client");
 /** For the style that decodes. */
 export const DECODING: string = section("decoding");
 
+/** For a client that reads events. Any other leaves the name free for a schema. */
+export const EVENTS: string = section("events");
+export const EVENT_NAMES: readonly string[] = ["ServerEvent"];
+
 export const ENCODING: string = section("encoding");

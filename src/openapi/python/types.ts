@@ -62,12 +62,13 @@ export class Types {
   /** Each is a list of lines. */
   readonly definitions: string[][] = [];
   readonly #document: OpenApiDocument;
-  readonly #names = new Names([...KEYWORDS, ...RUNTIME_NAMES]);
+  readonly #names: Names;
   readonly #known = new Map<string, string>();
   /** The references that are being followed. Only a TypedDict can contain itself. */
   #following: string[] = [];
 
-  constructor(document: OpenApiDocument) {
+  constructor(document: OpenApiDocument, reserved: readonly string[]) {
+    this.#names = new Names([...KEYWORDS, ...RUNTIME_NAMES, ...reserved]);
     this.#document = document;
   }
 

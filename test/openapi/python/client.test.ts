@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { createApp, ok, postProcess, seeOther } from "pointsman";
+import { createApp, event, mergePatch, ok, postProcess, seeOther, updated } from "pointsman";
 import { pythonClient } from "pointsman/openapi";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -83,7 +83,77 @@ const AWKWARD = {
   "/types": { ...JSON_OUT, ...JSON_IN, allowedMethods: ["GET", "PUT"], input: AWKWARD_TYPES, output: z.array(Tree) },
 };
 
+const Tick = z.object({ n: z.int() }).meta({ id: "Tick" });
+const Page = z.object({ title: z.string(), text: z.string().optional() }).meta({ id: "Page" });
+
+async function* ticks({ request }) {
+  for (let n = Number(request.headers.get("last-event-id") ?? 0) + 1; n <= 2; n++) {
+    yield event({ n }, { id: n, name: n === 2 ? "last" : undefined });
+  }
+}
+
+const BLOCKS = {
+  "/pages/{name}.json": {
+    resourceExists: (ctx) => ({ title: ctx.params.name, text: "Old" }),
+    output: Page,
+    GET: { handle: (ctx) => ctx.entity },
+    PUT: { input: Page, success: [200], handle: (ctx) => updated(ctx.input) },
+    PATCH: mergePatch,
+    DELETE: { input: Page, success: [200], handle: (ctx) => ctx.input },
+  },
+  "/search": {
+    QUERY: { docs: { operationId: "search" }, input: Tick, output: z.array(Tick), handle: (ctx) => [ctx.input] },
+    POST: { idempotency: { required: true }, success: [200], handle: () => ok([Math.random()]) },
+    extensionMethods: { "M-SEARCH": { output: z.string(), success: [200], handle: (ctx) => ctx.request.method } },
+  },
+  "/events": { GET: { provides: ["text/event-stream"], output: Tick, handle: ticks } },
+  "/lines": {
+    output: Tick,
+    GET: { provides: ["application/json", "application/x-ndjson"], handle: ticks },
+    POST: { provides: ["application/jsonl"], handle: ticks },
+  },
+  "/socket": { GET: { upgrade() {} } },
+};
+
 describe.skipIf(!PYTHON)("the generated client", () => {
+  test("calls blocks, QUERY and extension methods, and has no method for a WebSocket", async () => {
+    const calls = [
+      "c.get_pages_by_name_json('a/b.c')",
+      "c.patch_pages_by_name_json('a', body={'text': None})",
+      "c.put_pages_by_name_json('a', body={'title': 'b'}, prefer='return=minimal')",
+      "c.delete_pages_by_name_json('a', body={'title': 'b'})",
+      "c.search(body={'n': 1})",
+      "c.m_search_search()",
+      "c.post_search(idempotency_key='k') == c.post_search(idempotency_key='k')",
+      "c.post_search()",
+      "c.get_socket()",
+    ];
+    expect(await evaluate(BLOCKS, calls)).toEqual([
+      { title: "a/b.c", text: "Old" },
+      { title: "a" },
+      null,
+      { title: "b" },
+      [{ n: 1 }],
+      "M-SEARCH",
+      true,
+      "TypeError",
+      "AttributeError",
+    ]);
+  });
+
+  test("reads the items of a stream, and resumes events", async () => {
+    const calls = ["c.get_lines()", "list(c.get_lines_stream())", "list(c.post_lines())"];
+    calls.push("[vars(one) for one in c.get_events()]", "[one.data for one in c.get_events(last_event_id='1')]");
+    expect(await evaluate(BLOCKS, calls)).toEqual([
+      ...Array(3).fill([{ n: 1 }, { n: 2 }]),
+      [
+        { data: { n: 1 }, id: "1", name: "message" },
+        { data: { n: 2 }, id: "2", name: "last" },
+      ],
+      [{ n: 2 }],
+    ]);
+  });
+
   test("creates, reads, conditionally updates and uploads against the notes example", async () => {
     expect(await runScript(notesRoutes(), USE_NOTES)).toBe("304\n412 Precondition Failed\n422 /title\n410\n");
   });
@@ -102,7 +172,7 @@ client.close()`;
   test("percent-encodes path parameters, and refuses those that would name another resource", async () => {
     const definitions = {
       "/words/:from": showing((ctx) => ctx.params),
-      "/é {x}/*": showing((ctx) => ctx.request.dispatchPath),
+      "/é {x}{}/*": showing((ctx) => ctx.request.dispatchPath),
     };
     const calls = ["c.get_words_by_from('a/b?c#%41 é')", "c.get_é_x_by_path('a b/c')", "c.get_words_by_from('..')"];
     calls.push("c.get_words_by_from('')", "c.get_é_x_by_path('a/../b')");
@@ -322,13 +392,18 @@ test.skipIf(!MYPY)("mypy --strict accepts both styles and a right use, and refus
     "client.py": pythonClient(notes),
     "raw.py": pythonClient(notes, { raw: true }),
     "awkward.py": pythonClient(createApp(resourcesOf(AWKWARD))),
+    "blocks.py": pythonClient(createApp(resourcesOf(BLOCKS))),
     "empty.py": pythonClient(createApp({})),
     "right.py": USE_NOTES,
     "wrong.py": `from client import Client
 Client("").get_notes_by_id("one")
 Client("").get_notes_by_id(1)["titel"]
-Client("").post_notes(body={"title": "No text"})`,
+Client("").post_notes(body={"title": "No text"})
+import blocks
+blocks.Client("").patch_pages_by_name_json("a", body={"text": None})
+blocks.Client("").patch_pages_by_name_json("a", body={"title": None})
+next(blocks.Client("").get_events()).data["m"]`,
   });
   const { stdout } = await run(MYPY, ["-m", "mypy", "--strict", "."], { cwd });
-  expect(stdout.match(/^\S+(?=: error)/gm), stdout).toEqual(["wrong.py:2", "wrong.py:3", "wrong.py:4"]);
+  expect(stdout.match(/^\S+(?=: error)/gm), stdout).toEqual([2, 3, 4, 7, 8].map((line) => `wrong.py:${line}`));
 });

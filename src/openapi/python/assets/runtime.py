@@ -5,9 +5,11 @@
 # mypy: no-warn-return-any
 from __future__ import annotations
 
+import dataclasses
 import json
 import mimetypes
 import threading
+import typing
 import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -57,7 +59,7 @@ class Client:
 
     @property
     def last_etag(self) -> str:
-        """The ETag of `last_response`. With none it raises, so no write loses its `if_match`."""
+        """The ETag of `last_response`. Raises if there is none, so no write loses `if_match`."""
         response = self.last_response
         if response is None or "ETag" not in response.headers:
             raise LookupError("The latest call of this thread got no ETag.")
@@ -103,7 +105,7 @@ class Client:
 
 # section: decoding
 class ApiError(requests.HTTPError):
-    """A response that is no success. `problem` is its body (RFC 9457), with at least a title."""
+    """A response that is not a success. `problem` is its body (RFC 9457), with at least a title."""
 
     def __init__(self, response: requests.Response) -> None:
         try:
@@ -147,6 +149,41 @@ def _lines(response: requests.Response) -> Iterator[str]:
     with response:
         for line in response.iter_lines(chunk_size=None):
             yield line.decode()
+
+
+def _items(response: requests.Response) -> Iterator[Any]:
+    return (json.loads(line) for line in _lines(response) if line.strip())
+
+
+# section: events
+_Data = typing.TypeVar("_Data")
+
+
+@dataclasses.dataclass(frozen=True)
+class ServerEvent(typing.Generic[_Data]):
+    """A server-sent event. To resume a stream, give the last `id` as `last_event_id`."""
+
+    data: _Data
+    id: str | None
+    name: str
+
+
+def _events(response: requests.Response) -> Iterator[ServerEvent[Any]]:
+    data: list[str] = []
+    last_id, name = None, ""
+    for line in _lines(response):
+        field, _, value = line.partition(":")
+        value = value.removeprefix(" ")
+        if field == "data":
+            data.append(value)
+        elif field == "id":
+            last_id = value
+        elif field == "event":
+            name = value
+        elif not line:
+            if data:
+                yield ServerEvent(json.loads("\n".join(data)), last_id, name or "message")
+            data, name = [], ""
 
 
 # section: encoding

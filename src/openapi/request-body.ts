@@ -1,0 +1,36 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { traitsOf } from "../http/methods.ts";
+import { bodyOf, hiddenContent } from "./bodies.ts";
+import { mergePatchOf } from "./merge-patch.ts";
+import type { Operation } from "./model.ts";
+import { declared, keyOf, type Subject } from "./subject.ts";
+
+const MERGE_PATCH = "A JSON merge patch (RFC 7396). Send only the members to change. `null` removes a member.";
+
+function takesNothing(schema: StandardSchemaV1): boolean {
+  try {
+    const result = schema["~standard"].validate(undefined);
+    if (!("then" in result)) return result.issues === undefined;
+    result.catch(() => {});
+  } catch {
+    // A schema that throws at `undefined` does not take it.
+  }
+  return false;
+}
+
+export function requestBodyOf(subject: Subject): Operation["requestBody"] {
+  const { method, accepted, schemas, isMergePatch } = subject;
+  if (accepted?.length === 0) return undefined;
+  const [key, table] = method === "PATCH" ? ["patchInput", "patchTypesAccepted"] : ["input", "contentTypesAccepted"];
+  const { input } = schemas;
+  const adapt = isMergePatch ? mergePatchOf : undefined;
+  const data = input && declared(subject, input, "input", keyOf(subject, "input", key), "body", adapt);
+  return {
+    description: isMergePatch ? MERGE_PATCH : undefined,
+    // POST and DELETE get past 415 with no body.
+    required: traitsOf(method).body === "required" || (input !== undefined && !takesNothing(input)),
+    content: accepted
+      ? Object.fromEntries(accepted.map((type) => [type, bodyOf(type, data)]))
+      : hiddenContent(subject, keyOf(subject, table), data),
+  };
+}

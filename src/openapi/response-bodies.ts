@@ -1,0 +1,64 @@
+// The bodies of successful responses.
+import { traitsOf } from "../http/methods.ts";
+import { BYTES, bodyOf, hiddenContent } from "./bodies.ts";
+import { formatOf } from "./formats.ts";
+import type { Content } from "./model.ts";
+import { mayBeUpdated } from "./statuses.ts";
+import { streamBodyOf } from "./streams.ts";
+import { type Declared, declared, isRead, keyOf, type Subject } from "./subject.ts";
+
+/** The schema that checks a body, if any does. `updated` sends GET's, and any other reply has the write's. */
+function dataOf(subject: Subject, status: number): Declared | undefined {
+  const { method, block, definition, schemas } = subject;
+  const isPostLike = traitsOf(method).performer === "postAction";
+  const key = keyOf(subject, "output", isPostLike && definition.postOutput !== undefined ? "postOutput" : "output");
+  const ofGet = (): Declared | undefined =>
+    schemas.output && declared(subject, schemas.output, "output", isRead(subject) ? key : "output", "result");
+  if (isRead(subject)) return ofGet();
+  // Outside a block, `output` does not check the body of a 202.
+  if (status === 202 && block === undefined && !isPostLike) return undefined;
+  const isUpdated = mayBeUpdated(subject, status);
+  // PUT and PATCH with no schema of their own are taken to send the entity. A POST may well send something else.
+  if (schemas.reply === undefined) return isUpdated && !isPostLike ? ofGet() : undefined;
+  const reply = declared(subject, schemas.reply, "output", key, "result");
+  const other = isUpdated && schemas.output !== schemas.reply ? ofGet() : undefined;
+  return other === undefined ? reply : { ...reply, use: () => ({ anyOf: [reply.use(), other.use()] }) };
+}
+
+function typesOf(subject: Subject, status: number, provided: string[]): string[] {
+  if (isRead(subject)) return provided;
+  // A write's reply is JSON where the negotiated type cannot carry data.
+  const alwaysFits = provided.length > 0 && provided.every((type) => /json|xml|form/.test(formatOf(type)));
+  const rendered = mayBeUpdated(subject, status) ? (subject.rendered ?? ["*/*"]) : [];
+  return [...provided, ...rendered, ...(alwaysFits ? [] : ["application/json"])];
+}
+
+function contentOf(subject: Subject, status: number): Content | undefined {
+  const { provided } = subject;
+  const data = dataOf(subject, status);
+  if (provided === undefined) return hiddenContent(subject, keyOf(subject, "contentTypesProvided"), data);
+  const types = [...new Set(typesOf(subject, status, provided))];
+  if (types.length === 0) return undefined;
+  return Object.fromEntries(types.map((type) => [type, streamBodyOf(subject, type, data) ?? bodyOf(type, data)]));
+}
+
+/** Parts of a body are only bytes, whatever its type. */
+function partialContentOf({ provided = ["*/*"] }: Subject): Content {
+  return Object.fromEntries([...provided, "multipart/byteranges"].map((type) => [type, { schema: BYTES }]));
+}
+
+/** `statuses` are all that the operation lists. */
+export function successContent(subject: Subject, status: number, statuses: ReadonlySet<number>): Content | undefined {
+  const { method, block, docs, schemas } = subject;
+  if (method === "HEAD" || status < 200 || status > 300 || status === 204 || status === 205) return undefined;
+  if (status === 206) return partialContentOf(subject);
+  // A 202 that no schema checks would make the operation's result any value, so the author must ask for its body.
+  const isAsked = (block?.success ?? docs.success)?.includes(202);
+  if (status === 202 && !isAsked && schemas.reply !== undefined && dataOf(subject, status) === undefined)
+    return undefined;
+  // This counts as a use of the schema even if it is then dropped, so that a component keeps its name.
+  const content = contentOf(subject, status);
+  // A PUT that is 204 when it replaces has no body when it creates, either.
+  const isBare = status === 201 && traitsOf(method).mayCreate && statuses.has(204) && !statuses.has(200);
+  return isBare ? undefined : content;
+}
