@@ -6,7 +6,9 @@ import { type Command, CommandError, UsageError, type Values } from "./command.t
 /** A stream may never end, so it is read only up to this, and only while there is time. */
 const MOST_STREAMED = 16 * 2 ** 20;
 
-function contentOf(data: string): Buffer {
+const NO_SOCKET = "A WebSocket needs a socket, and explain has none, so this ran as a plain GET and cannot end in 101.";
+
+function bodyOf(data: string): Buffer {
   if (!data.startsWith("@")) return Buffer.from(data);
   try {
     return readFileSync(data === "@-" ? 0 : data.slice(1));
@@ -26,7 +28,7 @@ function requestOf(method: string, target: string, values: Values): Request {
   if (!/^(\/|https?:\/\/)/.test(target)) throw new UsageError(`The path "${target}" must start with a slash.`);
   const lines = ((values.header ?? []) as string[]).map(headerOf);
   const data = values.data ?? values.json;
-  const body = typeof data === "string" ? contentOf(data) : undefined;
+  const body = typeof data === "string" ? bodyOf(data) : undefined;
   try {
     const headers = new Headers(lines);
     if (body !== undefined) headers.set("content-length", String(body.length));
@@ -53,7 +55,7 @@ async function readBody({ body, headers }: Response, deadline: Promise<undefined
       chunks.push(next.value);
       size += next.value.length;
       if (size > MOST_STREAMED && !headers.has("content-length")) return [Buffer.concat(chunks), "The body goes on."];
-      // A source that never waits would otherwise keep the deadline's timer from its turn.
+      // A source that never waits would otherwise keep the deadline's timer from running.
       await new Promise(setImmediate);
     }
   } catch (error) {
@@ -73,8 +75,8 @@ export const explain: Command = {
   operands: ["method", "path"],
   options: {
     header: { value: "line", short: "H", multiple: true, help: "A header, as 'Name: value'. It may be repeated." },
-    data: { value: "content", short: "d", help: "The content, @file, or @- for standard input. Default type: JSON." },
-    json: { value: "content", help: "The same as --data, for commands copied from curl." },
+    data: { value: "body", short: "d", help: "The request body, @file, or @- for standard input. Default type: JSON." },
+    json: { value: "body", help: "The same as --data, for commands copied from curl." },
     timeout: { value: "seconds", help: "How long to wait for the whole response. Default: 5." },
   },
   example: `pointsman explain app.js GET /notes/1 -H 'If-None-Match: "1"'`,
@@ -90,7 +92,9 @@ export const explain: Command = {
       const [bytes, cut] = await readBody(response, deadline);
       const fields = [...response.headers].map(([name, value]) => `${name}: ${value}`);
       const head = [`HTTP/1.1 ${response.status} ${response.statusText}`, ...fields].join("\n");
-      return `${[text, head, shown(bytes).replace(/\n$/, ""), cut && `(${cut})`].filter(Boolean).join("\n\n")}\n`;
+      const isHandshake = request.headers.get("upgrade")?.toLowerCase() === "websocket";
+      const notes = [cut, isHandshake && NO_SOCKET].map((note) => note && `(${note})`);
+      return `${[text, head, shown(bytes).replace(/\n$/, ""), ...notes].filter(Boolean).join("\n\n")}\n`;
     };
   },
 };

@@ -9,8 +9,13 @@ interface Drawing {
   edges: { from: string; to: string; label: string; isRaised: boolean }[];
 }
 
+/** Neither format takes the hyphen of a method such as M-SEARCH in an id. */
+function plainId(text: string): string {
+  return text.replace(/\W/g, "_");
+}
+
 function drawingOf({ method, decisions, endings }: OperationDescription): Drawing {
-  const idOf = (place: string | number): string => `${method}_${place}`;
+  const idOf = (place: string | number): string => plainId(`${method}_${place}`);
   const drawing: Drawing = { method, nodes: [], edges: [] };
   for (const { name, edges } of decisions) {
     const from = idOf(name);
@@ -23,6 +28,11 @@ function drawingOf({ method, decisions, endings }: OperationDescription): Drawin
       const isRaised = decision === name && !edges.some(({ to }) => to === status);
       if (isRaised) drawing.edges.push({ from, to: idOf(status), label: "fails", isRaised });
     }
+  }
+  // The time limit is not a decision. It can end a request at any of them.
+  for (const { status, decision } of endings.filter((ending) => ending.decision === "limits.callbacks")) {
+    drawing.nodes.push({ id: idOf(decision), label: decision, kind: "work" });
+    drawing.edges.push({ from: idOf(decision), to: idOf(status), label: "runs out", isRaised: true });
   }
   for (const status of new Set(endings.map(({ status }) => status))) {
     drawing.nodes.push({ id: idOf(status), label: String(status), kind: status < 400 ? "success" : "error" });
@@ -40,7 +50,7 @@ const DOT_STYLES = {
 function asDot(route: string, drawings: Drawing[]): string[] {
   const quoted = (text: string): string => `"${text.replace(/["\\]/g, "\\$&")}"`;
   const cluster = ({ method, nodes, edges }: Drawing): string[] => [
-    `  subgraph cluster_${method} {`,
+    `  subgraph cluster_${plainId(method)} {`,
     `    label=${quoted(`${method} ${route}`)};`,
     ...nodes.map(({ id, label, kind }) => `    ${id} [label="${label}", ${DOT_STYLES[kind]}];`),
     ...edges.map(({ from, to, label, isRaised }) => {
@@ -57,7 +67,7 @@ const MERMAID_SHAPES = { question: "(…)", work: "[…]", success: "([…])", e
 function asMermaid(route: string, drawings: Drawing[]): string[] {
   const title = route.replace(/[^\w/:.-]/gu, (character) => `#${character.codePointAt(0)};`);
   const subgraph = ({ method, nodes, edges }: Drawing): string[] => [
-    `  subgraph ${method} ["${method} ${title}"]`,
+    `  subgraph ${plainId(method)} ["${method} ${title}"]`,
     ...nodes.map(({ id, label, kind }) => `    ${id}${MERMAID_SHAPES[kind].replace("…", `"${label}"`)}`),
     ...edges.map(
       ({ from, to, label, isRaised }) => `    ${from} ${isRaised ? "-.->" : "-->"}${label && `|${label}|`} ${to}`,
@@ -70,7 +80,7 @@ function asMermaid(route: string, drawings: Drawing[]): string[] {
 const FORMATS = new Map(Object.entries({ dot: asDot, mermaid: asMermaid }));
 
 export const graph: Command = {
-  summary: "Print one resource's own graph, with the constant decisions folded away.",
+  summary: "Print one route's decision graph, without the decisions whose answer is constant.",
   operands: ["route"],
   options: {
     method: { value: "method", short: "m", help: "Draw only this method. Default: all but HEAD and OPTIONS." },

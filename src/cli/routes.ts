@@ -1,7 +1,7 @@
 import type { OperationDescription, RouteDescription } from "../index.ts";
 import { type Command, columns } from "./command.ts";
 
-/** HEAD goes without saying beside GET, and OPTIONS always, unless it is all that there is. */
+/** HEAD is implied by GET, and OPTIONS always, so they are left out unless there is nothing else. */
 export function mainOperations({ operations }: RouteDescription): OperationDescription[] {
   const hasGet = operations.some(({ method }) => method === "GET");
   const main = operations.filter(({ method }) => method !== "OPTIONS" && !(hasGet && method === "HEAD"));
@@ -12,23 +12,24 @@ function typesOf(types: string[] | undefined): string {
   return types === undefined ? "(callback)" : types.join(", ") || "-";
 }
 
+function providedBy({ provided, statuses }: OperationDescription): string {
+  if (!statuses.includes(101)) return typesOf(provided);
+  return provided?.length === 0 ? "(WebSocket)" : `${typesOf(provided)}, (WebSocket)`;
+}
+
 function rowsOf(route: RouteDescription): string[][] {
-  const accepted: Record<string, string> = {
-    POST: typesOf(route.accepted),
-    PUT: typesOf(route.accepted),
-    PATCH: typesOf(route.patchAccepted),
-  };
-  return mainOperations(route).map(({ method, endings }) => [
+  return mainOperations(route).map((operation) => [
     route.route,
-    route.methods === undefined ? `${method}?` : method,
-    accepted[method] ?? "-",
-    typesOf(route.provided),
-    [...new Set(endings.filter(({ common }) => !common).map(({ status }) => status))].join(" "),
+    // A block allows its method, whatever `allowedMethods` says.
+    route.methods === undefined && operation.block === undefined ? `${operation.method}?` : operation.method,
+    typesOf(operation.accepted),
+    providedBy(operation),
+    operation.statuses.join(" "),
   ]);
 }
 
 export const routes: Command = {
-  summary: "List the routes, with their methods, media types and reachable statuses.",
+  summary: "List the routes, with their methods, media types and the statuses that they can send.",
   operands: [],
   options: {},
   example: "pointsman routes app.js",

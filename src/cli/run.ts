@@ -15,7 +15,7 @@ import { routes } from "./routes.ts";
 const COMMANDS = new Map(Object.entries({ routes, explain, graph, openapi: openapiCommand, python }));
 
 const COMMON: Readonly<Record<string, Option>> = {
-  out: { value: "file", short: "o", help: "Write to a file, in place of standard output." },
+  out: { value: "file", short: "o", help: "Write to a file instead of standard output." },
   help: { short: "h", help: "Show this help." },
 };
 

@@ -1,4 +1,5 @@
 // A trace joined with the table: all that the page says about a request.
+import { METHODS } from "../http/methods.ts";
 import type { DecisionDescription, Trace, TraceStep } from "../index.ts";
 import { sectionFor, sectionOf } from "./sections.ts";
 
@@ -10,7 +11,7 @@ export interface StepAccount extends Omit<TraceStep, "outcome"> {
 }
 
 interface Reason {
-  /** Why the walk ended where it did, in a sentence. */
+  /** Why the request ended where it did, in a sentence. */
   why: string;
   /** Such as `RFC 9110 §15.5.4`. */
   spec: string;
@@ -20,13 +21,14 @@ export interface Account extends Omit<Trace, "steps">, Reason {
   steps: StepAccount[];
 }
 
-/** Why a request was answered without a walk, by its status. */
+/** Why a request was answered without entering the graph, by its status. */
 const UNWALKED: Readonly<Record<number, string>> = {
   200: "OPTIONS * asks only whether the server is there",
   308: "its route differs from its path by a final slash",
   400: "its path or its headers are malformed",
   404: "no route matches its path",
   417: "its Expect is not 100-continue",
+  429: "throttled refused it, which also counts requests that have no route",
   501: "its Transfer-Encoding is not supported",
 };
 
@@ -37,12 +39,22 @@ function unwalked(status: number): Reason {
 }
 
 function reasonOf(status: number, { decision, question, answer, to }: StepAccount, spec: string): Reason {
+  const isReplay = decision === "isReplay" && answer === "yes" && status !== 500;
   const because = (cause: string, section = sectionOf(status)): Reason => ({
-    why: `The walk ended at ${decision} with ${typeof to === "number" ? to : status}, because ${cause}.`,
+    why: `The request ended at ${decision} with ${typeof to === "number" && !isReplay ? to : status}, because ${cause}.`,
     spec: section,
   });
+  // The time limit leaves a step unanswered, or the request on its way to another.
+  if (status === 503 && (answer === "failed" || typeof to === "string")) {
+    return because("it took longer than limits.callbacks allows");
+  }
+  if (isReplay) {
+    return because("it repeats an earlier request with the same Idempotency-Key, and got that one's response", spec);
+  }
+  if (decision === "upgrade" && status === 101) return because("the connection was handed over as a WebSocket");
   if (answer === "failed") return because("an exception was thrown there, which went to onError");
-  if (answer === "halted") return because(to ? "that step refused the request" : "it was halted there");
+  if (answer === "halted")
+    return because(to ? "that step refused the request" : "a callback ended it there, with halt or a problem");
   const cause =
     answer === "done"
       ? `no step follows “${question.replace(/\.$/, "")}”`
@@ -68,9 +80,11 @@ export class Narrator {
     if (typeof outcome === "string") {
       return { ...step, question, answer: outcome, to: raises.includes(status) ? status : undefined };
     }
+    // An extension method takes POST's path.
+    const pathTaken = (METHODS as readonly string[]).includes(method) ? method : "POST";
     const said = outcome ? "yes" : "no";
     const forks = edges.filter((edge) => edge.outcome === said || edge.outcome === "next");
-    const edge = forks.find(({ methods }) => methods?.includes(method)) ?? forks.find(({ methods }) => !methods);
+    const edge = forks.find(({ methods }) => methods?.includes(pathTaken)) ?? forks.find(({ methods }) => !methods);
     return { ...step, question, answer: edge?.outcome === "next" ? "done" : said, to: edge?.to };
   }
 

@@ -9,11 +9,11 @@ import { makePage } from "./page/page.ts";
 import { Ring } from "./ring.ts";
 import { Token } from "./token.ts";
 
-/** What `inspector` takes. */
+/** The options of `inspector`. */
 export interface InspectorOptions {
   /**
-   * Who may see the viewer, in place of its token. It answers as a resource's does, and should read what a browser sends
-   * by itself, such as a cookie or Basic credentials. It must admit only those who may see every user's paths.
+   * Decides who may see the viewer, instead of its token. It works like a resource's `isAuthorized`, and should read what
+   * a browser sends by itself, such as a cookie or Basic credentials. Whoever it admits sees every user's paths.
    */
   isAuthorized?: boolean | ((ctx: CheckedContext) => unknown);
   /** How many of the latest requests to keep. Default: 200. */

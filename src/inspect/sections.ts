@@ -1,5 +1,5 @@
 /** RFC 9110 §15 gives each class of statuses a section, and within it numbers them in order as far as these. */
-const LAST_IN_ORDER = [206, 308, 417, 505];
+const LAST_IN_ORDER = [101, 206, 308, 417, 505];
 
 const OTHERS: Readonly<Record<number, string>> = {
   421: "RFC 9110 §15.5.20",
@@ -18,7 +18,7 @@ export function sectionOf(status: number): string {
   return OTHERS[status] ?? `RFC 9110 §15.${kind + 1}${isInOrder ? `.${(status % 100) + 1}` : ""}`;
 }
 
-/** A decision may cite the section of one of its statuses, which says nothing about a walk that ends in another. */
+/** A decision may cite the section of one of its statuses, which says nothing about a request that ends in another. */
 export function sectionFor(status: number, decisionSpec: string): string {
   return decisionSpec.startsWith("RFC 9110 §15.") ? sectionOf(status) : decisionSpec;
 }

@@ -39,6 +39,16 @@ describe("routes", () => {
     ]);
     expect(rows.find(([route]) => route === '/odd "name"')[3]).toBe("(callback)");
   });
+
+  test("gives each block its own types, and the statuses of its success", async () => {
+    const rows = (await printed("routes", APP)).split("\n").map((line) => line.split(/ {2,}/));
+    expect(rows.filter(([route]) => route === "/jobs/{id}:run").map((row) => row.slice(1))).toEqual([
+      ["GET", "-", "(WebSocket)", "101 403 406 426 503"],
+      ["QUERY", "text/plain", "text/csv", "200 400 406 413 415 503"],
+      ["POST", "-", "application/json", "202 400 409 413 422 503"],
+      ["M-SEARCH", "-", "application/json", "200 201 202 204 303 413 422 503"],
+    ]);
+  });
 });
 
 describe("explain", () => {
@@ -58,6 +68,13 @@ describe("explain", () => {
     expect(await printed("explain", APP, "PUT", "/notes/1", "-d", '"é"')).toContain('{"got":"é"}');
     expect(await printed("explain", APP, "PUT", "/notes/1", "--json", "7")).toContain('{"got":7}');
     expect((await shell(`echo 5 | pointsman explain ${APP} PUT /notes/1 -d @-`)).stdout).toContain('{"got":5}');
+  });
+
+  test("sends a QUERY, and says that it cannot open a WebSocket", async () => {
+    const query = ["QUERY", "/jobs/7:run", "-H", "Content-Type: text/plain", "-d", "tea"];
+    expect(await printed("explain", APP, ...query)).toMatch(/\n\n7,tea\n$/);
+    const text = await printed("explain", APP, "GET", "/jobs/7:run", "-H", "Upgrade: websocket");
+    expect(text).toMatch(/426 at upgradeRequired.*\(A WebSocket needs a socket/s);
   });
 
   test("prints no bytes that are not text", async () => {
@@ -82,6 +99,18 @@ describe("graph", () => {
     expect(viz.renderJSON(await printed("graph", APP, '/odd "name"')).name).toBe('/odd "name"');
   });
 
+  test("draws blocks, 101, the time limit, and a method with a hyphen", async () => {
+    const { objects, edges } = (await instance()).renderJSON(await printed("graph", APP, "/jobs/{id}:run"));
+    expect(edges.map(({ tail, head }) => `${objects[tail].name} ${objects[head].name}`)).toEqual(
+      expect.arrayContaining([
+        "GET_upgrade GET_101",
+        "QUERY_render QUERY_200",
+        "POST_keyInFlight POST_409",
+        "M_SEARCH_limits_callbacks M_SEARCH_503",
+      ]),
+    );
+  });
+
   test("is Mermaid, and of one method, when asked", async () => {
     const text = await printed("graph", APP, "/notes/:id", "--format", "mermaid", "--method", "put");
     expect(text).toMatch(/^flowchart TD\n {2}subgraph PUT \["PUT \/notes\/:id"\]\n/);
@@ -101,6 +130,18 @@ describe("openapi and python", () => {
   test("options replace the app's own info and servers", async () => {
     const document = JSON.parse(await printed("openapi", APP, "--title", "T", "--api-version", "3", "--server", "/v3"));
     expect(document).toMatchObject({ info: { title: "T", version: "3" }, servers: [{ url: "/v3" }] });
+  });
+
+  test("--openapi-version 3.2 has QUERY, which 3.1 leaves out with a warning", async () => {
+    const { openapi, paths } = JSON.parse(await printed("openapi", APP, "--openapi-version", "3.2"));
+    expect([openapi, ...Object.keys(paths["/jobs/{id}:run"])]).toEqual([
+      "3.2.0",
+      "get",
+      "query",
+      "post",
+      "additionalOperations",
+    ]);
+    expect((await pointsman("openapi", APP)).stderr).toContain("/jobs/{id}:run: QUERY is left out");
   });
 
   test("--out writes a file, and --raw chooses the style", async () => {
@@ -140,6 +181,7 @@ describe("the process", () => {
     [2, "'Name: value'", ["explain", APP, "GET", "/", "-H", "Accept"]],
     [2, "Cannot make that request", ["explain", APP, "GET", "/", "-d", "{}"]],
     [2, "Use dot or mermaid", ["graph", APP, "/big", "-f", "png"]],
+    [2, "Use 3.1 or 3.2", ["openapi", APP, "--openapi-version", "1.0.0"]],
     [2, "would overwrite", ["routes", "missing.js", "--out", "missing.js"]],
     [1, "There is no file", ["routes", "missing.js"]],
     [1, "The app has:\n  /openapi.json\n  /notes/:id", ["graph", APP, "/notes/1"]],

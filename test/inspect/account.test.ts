@@ -1,5 +1,7 @@
-import { resource } from "pointsman";
+import { once } from "node:events";
+import { created, resource } from "pointsman";
 import { expect, test } from "vitest";
+import { WebSocket, WebSocketServer } from "ws";
 import { sectionOf } from "../../src/inspect/sections.ts";
 import { item, serveViewer } from "./support.ts";
 
@@ -56,7 +58,10 @@ test("a halt cites its own status, and takes no edge", async () => {
   const { send, kept } = await serveViewer();
   await send({ path: "/items/withheld" });
   const [{ why, spec, steps }] = await kept();
-  expect([why, spec]).toEqual(["The walk ended at forbidden with 451, because it was halted there.", "RFC 7725 §3"]);
+  expect([why, spec]).toEqual([
+    "The request ended at forbidden with 451, because a callback ended it there, with halt or a problem.",
+    "RFC 7725 §3",
+  ]);
   expect(steps.at(-1)).not.toHaveProperty("to");
 });
 
@@ -71,6 +76,49 @@ test("each step's edge leads to the next step, and the last to the status, whate
   for (const { steps, status } of accounts) {
     expect(steps.map(({ to }) => to)).toEqual([...steps.slice(1).map(({ decision }) => decision), status]);
   }
+});
+
+test("QUERY and an extension method light the edges that they took", async () => {
+  const blocks = resource({
+    resourceExists: (ctx) => ctx.params.id === "1",
+    QUERY: { handle: () => [] },
+    extensionMethods: { PURGE: { handle() {} } },
+  });
+  const { send, kept } = await serveViewer({}, {}, { "/{id}.json": blocks });
+  for (const method of ["QUERY", "PURGE"])
+    for (const id of [1, 2]) await send({ method, path: `/${id}.json`, json: {} });
+  const accounts = await kept();
+  expect(accounts.map(({ status }) => status)).toEqual([200, 404, 204, 404]);
+  for (const { steps, status } of accounts) {
+    expect(steps.map(({ to }) => to)).toEqual([...steps.slice(1).map(({ decision }) => decision), status]);
+  }
+});
+
+test("a replay, the time limit and a throttled unknown path each get their own reason", async () => {
+  const never = () => new Promise(() => {});
+  const routes = {
+    "/orders": resource({ POST: { idempotency: true, handle: () => created("/orders/1") } }),
+    "/slow": resource({ limits: { callbacks: 1 }, GET: { handle: never } }),
+  };
+  const defaults = { throttled: (ctx) => ctx.route === undefined };
+  const { send, kept } = await serveViewer({}, { defaults }, routes);
+  const order = { method: "POST", path: "/orders", headers: { "idempotency-key": "a" } };
+  for (const message of [order, order, { path: "/slow" }, { path: "/nowhere" }]) await send(message);
+  expect((await kept()).slice(1).map(({ why }) => why)).toEqual([
+    expect.stringMatching(/at isReplay with 201, because it repeats an earlier request/),
+    expect.stringMatching(/at render with 503, because it took longer than limits.callbacks/),
+    expect.stringMatching(/never entered the graph, because throttled refused it/),
+  ]);
+});
+
+test("a WebSocket handshake ends in 101, at the resource's own upgrade", async () => {
+  const sockets = new WebSocketServer({ noServer: true });
+  const upgrade = (_, request, socket, head) => sockets.handleUpgrade(request, socket, head, (ws) => ws.close());
+  const { url, kept } = await serveViewer({}, {}, { "/chat": resource({ GET: { upgrade } }) });
+  await once(new WebSocket(`${url}/chat`), "close");
+  const [{ why, spec, steps }] = await kept();
+  expect([why, spec]).toEqual([expect.stringMatching(/at upgrade with 101, .* WebSocket/), "RFC 9110 §15.2.2"]);
+  expect(steps.at(-1)).toMatchObject({ decision: "upgrade", to: 101, overridden: true });
 });
 
 test.each([

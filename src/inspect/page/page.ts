@@ -34,13 +34,13 @@ function markupOf(decisions: readonly DecisionDescription[], capacity: number): 
     <a id="spec" target="_blank" rel="noreferrer"></a></p>
   <ul id="legend" aria-label="Legend">
     <li class="lit">On the path</li>
-    <li class="own">Overridden by the resource, with its time</li>
-    <li class="last">Ended the walk</li>
+    <li class="own">Answered by your code, with its time</li>
+    <li class="last">Ended the request</li>
   </ul>
   <div id="canvas" role="group" aria-label="Graph" tabindex="0">${drawGraph(decisions)}</div>
   <table id="table" hidden>
     <caption>Every step, in order</caption>
-    <thead><tr><th>Decision</th><th>Question</th><th>Answer</th><th>Overridden</th><th>Time</th></tr></thead>
+    <thead><tr><th>Decision</th><th>Question</th><th>Answer</th><th>Your code</th><th>Time</th></tr></thead>
     <tbody id="steps"></tbody>
   </table>
 </main>
