@@ -1,4 +1,4 @@
-import { mergePatch, postCreate, problemType, redirectTo } from "pointsman";
+import { mergePatch, postCreate, postCreateRedir, problemType, redirectTo } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { documentOf, JSON_IN, JSON_OUT, operationsOf, statusesOf } from "./support.ts";
@@ -79,6 +79,8 @@ describe("success", () => {
     ["gains 201 where PUT may create", "PUT", { success: [204], allowMissingPut: true }, [201, 204]],
     ["gains 202 where a deletion may go on", "DELETE", { success: [204], deleteCompleted: () => true }, [202, 204]],
     ["gives way to postCreate", "POST", { success: [204], postAction: postCreate("x") }, [201]],
+    ["keeps 202 beside postCreate", "POST", { success: [200, 202], postAction: postCreate("x") }, [201, 202]],
+    ["gives way to postCreateRedir", "POST", { success: [204], postAction: postCreateRedir("x") }, [303]],
     ["may have a status that a callback sets", "POST", { success: [207] }, [207]],
   ])("%s", async (_, method, block, statuses) => {
     const operations = await operationsOf({ ...ENTITY, [method]: { ...block, handle } });

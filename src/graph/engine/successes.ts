@@ -1,4 +1,4 @@
-// The graph lets any write give any reply. What the author has declared says which of them this one gives.
+// Narrows the statuses of a successful write. The graph allows them all, so this reads what the author has declared.
 
 import { deletes, processes } from "../../http/methods.ts";
 import type { Plan } from "../../resource/plan.ts";
@@ -8,7 +8,7 @@ import type { DecisionDescription, EndingDescription } from "./survey.ts";
 /** The statuses that depend on what a write returns. */
 const BY_REPLY = [200, 201, 202, 204, 303];
 
-/** A write that declares another body than GET's is taken at its word. */
+/** A write with an output schema other than GET's is assumed not to send GET's body. */
 function hasOutputOfItsOwn({ block, definition, traits, schemas: { reply, output } }: Plan): boolean {
   const isOwn = block?.output !== undefined || (processes(traits) && definition.postOutput !== undefined);
   return isOwn && output !== undefined && reply?.source !== output.source;
@@ -30,12 +30,15 @@ export function mayReturnUpdated(plan: Plan): boolean {
 function replacements(plan: Plan, decisions: readonly DecisionDescription[]): (number | false)[] {
   const asks = (name: string): boolean => decisions.some((decision) => decision.name === name);
   const lists = (status: number): boolean => plan.block?.success?.includes(status) === true;
-  const mayChooseAction = asks("postAction") && !plan.entries.postAction.constant;
+  const { constant, value } = plan.entries.postAction;
+  const mayChooseAction = processes(plan.traits) && !constant;
+  const action = processes(plan.traits) ? value : undefined;
+  const mayCreate = asks("allowMissingPut") || action?.create !== undefined;
   return [
     // For `Prefer: return=minimal`, or for a caller whom GET's guards refuse.
     lists(200) && mayReturnUpdated(plan) && 204,
-    (mayChooseAction || (asks("allowMissingPut") && (lists(200) || lists(204)))) && 201,
-    mayChooseAction && 303,
+    (mayChooseAction || (mayCreate && (lists(200) || lists(204)))) && 201,
+    (mayChooseAction || action?.redirect === true) && 303,
     deletes(plan.traits) && plan.entries.deleteCompleted.value !== true && 202,
   ];
 }
@@ -50,11 +53,8 @@ export function statusesOf(
   const success = plan.block?.success;
   if (success === undefined) return reached;
   const expected = [...success, ...replacements(plan, decisions)];
-  const byReply = reached.filter((status) => BY_REPLY.includes(status));
-  // A constant `postAction` may have settled on a status that `success` does not list.
-  const kept = byReply.some((status) => expected.includes(status)) || !plan.entries.postAction.given;
   const all = [
-    ...reached.filter((status) => !kept || !byReply.includes(status) || expected.includes(status)),
+    ...reached.filter((status) => !BY_REPLY.includes(status) || expected.includes(status)),
     // A callback may set a status of its own, such as 207.
     ...success.filter((status) => !BY_REPLY.includes(status)),
   ];
