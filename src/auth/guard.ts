@@ -21,8 +21,8 @@ export type Guard<Admitted = Principal> = ((ctx: Context) => Promise<Admitted | 
 /** A permission, or several, or `[]` for any signed-in user, or `false` for anyone. */
 type Need = string | readonly string[] | false;
 
-const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
-const KEYS = [...METHODS, "QUERY", "HEAD", "OPTIONS", "otherwise"] as const;
+const METHODS = ["GET", "QUERY", "POST", "PUT", "PATCH", "DELETE"] as const;
+const KEYS = [...METHODS, "HEAD", "OPTIONS", "otherwise"] as const;
 
 export type Needs = { readonly [Key in (typeof KEYS)[number]]?: Need };
 
@@ -85,7 +85,7 @@ function docsOf(method: string, rule: Rule | undefined, session: SessionSettings
   if (refusals.length > 0) responses[403] = refusals.join(" ");
   if (rule === false) return { public: true, responses };
   if (method === "GET" && session?.signInPage) responses[303] = "A browser that is not signed in must sign in first.";
-  return session === undefined ? { responses } : { security: securityOf(session), responses };
+  return { responses };
 }
 
 export function makeGuard(
@@ -111,7 +111,11 @@ export function makeGuard(
     return principalOf(caller.user);
   }
 
-  const docs = Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session)]));
+  const docs: Docs = {
+    headers: { "Cache-Control": "How the response may be cached. By default, no shared cache may keep a user's." },
+    security: session && securityOf(session),
+    ...Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session)])),
+  };
   const signInPage = session?.signInPage;
   if (signInPage === undefined) return Object.assign(admit, { docs });
 

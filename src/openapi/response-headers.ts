@@ -61,17 +61,19 @@ function ofBody(subject: Subject, status: number, types: string[]): Row[] {
 }
 
 function ofStatus(subject: Subject, status: number): Row[] {
-  const { method, block, docs, decisions } = subject;
+  const { method, block, docs, guardDocs, decisions } = subject;
   const on = (...statuses: number[]): boolean => statuses.includes(status);
   const accept = isRead(subject) ? "Accept-Query" : method === "PATCH" ? "Accept-Patch" : "Accept";
   // The graph's own 201 for a PUT has no Location. One from `created` does.
   const mayNameLocation = method !== "PUT" || ((block?.success ?? docs.success)?.includes(201) ?? true);
   const mayReplay = decisions.some(({ name }) => name === "isReplay");
+  const isGuardRefusal = guardDocs.some(({ responses }) => responses?.[status] !== undefined);
   return [
     ["Location", on(201) && mayNameLocation, "Where the new resource is."],
     ["Location", on(301, 302, 303, 307, 308), "Where to go."],
     ["Content-Range", on(206, 416), "Which bytes these are, and how many there are in all."],
     ["WWW-Authenticate", on(401), "The credentials to send."],
+    ["WWW-Authenticate", on(403) && isGuardRefusal, "What the credentials lack, if they were the problem."],
     ["Allow", on(405), "The methods that are allowed."],
     [accept, on(415), "The media types that are accepted, if the type was the problem."],
     ["Accept-Encoding", on(415), "The encodings that are accepted, if Content-Encoding was the problem."],

@@ -71,6 +71,13 @@ test("with sessions, a guard lists the cookie, the redirect and the 403 for othe
   expect(get.responses[303].description).toContain("sign in");
 });
 
+test("a guard describes QUERY too, and the headers that it sets", async () => {
+  const isAuthorized = authOf({ session: {} }).require("search");
+  const { query } = await operationsOf({ isAuthorized, QUERY: { handle() {} } }, {}, "3.2");
+  expect(query.security).toEqual([{ bearer: [] }, { cookie: [] }, { secureCookie: [] }]);
+  expect(Object.keys(query.responses[403].headers)).toEqual(["WWW-Authenticate", "Cache-Control"]);
+});
+
 test("the schemas' patterns take just what the checks take", async () => {
   const { schemas } = await documentOf(authOf().routes);
   const { login, email, password } = schemas.Signup.properties;

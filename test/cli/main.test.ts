@@ -124,7 +124,8 @@ describe("openapi and python", () => {
   test("standard output is the document alone: warnings and the app's logs go to standard error", async () => {
     const { stdout, stderr } = await pointsman("openapi", APP);
     expect(JSON.parse(stdout)).toMatchObject({ openapi: "3.1.0", info: { title: "Fixture", version: "2.0.0" } });
-    expect(stderr).toMatch(/^Connected.\npointsman: warning: \/odd "name": contentTypesProvided is a callback/);
+    expect(stderr).toMatch(/^Connected.\n(pointsman: warning: .*\n)+$/);
+    expect(stderr).toContain('warning: /odd "name": contentTypesProvided is a callback');
   });
 
   test("options replace the app's own info and servers", async () => {

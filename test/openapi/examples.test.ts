@@ -43,7 +43,8 @@ const EXAMPLES = {
         authorizations.push(authorization);
       }
       const email = ["ann@example.com", "cat@example.com"];
-      const known = { slug: ["tea-1", "tea-2"], username: ["ann", "cat"], email, password: [PASSWORD] };
+      // A PUT with another title would change the slug, and leave nothing to delete.
+      const known = { slug: ["tea-1", "tea-2"], title: ["Tea"], username: ["ann", "cat"], email, password: [PASSWORD] };
       return { each: 20, authorizations, known, slow: /\/user/ };
     },
     statuses: [200, 201, 204, 400, 401, 403, 404, 422],
@@ -59,16 +60,27 @@ const EXAMPLES = {
         permissions: ["admin"],
       });
       const { token } = await post(url, "/auth/signin", { login: "admin", password: PASSWORD });
-      const known = { id: [2, 2, 3], email: ["b@example.com", "c@example.com"] };
+      const guest = { login: "guest", password: PASSWORD };
+      await auth.createUser(guest);
+      const guestToken = (await post(url, "/auth/signin", guest)).token;
+      const signedIn = await request(url, {
+        method: "POST",
+        path: "/sign-in",
+        headers: { "content-type": "application/x-www-form-urlencoded" },
+        body: `${new URLSearchParams({ login: "admin", password: PASSWORD })}`,
+      });
+      const cookie = [signedIn.headers["set-cookie"]].flat()[0].split(";")[0];
+      const known = { id: [3, 3, 4], email: ["b@example.com", "c@example.com"] };
       return {
         each: 10,
-        authorizations: [`Bearer ${token}`],
+        authorizations: [`Bearer ${token}`, `Bearer ${token}`, `Bearer ${guestToken}`],
+        cookie,
         known,
         last: /signout/,
         slow: /sign(in|up)|password|restore/,
       };
     },
-    statuses: [200, 201, 204, 401, 404, 422],
+    statuses: [200, 201, 204, 401, 403, 404, 422],
   },
   cluster: {
     isSkipped: !POSTGRES,

@@ -26,9 +26,15 @@ const SessionView = object(
 export function sessionRoutes(service: Service): Routes {
   const isAuthorized = service.require();
 
+  const headers = service.settings.session && { "Set-Cookie": "Removes the session cookie, if its session ended." };
+
   const signout = resource({
     ...action,
-    docs: { ...general, POST: { operationId: "signout", summary: "End this session or token", success: [204] } },
+    docs: {
+      ...general,
+      headers,
+      POST: { operationId: "signout", summary: "End this session or token", success: [204] },
+    },
     isAuthorized,
     postAction: postProcess((ctx: Context) => signOut(service, ctx)),
   });
@@ -37,6 +43,7 @@ export function sessionRoutes(service: Service): Routes {
     ...action,
     docs: {
       ...general,
+      headers,
       POST: { operationId: "signoutAll", summary: "End all of your sessions and tokens, this one too", success: [204] },
     },
     isAuthorized,
@@ -66,6 +73,7 @@ export function sessionRoutes(service: Service): Routes {
     ...writable,
     docs: {
       ...general,
+      headers,
       DELETE: {
         operationId: "endSession",
         summary: "End one of your sessions or tokens",

@@ -104,7 +104,7 @@ const HANDSHAKE = {
   "sec-websocket-key": "AAAAAAAAAAAAAAAAAAAAAA==",
 };
 
-function headersOf({ parameters = [], responses }, authorizations) {
+function headersOf({ parameters = [], responses }, authorizations, cookie) {
   const listed = parameters.map(({ name }) => name.toLowerCase());
   const provided = Object.entries(responses).flatMap(([status, { content = {} }]) =>
     status < 300 ? Object.keys(content) : [],
@@ -122,6 +122,7 @@ function headersOf({ parameters = [], responses }, authorizations) {
     "accept-encoding": sometimes(3, "gzip", "gzip", "br", "identity;q=0", "gzip, identity;q=0"),
     "content-encoding": sometimes(40, "unknown"),
     origin: sometimes(15, "https://other.test"),
+    ...(cookie && { cookie: any(undefined, cookie, cookie) }),
     authorization: mostly(
       any(undefined, ...authorizations, ...authorizations, ...authorizations, ...authorizations),
       any("Bearer wrong"),
@@ -131,7 +132,7 @@ function headersOf({ parameters = [], responses }, authorizations) {
 }
 
 /** Each value is `{ operation, method, path, headers, body }`. */
-export function requestsFor(operation, document, { known, authorizations = [] }) {
+export function requestsFor(operation, document, { known, authorizations = [], cookie }) {
   const values = (schema, name) => valuesOf(schema, document, known, name);
   const own = (operation.parameters ?? []).filter(({ name }) => !(name.toLowerCase() in HEADERS));
   const parameters = own.map(({ name, required, schema }) => {
@@ -140,7 +141,12 @@ export function requestsFor(operation, document, { known, authorizations = [] })
   });
   const handshakes = "101" in operation.responses ? any({}, HANDSHAKE) : fc.constant({});
   return fc
-    .tuple(fc.tuple(...parameters), headersOf(operation, authorizations), bodiesOf(operation, values), handshakes)
+    .tuple(
+      fc.tuple(...parameters),
+      headersOf(operation, authorizations, cookie),
+      bodiesOf(operation, values),
+      handshakes,
+    )
     .map(([given, usual, [type, body], handshake]) => {
       const within = (place) =>
         own.flatMap((one, at) => (one.in === place && given[at] !== undefined ? [[one.name, `${given[at]}`]] : []));

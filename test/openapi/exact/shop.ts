@@ -28,7 +28,7 @@ const SoldOut = p.problemType({
 const USERS = { "Bearer ann": { id: 1, isAdmin: true }, "Bearer bob": { id: 2, isAdmin: false } };
 const signedIn = (ctx) => USERS[ctx.request.headers.get("authorization")];
 
-export const HINTS = { authorizations: Object.keys(USERS), known: { id: [1, 1, 2, 2, 3, 4, 5, 6, 7] } };
+export const HINTS = { authorizations: Object.keys(USERS), known: { id: [1, 1, 2, 2, 3, 4, 5, 6, 7, 7] } };
 
 function stock() {
   const items = new Map([1, 2].map((id) => [id, { id, name: "Tea", version: 1 }]));
@@ -37,6 +37,7 @@ function stock() {
     items.set(id, { ...draft, id, version: (items.get(id)?.version ?? 0) + 1 });
     return items.get(id);
   }
+  const allowMissingPut = (ctx) => !deleted.has(ctx.params.id);
   const one = {
     params: ById,
     resourceExists: (ctx) => items.get(ctx.params.id),
@@ -84,7 +85,7 @@ function stock() {
         provides: ["application/json", "application/xml", "text/html"],
         handle: ({ entity, mediaType }) => (mediaType === "text/html" ? p.html`<p>${entity.name}` : entity),
       },
-      PUT: { allowMissingPut: (ctx) => ctx.params.id < 7, input: Draft, success: [200], handle: replace },
+      PUT: { allowMissingPut, input: Draft, success: [200], handle: replace },
       PATCH: p.mergePatch,
       DELETE: {
         input: z.object({ reason: z.string() }).optional(),
@@ -105,6 +106,7 @@ function stock() {
       allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
       input: Draft,
       patchInput: Draft,
+      allowMissingPut,
       expires: new Date(4e12),
       contentTypesProvided: { "application/json": (ctx) => ctx.entity },
       contentTypesAccepted: { "application/json": replace },
