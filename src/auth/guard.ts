@@ -75,7 +75,12 @@ function securityOf(session: SessionSettings): Docs["security"] {
   };
 }
 
-function docsOf(method: string, rule: Rule | undefined, session: SessionSettings | undefined): Docs {
+function docsOf(
+  method: string,
+  rule: Rule | undefined,
+  session: SessionSettings | undefined,
+  redirects: boolean,
+): Docs {
   const refusals = [
     rule === undefined && "Nobody may use this method.",
     rule && rule.length > 0 && `The user lacks ${named(rule)}.`,
@@ -84,7 +89,7 @@ function docsOf(method: string, rule: Rule | undefined, session: SessionSettings
   const responses: Record<number, string> = { 503: DATABASE_BUSY };
   if (refusals.length > 0) responses[403] = refusals.join(" ");
   if (rule === false) return { public: true, responses };
-  if (method === "GET" && session?.signInPage) responses[303] = "A browser that is not signed in must sign in first.";
+  if (method === "GET" && redirects) responses[303] = "A browser that is not signed in must sign in first.";
   return { responses };
 }
 
@@ -111,13 +116,13 @@ export function makeGuard(
     return principalOf(caller.user);
   }
 
-  const docs: Docs = {
+  const describe = (redirects: boolean): Docs => ({
     headers: { "Cache-Control": "How the response may be cached. By default, no shared cache may keep a user's." },
     security: session && securityOf(session),
-    ...Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session)])),
-  };
+    ...Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session, redirects)])),
+  });
   const signInPage = session?.signInPage;
-  if (signInPage === undefined) return Object.assign(admit, { docs });
+  if (signInPage === undefined) return Object.assign(admit, { docs: describe(false) });
 
   const guard = async (ctx: Context): Promise<Principal | true | string> => {
     const answer = await admit(ctx);
@@ -126,5 +131,6 @@ export function makeGuard(
     redirectToSignIn(ctx, signInPage);
     return answer;
   };
+  const docs = { ...describe(true), [WITHOUT_REDIRECT]: describe(false) };
   return Object.assign(guard, { docs, [WITHOUT_REDIRECT]: admit });
 }

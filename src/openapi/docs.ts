@@ -1,4 +1,5 @@
-// What the author has said about an operation, gathered from its callbacks, its resource and its block.
+// Collects the `docs` of an operation from its callbacks, its resource and its block.
+import { WITHOUT_REDIRECT } from "../base/marks.ts";
 import type { Docs, OperationDescription } from "../index.ts";
 import type { Callback } from "./callbacks.ts";
 
@@ -15,7 +16,7 @@ export interface Gathered {
   docs: MethodDocs;
   /** The headers that callbacks say they set, each with the decision that runs the callback. */
   callbackHeaders: { name: string; description: string; decision: string | undefined }[];
-  /** What each guard says of itself, the outermost first. */
+  /** Each guard's own `docs`, the outermost first. */
   guardDocs: MethodDocs[];
   unknownKeys: string[];
 }
@@ -52,15 +53,15 @@ function merged(layers: readonly MethodDocs[], unknownKeys: string[]): MethodDoc
   return { ...docs, responses, headers: Object.fromEntries(headers) };
 }
 
-/** A block's docs win over the resource's, and those over the callbacks'. */
+/** A block's docs win over the resource's, and the resource's win over the callbacks'. */
 export function docsOf(operation: OperationDescription, callbacks: readonly Callback[]): Gathered {
   const { method, definition, block, isMergePatch, guards } = operation;
   const unknownKeys: string[] = [];
-  const carriedBy = (value: unknown): MethodDocs =>
-    merged(
-      layersOf(typeof value === "function" ? (value as Carrier).docs : undefined, method, unknownKeys),
-      unknownKeys,
-    );
+  function carriedBy(value: unknown): MethodDocs {
+    const docs = typeof value === "function" ? (value as Carrier).docs : undefined;
+    const isOptional = guards.some((guard) => guard.isOptional && guard.isAuthorized === value);
+    return merged(layersOf((isOptional && docs?.[WITHOUT_REDIRECT]) || docs, method, unknownKeys), unknownKeys);
+  }
   const outerGuards = guards.slice(0, -1).map(({ isAuthorized }) => isAuthorized);
   const callbackHeaders: Gathered["callbackHeaders"] = [];
   const carried = callbacks.map(({ value, decision }) => {
@@ -71,11 +72,12 @@ export function docsOf(operation: OperationDescription, callbacks: readonly Call
   const [general = {}, own = {}] = layersOf(definition.docs, method, unknownKeys);
   const ofBlock = block?.docs ?? {};
   unknownKeys.push(...unknownKeysIn(ofBlock, [...KEYS, "operationId"]));
-  // `mergePatch` only borrows the docs of PUT's block.
+  // `mergePatch` inherits the docs of PUT's block, so the resource's `docs.PATCH` wins over those.
   const docs = merged([...carried, general, ...(isMergePatch ? [ofBlock, own] : [own, ofBlock])], unknownKeys);
   return { docs, callbackHeaders, guardDocs: guards.map(({ isAuthorized }) => carriedBy(isAuthorized)), unknownKeys };
 }
 
 interface Carrier {
-  docs?: Docs;
+  /** Inside `optionalAuth`, a guard does not redirect to a sign-in page, and may have other docs for that. */
+  docs?: Docs & { [WITHOUT_REDIRECT]?: Docs };
 }

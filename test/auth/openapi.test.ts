@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { optionalAuth } from "pointsman";
 import { createAuth } from "pointsman/auth";
 import { pythonClient } from "pointsman/openapi";
 import { expect, test } from "vitest";
@@ -69,6 +70,13 @@ test("with sessions, a guard lists the cookie, the redirect and the 403 for othe
     [403, 503],
   ]);
   expect(get.responses[303].description).toContain("sign in");
+});
+
+test("inside optionalAuth, a guard's credentials are optional and it lists no redirect", async () => {
+  const isAuthorized = optionalAuth(authOf({ session: { signInPage: "/sign-in" } }).require());
+  const { get } = await operationsOf({ ...JSON_OUT, isAuthorized });
+  expect(get.security).toEqual([{ bearer: [] }, { cookie: [] }, { secureCookie: [] }, {}]);
+  expect(Object.keys(get.responses)).toEqual(["200", "401", "406", "503", "default"]);
 });
 
 test("a guard describes QUERY too, and the headers that it sets", async () => {
