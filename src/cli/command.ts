@@ -1,9 +1,9 @@
 import type { App } from "../index.ts";
 
-/** A failure whose message says it all, so no stack is printed. */
+/** An expected failure. Only its message is printed, without a stack trace. */
 export class CommandError extends Error {}
 
-/** A failure of the command line itself. */
+/** A mistake in the command's arguments. */
 export class UsageError extends CommandError {}
 
 export interface Option {
@@ -18,11 +18,11 @@ export type Values = Readonly<Record<string, string | boolean | (string | boolea
 
 export interface Command {
   summary: string;
-  /** What follows the module, as the help names it. */
+  /** The names of the arguments after the module, as the help shows them. */
   operands: readonly string[];
   options: Readonly<Record<string, Option>>;
   example: string;
-  /** Checks the command line before the app is loaded, and gives the work: from the app to the output. */
+  /** Checks the arguments before the app is loaded. Returns a function that takes the app and returns the output. */
   prepare(operands: string[], values: Values): (app: App) => string | Promise<string>;
 }
 

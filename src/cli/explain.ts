@@ -3,10 +3,10 @@ import { readFileSync } from "node:fs";
 import { messageOf } from "../base/errors.ts";
 import { type Command, CommandError, UsageError, type Values } from "./command.ts";
 
-/** A stream may never end, so it is read only up to this, and only while there is time. */
+/** A stream may never end, so reading stops at this size or at the timeout. */
 const MOST_STREAMED = 16 * 2 ** 20;
 
-const NO_SOCKET = "A WebSocket needs a socket, and explain has none, so this ran as a plain GET and cannot end in 101.";
+const NO_SOCKET = "explain cannot open a WebSocket, so this ran as a plain GET and cannot end in 101.";
 
 function bodyOf(data: string): Buffer {
   if (!data.startsWith("@")) return Buffer.from(data);
@@ -40,7 +40,7 @@ function requestOf(method: string, target: string, values: Values): Request {
   }
 }
 
-/** The body, and why it is not whole, if it is not. */
+/** Returns the body, and the reason if it was cut short. */
 async function readBody({ body, headers }: Response, deadline: Promise<undefined>): Promise<[Buffer, string?]> {
   const reader = body?.getReader();
   const chunks: Uint8Array[] = [];
@@ -54,7 +54,8 @@ async function readBody({ body, headers }: Response, deadline: Promise<undefined
     for (let next = await reader?.read(); next?.done === false; next = await reader?.read()) {
       chunks.push(next.value);
       size += next.value.length;
-      if (size > MOST_STREAMED && !headers.has("content-length")) return [Buffer.concat(chunks), "The body goes on."];
+      if (size > MOST_STREAMED && !headers.has("content-length"))
+        return [Buffer.concat(chunks), "Stopped reading the body at 16 MiB."];
       // A source that never waits would otherwise keep the deadline's timer from running.
       await new Promise(setImmediate);
     }
@@ -74,7 +75,7 @@ export const explain: Command = {
   summary: "Run one request, and print its path through the graph and its response.",
   operands: ["method", "path"],
   options: {
-    header: { value: "line", short: "H", multiple: true, help: "A header, as 'Name: value'. It may be repeated." },
+    header: { value: "line", short: "H", multiple: true, help: "A header, as 'Name: value'. You can repeat it." },
     data: { value: "body", short: "d", help: "The request body, @file, or @- for standard input. Default type: JSON." },
     json: { value: "body", help: "The same as --data, for commands copied from curl." },
     timeout: { value: "seconds", help: "How long to wait for the whole response. Default: 5." },

@@ -9,10 +9,10 @@ export const openapiCommand: Command = {
   summary: "Print the OpenAPI document, as JSON.",
   operands: [],
   options: {
-    title: { value: "text", help: "The API's title. Default: that of the app's openapiResource." },
-    "api-version": { value: "text", help: "The API's version. Default: that of the app's openapiResource." },
-    "openapi-version": { value: "version", help: "3.1 or 3.2. Default: that of the app's openapiResource, or 3.1." },
-    server: { value: "url", multiple: true, help: "Where the API is served. It may be repeated." },
+    title: { value: "text", help: "The API's title. Default: from the app's openapiResource." },
+    "api-version": { value: "text", help: "The API's version. Default: from the app's openapiResource." },
+    "openapi-version": { value: "version", help: "3.1 or 3.2. Default: from the app's openapiResource, or 3.1." },
+    server: { value: "url", multiple: true, help: "Where the API is served. You can repeat it." },
   },
   example: "pointsman openapi app.js --out openapi.json",
   prepare(_, values) {

@@ -1,4 +1,4 @@
-// `pointsman init`: copies template/ into a project, and adds to its package.json what that needs.
+// `pointsman init`: copies template/ into a project, and adds scripts and dependencies to its package.json.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
@@ -12,7 +12,7 @@ const HELP = `Usage: pointsman init [folder]
 
 ${INIT_SUMMARY}
 
-Run it beside your package.json. The files go in the folder, which is src by default. Nothing is overwritten.
+Run it in the folder that has your package.json. The files go in [folder], or src by default. Nothing is overwritten.
 `;
 
 type Names = Record<string, string>;
@@ -36,7 +36,7 @@ const TSCONFIG = {
   },
 };
 
-/** What `npm init` writes is no test of the user's. */
+/** The placeholder that `npm init` writes, which is safe to replace. */
 const NO_TEST = 'echo "Error: no test specified" && exit 1';
 
 /** `npm start` runs TypeScript through tsx, so that is needed in production too. */
@@ -71,14 +71,14 @@ function readManifest(): { manifest: Manifest; text: string } {
   }
 }
 
-/** Only then is it safe to say that the project's code is ES modules. */
+/** Setting `"type": "module"` is safe only in a project that has no code yet. */
 function hasNoCode(): boolean {
   return readdirSync(".", { withFileTypes: true }).every(
     (entry) => /^(?:\.|node_modules$)/.test(entry.name) || !(entry.isDirectory() || /\.[jt]sx?$/.test(entry.name)),
   );
 }
 
-/** Adds what is missing, and gives the command that runs each script. */
+/** Adds the missing scripts, and returns the command that runs each script. */
 function addScripts(manifest: Manifest, folder: string): Names {
   const scripts = { ...manifest.scripts };
   const commands = Object.entries(scriptsFor(folder)).map(([name, script]) => {
@@ -89,7 +89,7 @@ function addScripts(manifest: Manifest, folder: string): Names {
   return Object.fromEntries(commands);
 }
 
-/** Gives the names that it added, at the versions that Pointsman is tested with. */
+/** Adds the missing packages, at the versions that Pointsman is tested with, and returns their names. */
 function addDependencies(manifest: Manifest, tested: Names): string[] {
   const listed = { ...manifest.dependencies, ...manifest.devDependencies };
   return (["dependencies", "devDependencies"] as const).flatMap((key) => {
@@ -118,7 +118,7 @@ function write(path: string, text: string, flag: "w" | "wx"): void {
   }
 }
 
-/** Gives what is to go to standard output. */
+/** Returns the text for standard output. */
 export function init(args: string[]): string {
   if (args.includes("--help") || args.includes("-h")) return HELP;
   const folder = readFolder(args);

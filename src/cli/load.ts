@@ -20,14 +20,14 @@ async function registerTsx(path: string): Promise<boolean> {
   return false;
 }
 
-/** How Node refuses TypeScript: all of it, what it cannot strip, or an import that only a compiler would resolve. */
+/** Node's errors when it cannot load TypeScript: no support, syntax it cannot strip, or an import it cannot resolve. */
 const NEEDS_TSX = /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_TYPESCRIPT_SYNTAX|MODULE_NOT_FOUND)$/;
 
 function isApp(value: unknown): value is App {
   return typeof (value as App | undefined)?.describe === "function" && typeof (value as App).explain === "function";
 }
 
-/** Imports a module, and gives its default export. */
+/** Imports a module, and returns its default export. */
 export async function loadApp(module: string): Promise<App> {
   const path = resolve(module);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The process around the command: its streams and its end.
+// The entry point: it sets up the output streams, runs the command and exits.
 import { inspect } from "node:util";
 import { CommandError, UsageError } from "./command.ts";
 import { run } from "./run.ts";
@@ -8,7 +8,7 @@ const writeOut = process.stdout.write.bind(process.stdout);
 const writeError = process.stderr.write.bind(process.stderr);
 // What the app logs must not end up in a document that is being piped.
 process.stdout.write = writeError;
-// A write's own callback is told of the error.
+// Write errors are handled in each write's callback.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 /** Exits even if the app holds a handle open, but not before a slow reader has all the output. */

@@ -1,4 +1,4 @@
-// From a command line to its output.
+// Parses the arguments, runs the command, and returns its output.
 import { mkdir, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
@@ -63,7 +63,7 @@ async function save(path: string, output: string): Promise<void> {
   }
 }
 
-/** Gives what is to go to standard output. */
+/** Returns the text for standard output. */
 export async function run([name, ...args]: string[]): Promise<string> {
   if (name === undefined) throw new UsageError(`Name a command.\n\n${OVERVIEW.trimEnd()}`);
   if (name === "help" && args[0] !== undefined) return run([args[0], "--help"]);

@@ -1,4 +1,4 @@
-// A trace joined with the table: all that the page says about a request.
+// Turns a trace into what the page shows: each step's question and answer, and why the request ended.
 import { METHODS } from "../http/methods.ts";
 import type { DecisionDescription, Trace, TraceStep } from "../index.ts";
 import { sectionFor, sectionOf } from "./sections.ts";
@@ -24,11 +24,11 @@ export interface Account extends Omit<Trace, "steps">, Reason {
 /** Why a request was answered without entering the graph, by its status. */
 const UNWALKED: Readonly<Record<number, string>> = {
   200: "OPTIONS * asks only whether the server is there",
-  308: "its route differs from its path by a final slash",
+  308: "its path matches a route except for a trailing slash",
   400: "its path or its headers are malformed",
   404: "no route matches its path",
-  417: "its Expect is not 100-continue",
-  429: "throttled refused it, which also counts requests that have no route",
+  417: "its Expect header is not 100-continue",
+  429: "throttled refused it",
   501: "its Transfer-Encoding is not supported",
 };
 
@@ -49,10 +49,10 @@ function reasonOf(status: number, { decision, question, answer, to }: StepAccoun
     return because("it took longer than limits.callbacks allows");
   }
   if (isReplay) {
-    return because("it repeats an earlier request with the same Idempotency-Key, and got that one's response", spec);
+    return because("it repeats an earlier request with the same Idempotency-Key, so it got the stored response", spec);
   }
   if (decision === "upgrade" && status === 101) return because("the connection was handed over as a WebSocket");
-  if (answer === "failed") return because("an exception was thrown there, which went to onError");
+  if (answer === "failed") return because("an error was thrown there and passed to onError");
   if (answer === "halted")
     return because(to ? "that step refused the request" : "a callback ended it there, with halt or a problem");
   const cause =

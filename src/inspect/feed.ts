@@ -1,13 +1,13 @@
-// The traces as they arrive, a line of JSON each. It is a stream, since polling would flood the app's logs.
+// Sends traces as they arrive, one line of JSON each. It is a stream, since polling would flood the app's logs.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Context, werrorWith } from "../index.ts";
 import type { Narrator } from "./account.ts";
 import type { Ring } from "./ring.ts";
 
-/** Traces go out in batches, so however busy the app is, a viewer costs it at most a ringful a tick. */
+/** Traces are sent in batches, so even a busy app sends a viewer at most `capacity` traces per tick. */
 const TICK_MS = 200;
 
-/** Under a proxy's usual timeout. The page then asks again, and so shows its credentials again. */
+/** Shorter than a proxy's usual timeout. The page then reconnects, so its credentials are checked again. */
 const LIFE_MS = 50_000;
 
 function cursorOf({ request }: Context): number {
@@ -28,7 +28,7 @@ export function feed(ctx: Context, ring: Ring, narrator: Narrator): AsyncIterabl
 
   // Node's own `close` would wait for a connection that is kept alive.
   if (server !== undefined) ctx.response.headers.set("connection", "close");
-  // nginx would hold the lines back.
+  // Otherwise nginx would buffer the lines.
   ctx.response.headers.set("x-accel-buffering", "no");
 
   function news(): string {
@@ -38,7 +38,7 @@ export function feed(ctx: Context, ring: Ring, narrator: Narrator): AsyncIterabl
   }
 
   async function* lines(): AsyncIterable<string> {
-    // The head waits for the first chunk.
+    // The response headers are not sent until there is a first chunk.
     yield news() || "\n";
     while (server?.listening && !signal.aborted && performance.now() < until) {
       await sleep(TICK_MS);

@@ -12,21 +12,21 @@ import { Token } from "./token.ts";
 /** The options of `inspector`. */
 export interface InspectorOptions {
   /**
-   * Decides who may see the viewer, instead of its token. It works like a resource's `isAuthorized`, and should read what
-   * a browser sends by itself, such as a cookie or Basic credentials. Whoever it admits sees every user's paths.
+   * Decides who can see the viewer, in place of the random token. It works like a resource's `isAuthorized`, and should
+   * check something that a browser sends automatically, such as a cookie. Anyone it lets in sees every user's paths.
    */
   isAuthorized?: boolean | ((ctx: CheckedContext) => unknown);
   /** How many of the latest requests to keep. Default: 200. */
   capacity?: number;
 }
 
-/** A trace viewer. Each member works without `this`, so it can be passed on by itself. */
+/** A trace viewer. Its functions do not use `this`, so you can pass them as callbacks. */
 export interface Inspector {
-  /** The page and its feed. Mount them under any prefix. */
+  /** The page, and the stream of traces that it reads. Mount them under any prefix. */
   readonly routes: Routes;
-  /** Give it to `createApp` as `onTrace`. */
+  /** Records each request. Pass it to `createApp` as `onTrace`. */
   readonly onTrace: (trace: Trace) => void;
-  /** The link that opens the viewer, given the URL that `routes` is mounted at. It holds the token, if there is one. */
+  /** Returns the link that opens the viewer, with its token if it has one. Pass the URL that `routes` is mounted at. */
   readonly link: (url: string | URL) => string;
 }
 
@@ -34,15 +34,15 @@ function checkOptions(options: InspectorOptions): void {
   checkKeys(options, ["isAuthorized", "capacity"]);
   const { isAuthorized = false, capacity = 1 } = options;
   if (typeof isAuthorized !== "function" && typeof isAuthorized !== "boolean") {
-    throw new TypeError("isAuthorized must be a function of ctx, or a boolean. Leave it out to have a token.");
+    throw new TypeError("isAuthorized must be a function of ctx, or a boolean. Leave it out to use a random token.");
   }
   if (!Number.isSafeInteger(capacity) || capacity < 1)
     throw new TypeError("capacity must be a whole number from 1 up.");
 }
 
 /**
- * Makes a page that lists an app's latest requests, and shows each one's path through the graph. Unless it is given
- * `isAuthorized`, it shows them only to holders of the random token in its `link`.
+ * Creates the trace viewer: a page that lists an app's latest requests, and shows each one's path through the graph. By
+ * default, only someone with the random token in its `link` can see them.
  *
  * @example
  * const viewer = inspector();
@@ -75,7 +75,7 @@ export function inspector(options: InspectorOptions = {}): Inspector {
 
   return {
     routes: {
-      // A browser never sends a link's fragment, so the token cannot guard the page, which holds nothing of the app's.
+      // A browser never sends a link's fragment, so the token cannot protect the page. The page has no app data.
       "/": resource({
         ...shared,
         isAuthorized: guard ?? true,
@@ -93,7 +93,7 @@ export function inspector(options: InspectorOptions = {}): Inspector {
     link(url) {
       if (!URL.canParse(String(url)) || !/^https?:$/.test(new URL(url).protocol)) {
         throw new TypeError(
-          'link: Give the whole URL that routes is mounted at, as in "http://127.0.0.1:3000/inspect".',
+          'link: Give the full URL that routes is mounted at, as in "http://127.0.0.1:3000/inspect".',
         );
       }
       return new URL(token?.fragment ?? "", url).href;

@@ -5,9 +5,9 @@ type RequestLine = Pick<Trace, "method" | "path">;
 const keyOf = ({ method, path }: RequestLine): string => `${method} ${path}`;
 
 /**
- * Tells the viewer's own traces from the app's, although it does not know where it is mounted. A trace is told in the
- * same turn of the event loop as `finishRequest` runs, so a request is remembered for that long. Any longer, and a viewer
- * on an app of its own would hide the watched app's requests for the same path.
+ * Recognises the viewer's own requests without knowing where it is mounted. `onTrace` is called in the same turn of the
+ * event loop as `finishRequest`, so each request is remembered for just that long. If it were longer, a viewer in a
+ * separate app would hide the main app's requests for the same path.
  */
 export class OwnRequests {
   readonly #finishing = new Set<string>();

@@ -11,7 +11,7 @@ export interface StoredTrace {
 export class Ring {
   readonly #slots: StoredTrace[] = [];
   readonly #capacity: number;
-  /** Ids count on from the clock, so that a page that outlives a restart takes the new ones for newer. */
+  /** Ids start from the clock, so that a page that stays open over a restart sees the later ids as newer. */
   readonly #first = Date.now() * 1000;
   #count = 0;
 
@@ -24,7 +24,7 @@ export class Ring {
     this.#count++;
   }
 
-  /** Those that came after an id, the oldest first. */
+  /** The traces after an id, the oldest first. */
   after(id: number): StoredTrace[] {
     const found: StoredTrace[] = [];
     for (let index = Math.max(id + 1 - this.#first, this.#count - this.#capacity, 0); index < this.#count; index++) {

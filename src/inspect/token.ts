@@ -1,6 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 
-/** Digests have one length, which `timingSafeEqual` needs. */
+/** `timingSafeEqual` needs inputs of equal length, so it compares digests. */
 function digest(text: string): Buffer {
   return createHash("sha256").update(text).digest();
 }
@@ -9,13 +9,13 @@ function digest(text: string): Buffer {
 export class Token {
   #made: string | undefined;
 
-  /** Made when it is first wanted, since Cloudflare Workers gives no random values while an app starts. */
+  /** Created on first use, since Cloudflare Workers gives no random values while an app starts. */
   get #secret(): string {
     this.#made ??= randomBytes(24).toString("hex");
     return this.#made;
   }
 
-  /** How a link carries it. Unlike a query, a fragment reaches no access log, proxy or Referer. */
+  /** The token as a URL fragment. Unlike a query, a fragment reaches no access log, proxy or Referer. */
   get fragment(): string {
     return `#token=${this.#secret}`;
   }

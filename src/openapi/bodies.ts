@@ -35,6 +35,8 @@ export function bodyOf(type: string, data: Declared | undefined): Body {
 }
 
 export function hiddenContent(subject: Subject, table: string, data: Declared | undefined): Content {
-  subject.warn(`${table} is a callback, so its media types are shown as */*. Give a table to have them listed.`);
+  subject.warn(
+    `${table} is a callback, so its media types are shown as */*. Use an object with a key for each media type to list them.`,
+  );
   return { "*/*": { schema: data?.use() ?? {} } };
 }

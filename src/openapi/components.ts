@@ -1,5 +1,5 @@
-// Which schemas become components, and under what names. That is known only once every use has been seen, so a use
-// first gets a placeholder, which `settle` fills with a reference or with the schema itself.
+// Decides which schemas become components, and names them. That depends on every use of a schema, so each use first
+// gets a placeholder. `settle` then fills it with a reference or with the schema itself.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type Conversion, type JsonSchema, type Side, targetOf, toJsonSchema } from "../base/json-schema.ts";
 import { mapSubschemas } from "./json-schema.ts";
@@ -22,7 +22,7 @@ export interface Use {
   /** The whole JSON Schema, which references are relative to. */
   root: JsonSchema;
   side: Side;
-  /** Uses with one hint count as one, as for each media type of a body. */
+  /** A name to fall back on. Uses with the same hint, such as the media types of one body, count as one use. */
   hint: string;
 }
 
@@ -66,7 +66,7 @@ export class Components {
     const { $schema, $id, $defs, definitions, id, ...keywords } = schema;
     // A client should tolerate members that are added later. This also lets one component serve both sides.
     if (use.side === "output" && keywords.additionalProperties === false) delete keywords.additionalProperties;
-    // zod bounds every integer so, and viewers would offer the bound as an example.
+    // zod puts these bounds on every integer, and viewers would show them as example values.
     if (keywords.minimum === Number.MIN_SAFE_INTEGER) delete keywords.minimum;
     if (keywords.maximum === Number.MAX_SAFE_INTEGER) delete keywords.maximum;
     const copy = mapSubschemas(keywords, (inner, name) =>
@@ -90,7 +90,7 @@ export class Components {
     return candidate;
   }
 
-  /** Equal for candidates that say the same, through all that they lead to. */
+  /** The same text for two candidates that are equal, including every schema that they refer to. */
   #fingerprint(start: Candidate): string {
     const reached = [start];
     const numbered = (_: string, value: JsonSchema): unknown => {
@@ -104,7 +104,7 @@ export class Components {
     return text;
   }
 
-  /** Each candidate's first equal. */
+  /** Maps each candidate to the first one that is equal to it. */
   #originals(): Map<Candidate, Candidate> {
     const firsts = new Map<string, Candidate>();
     const originals = new Map<Candidate, Candidate>();
@@ -119,7 +119,7 @@ export class Components {
     return originals;
   }
 
-  /** Fills the placeholders, and gives the components: each schema that has a name, is recursive, or is used twice. */
+  /** Fills the placeholders, and returns the components: each schema that has a name, is recursive, or is used twice. */
   settle(): Record<string, JsonSchema> {
     const originals = this.#originals();
     const users = new Map([...originals.values()].map((original) => [original, new Set<unknown>()]));
@@ -138,7 +138,7 @@ export class Components {
   }
 }
 
-/** Given names go first. Where a schema's input differs from its output, as with a default, the input is `…Input`. */
+/** Names from the author have priority. If `Note` has two shapes, the one for requests is named `NoteInput`. */
 function nameAll(shared: Candidate[]): Map<Candidate, string> {
   const names = new Names();
   const outputs = new Set(shared.filter(({ side }) => side === "output").map(({ name }) => name));

@@ -24,7 +24,7 @@ export function checkOptions({ version = "3.1", tags = [] }: OpenApiOptions): vo
   }
 }
 
-/** Linters and viewers want a summary, so with none given it is the id in words: "Get notes by id". */
+/** Linters and viewers expect a summary. The default is the operationId in words: "Get notes by id". */
 function summaryOf({ docs, id }: Subject): string {
   return (
     docs.summary ??
@@ -64,7 +64,7 @@ function pathsOf(subjects: Subject[], security: Security): OpenApiDocument<"3.2"
   return paths;
 }
 
-/** Those that are given, in their order, and then any others that operations use. */
+/** The tags from the options, in their order, and then any other tags that operations use. */
 function tagsOf(subjects: Subject[], given: OpenApiOptions["tags"] = []): OpenApiDocument["tags"] {
   const used = new Set(subjects.flatMap(({ docs }) => docs.tags ?? []));
   for (const { name } of given) used.delete(name);
@@ -72,15 +72,15 @@ function tagsOf(subjects: Subject[], given: OpenApiOptions["tags"] = []): OpenAp
   return tags.length > 0 ? tags : undefined;
 }
 
-/** Returns an app's OpenAPI 3.2 document, which also has QUERY, extension methods and the items of streams. */
+/** Returns an app's OpenAPI 3.2 document, which also describes QUERY, extension methods and stream items. */
 export function openapi(
   app: App,
   info: OpenApiInfo | undefined,
   options: OpenApiOptions & { version: "3.2" },
 ): OpenApiDocument<"3.2">;
 /**
- * Returns an app's OpenAPI document. Each operation lists the statuses that it can send. With no `info`, the info and
- * the options are those of the app's own `openapiResource`, or else placeholders.
+ * Returns an app's OpenAPI document. Each operation lists the statuses that it can send. Without `info`, it uses the
+ * info and options of the app's `openapiResource`, or a placeholder title and version if the app has none.
  *
  * @example writeFileSync("openapi.json", JSON.stringify(openapi(app, { title: "Notes", version: "1.0.0" })));
  */
@@ -114,6 +114,6 @@ export function openapi(app: App, info?: OpenApiInfo, options: OpenApiOptions = 
     components: { schemas: components.settle(), securitySchemes: security.schemes },
   };
   for (const warning of warnings) onWarning(warning);
-  // Drops what is undefined, and leaves no object shared with the app or between two places.
+  // A deep copy: it drops undefined values, and shares no object with the app or between two parts of the document.
   return JSON.parse(JSON.stringify(document));
 }

@@ -22,7 +22,7 @@ export interface Member {
   required: boolean;
 }
 
-/** The named members of an object. Those of a union are pooled, and required only if each branch requires them. */
+/** The named members of an object. A union has those of all its branches, required only if every branch requires them. */
 export function membersOf(schema: JsonSchema, root: object): Member[] {
   const pooled = new Map<string, JsonSchema[]>();
   for (const [name, member] of facetsOf(schema, root).flatMap(({ properties = {} }) => Object.entries(properties))) {

@@ -7,11 +7,11 @@ export type OpenApiVersion = "3.1" | "3.2";
 export interface OpenApiOptions {
   /** The version of OpenAPI. Only 3.2 can describe QUERY, extension methods and the items of a stream. Default: "3.1". */
   version?: OpenApiVersion;
-  /** Where the API is served. Default: the app's `basePath`, or `/`, on the host that serves the document. */
+  /** Where the API is served. Default: the app's `basePath`, or `/`. */
   servers?: readonly { url: string; description?: string }[];
   /** Descriptions of the tags that `docs` uses, in the order to show them. Default: only their names. */
   tags?: readonly { name: string; description?: string }[];
-  /** Is called for each thing that the document cannot describe, with its route. Default: print it to standard error. */
+  /** Called with a message for each thing that the document cannot describe. Default: print it to standard error. */
   onWarning?: (message: string) => void;
 }
 
@@ -23,7 +23,7 @@ export interface Parameter {
   style?: "deepObject";
   explode?: boolean;
   schema: JsonSchema;
-  /** Marks what a route's `*` stands for, since OpenAPI has no parameter that spans segments. */
+  /** Marks the parameter for a route's `*`, since an OpenAPI path parameter cannot contain slashes. */
   "x-wildcard"?: true;
 }
 
@@ -56,7 +56,7 @@ export interface Operation {
   responses: Record<string, Outcome>;
 }
 
-/** OpenAPI's Info Object: what the API is called. */
+/** OpenAPI's Info Object: the title, version and other details of your API. */
 export interface OpenApiInfo {
   title: string;
   /** The version of your API. */

@@ -13,7 +13,7 @@ export function pascalCase(text: string): string {
   return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
 }
 
-/** Hands out names, each only once. */
+/** Makes names unique. */
 export class Names {
   readonly #taken = new Set<string>();
   readonly #reserved: ReadonlySet<string>;

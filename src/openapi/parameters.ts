@@ -13,7 +13,9 @@ function fromSchema(subject: Subject, key: keyof typeof PLACES, only?: string[])
   const { root, hasGap, use } = declared(subject, given, "input", keyOf(subject, key), key);
   const members = membersOf(root, root);
   if (members.length === 0 && !hasGap && root.properties === undefined) {
-    subject.warn(`${keyOf(subject, key)} names no members, so none is listed. Give it an object schema.`);
+    subject.warn(
+      `${keyOf(subject, key)} has no named properties, so no parameters are listed. Give it an object schema.`,
+    );
   }
   return members
     .filter(({ name }) => only?.includes(name) ?? true)
@@ -52,21 +54,25 @@ function conditionalHeaders(subject: Subject): Meanings {
     // A date cannot say which query the client's copy answers.
     const usesDate = hasDate && method !== "QUERY";
     return {
-      "If-None-Match": hasETag && reaches(304) && "The ETag of a copy that you hold. If it is current: 304.",
-      "If-Modified-Since": usesDate && reaches(304) && "The Last-Modified of a copy that you hold. If current: 304.",
-      "If-Match": hasETag && reaches(412) && "An ETag that must be the current one. If not: 412.",
+      "If-None-Match":
+        hasETag && reaches(304) && "The ETag of your cached copy. If it is current, the response is 304.",
+      "If-Modified-Since":
+        usesDate && reaches(304) && "The Last-Modified of your cached copy. If it is current, the response is 304.",
+      "If-Match": hasETag && reaches(412) && "An ETag. If it is not the current one, the response is 412.",
       Range: reaches(206) && "The bytes that you want, such as bytes=0-99.",
       "If-Range":
         reaches(206) &&
         (hasETag || hasDate) &&
-        "The ETag or Last-Modified of the part that you hold. If it is not current, the whole body is sent.",
+        "The ETag or Last-Modified of the part that you have. If it is not current, the whole body is sent.",
     };
   }
   const isGuarded = reaches(412) || reaches(428);
   return {
-    "If-Match": isGuarded && "The ETag of the version that you read, or *. If it is not current: 412.",
-    "If-None-Match": isGuarded && method === "PUT" && "Send * to create only. If the resource exists: 412.",
-    "If-Unmodified-Since": isGuarded && hasDate && "The Last-Modified that you read. If it is not current: 412.",
+    "If-Match": isGuarded && "The ETag of the version that you read, or *. If it is not current, the response is 412.",
+    "If-None-Match":
+      isGuarded && method === "PUT" && "Send * to create only. If the resource exists, the response is 412.",
+    "If-Unmodified-Since":
+      isGuarded && hasDate && "The Last-Modified that you read. If it is not current, the response is 412.",
   };
 }
 

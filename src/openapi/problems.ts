@@ -12,7 +12,7 @@ const PROBLEM_XML = { name: "problem", namespace: "urn:ietf:rfc:7807" };
 
 const PROBLEM: JsonSchema = {
   title: "Problem",
-  description: "What went wrong (RFC 9457). It is sent as XML or HTML where Accept prefers those.",
+  description: "What went wrong (RFC 9457). It is sent as XML or HTML if the Accept header prefers those.",
   type: "object",
   properties: {
     type: { type: "string", format: "uri-reference", examples: ["about:blank"] },
@@ -20,7 +20,7 @@ const PROBLEM: JsonSchema = {
     status: { type: "integer" },
     detail: { type: "string" },
     errors: {
-      description: "Each place where the request does not fit a schema.",
+      description: "Each place where the request does not match a schema.",
       type: "array",
       items: {
         type: "object",
@@ -60,7 +60,7 @@ function problemSchema(subject: Subject, types: ProblemDescription[], mayBePlain
   return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };
 }
 
-/** What `renderProblem` makes. With no type given, data that has the response's `status` is sent as a problem. */
+/** The body that `renderProblem` returns. If `problemOutput` has no `type`, data that has the response's `status` is sent as a problem. */
 function renderedContent(subject: Subject): Content | undefined {
   const { renderProblem, problemOutput } = subject.definition;
   if (renderProblem === undefined || problemOutput === undefined) return undefined;

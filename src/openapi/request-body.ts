@@ -5,7 +5,7 @@ import { mergePatchOf } from "./merge-patch.ts";
 import type { Operation } from "./model.ts";
 import { declared, keyOf, type Subject } from "./subject.ts";
 
-const MERGE_PATCH = "A JSON merge patch (RFC 7396). Send only the members to change. `null` removes a member.";
+const MERGE_PATCH = "A JSON merge patch (RFC 7396). Send only the properties to change. `null` removes a property.";
 
 function takesNothing(schema: StandardSchemaV1): boolean {
   try {
@@ -13,7 +13,7 @@ function takesNothing(schema: StandardSchemaV1): boolean {
     if (!("then" in result)) return result.issues === undefined;
     result.catch(() => {});
   } catch {
-    // A schema that throws at `undefined` does not take it.
+    // A schema that throws on `undefined` does not accept it.
   }
   return false;
 }

@@ -13,7 +13,7 @@ import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
 import { marked, type ServedDocument, servedDocumentOf } from "./served-document.ts";
 import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
 
-/** What comes before a route in the request's path, if the path ends with it. */
+/** The prefix before a route in the request's path, or `undefined` if the path does not end with that route. */
 function before(route: RouteDescription, { path, dispatchPath }: Context["request"]): string | undefined {
   const pattern = route.segments.filter(
     (one) => one.kind === "parameter" || (one.kind === "literal" && one.text !== ""),
@@ -45,8 +45,8 @@ function once<Value>(make: () => Value): () => Value {
 }
 
 /**
- * A resource that serves an app's document as JSON. It takes a function that returns the app, so that it can
- * be one of that app's routes.
+ * Returns a resource that serves an app's OpenAPI document as JSON. It takes a function that returns the app, so that
+ * the resource can be one of that app's own routes.
  *
  * @example const app: App = createApp({ ...routes, "/openapi.json": openapiResource(() => app, info) });
  */
@@ -79,8 +79,8 @@ export function openapiResource(
 }
 
 /**
- * A resource that shows the document of an `openapiResource` as a page, where each operation can be tried. It serves
- * all that the page needs from its one route, behind the same guards as the document. It needs swagger-ui-dist.
+ * Returns a resource that shows the document of an `openapiResource` in Swagger UI. It serves all of the page's files
+ * from its one route, and has the same guards as the document. You need to install swagger-ui-dist.
  *
  * @example createApp({ ...routes, "/openapi.json": document, "/docs": referenceResource(document) });
  */

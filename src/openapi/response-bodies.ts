@@ -18,7 +18,7 @@ function dataOf(subject: Subject, status: number): Declared | undefined {
   // Outside a block, `output` does not check the body of a 202.
   if (status === 202 && block === undefined && !isPostLike) return undefined;
   const isUpdated = mayBeUpdated(subject, status);
-  // PUT and PATCH with no schema of their own are taken to send the entity. A POST may well send something else.
+  // PUT and PATCH with no schema of their own are assumed to send the entity. A POST may well send something else.
   if (schemas.reply === undefined) return isUpdated && !isPostLike ? ofGet() : undefined;
   const reply = declared(subject, schemas.reply, "output", key, "result");
   const other = isUpdated && schemas.output !== schemas.reply ? ofGet() : undefined;
@@ -52,7 +52,7 @@ export function successContent(subject: Subject, status: number, statuses: Reado
   const { method, block, docs, schemas } = subject;
   if (method === "HEAD" || status < 200 || status > 300 || status === 204 || status === 205) return undefined;
   if (status === 206) return partialContentOf(subject);
-  // A 202 that no schema checks would make the operation's result any value, so the author must ask for its body.
+  // An unchecked 202 body would make a client's return type `any`, so it is listed only if `success` has 202.
   const isAsked = (block?.success ?? docs.success)?.includes(202);
   if (status === 202 && !isAsked && schemas.reply !== undefined && dataOf(subject, status) === undefined)
     return undefined;

@@ -1,4 +1,4 @@
-// The headers of each response. Those of the connection, of CORS, and `Vary` are not for a client's code, and are left out.
+// The headers of each response. Connection headers, CORS headers and `Vary` are left out, since clients do not read them.
 import { deletes, processes, traitsOf } from "../http/methods.ts";
 import { etagFromBody } from "../index.ts";
 import { mayBeDownload } from "./formats.ts";
@@ -108,10 +108,10 @@ const HANDSHAKE: Row[] = [
   ["Sec-WebSocket-Accept", true, "The proof that the server has read Sec-WebSocket-Key (RFC 6455)."],
 ];
 
-/** A later row takes the place of an earlier one with the same name. */
+/** A later row replaces an earlier one with the same name. */
 function written(rows: Row[]): Outcome["headers"] {
   const sent = new Map(rows.filter(([, isSent]) => isSent).map((row) => [row[0].toLowerCase(), row]));
-  // OpenAPI says that with `content`.
+  // OpenAPI describes the media type in `content`, not as a header.
   sent.delete("content-type");
   if (sent.size === 0) return undefined;
   return Object.fromEntries(

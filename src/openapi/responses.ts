@@ -6,7 +6,7 @@ import { headersOf, otherHeadersOf } from "./response-headers.ts";
 import { meaningOf, reachedBy } from "./statuses.ts";
 import type { Subject } from "./subject.ts";
 
-const OTHERWISE = "What any resource can send, such as 500, or 414 for a URI that is too long.";
+const OTHERWISE = "Any other error that every resource can send, such as 500, or 414 for a URI that is too long.";
 
 export function responsesOf(subject: Subject): Record<string, Outcome> {
   const reached = reachedBy(subject);
@@ -30,7 +30,7 @@ export function responsesOf(subject: Subject): Record<string, Outcome> {
   }
   const isUnknown = definition.renderProblem !== undefined && definition.problemOutput === undefined;
   responses.default = {
-    description: isUnknown ? `${OTHERWISE} This resource may give any error a body of another form.` : OTHERWISE,
+    description: isUnknown ? `${OTHERWISE} This resource may send its errors in a different format.` : OTHERWISE,
     headers: otherHeadersOf(subject),
     content: problemContent(subject, undefined, [], true),
   };

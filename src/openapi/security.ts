@@ -21,14 +21,14 @@ export function guardsOf({ guards, guardDocs, docs, statuses }: Subject): Descri
     const isInnermost = index === guards.length - 1;
     const { public: isPublic, security } = isInnermost ? docs : (guardDocs[index] as MethodDocs);
     const mayRefuse = !isPublic && isAuthorized !== true && statuses.includes(401);
-    // A group's own `docs` lie under the resource's, so they describe a guard that says nothing of itself.
+    // A group's `docs` are merged into the resource's, so use those for a guard that has no `docs` of its own.
     const ofGroup = guardDocs.at(-1)?.security === undefined ? docs.security : undefined;
     const implied = mayRefuse ? (ofGroup ?? BEARER) : undefined;
     return { mayRefuse, isOptional, schemes: isPublic ? undefined : (security ?? implied) };
   });
 }
 
-/** Drops the ways that repeat another, or that ask for all that another does and more. `{}` stands beside any. */
+/** Drops each requirement that repeats another, or that is a stricter form of another. `{}` causes none to be dropped. */
 function simplest(ways: Requirement[]): Requirement[] {
   const sizeOf = (way: Requirement): number => Object.keys(way).length;
   const isWithin = (part: Requirement, whole: Requirement): boolean => Object.keys(part).every((name) => name in whole);
@@ -40,7 +40,7 @@ function simplest(ways: Requirement[]): Requirement[] {
   );
 }
 
-/** Gathers the kinds of credentials that a document's operations take. */
+/** Collects the security schemes that a document's operations use. */
 export class Security {
   readonly #names = new Names();
   readonly #known = new Map<string, [name: string, scheme: object]>();

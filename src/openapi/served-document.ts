@@ -1,4 +1,4 @@
-// How a resource that serves a document is known again among an app's routes.
+// Finds the resource that serves a document among an app's routes.
 import type { App, Definition, RouteDescription } from "../index.ts";
 import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
 
@@ -7,13 +7,13 @@ export interface ServedDocument {
   app: () => App;
   info: OpenApiInfo;
   options: OpenApiOptions;
-  /** Made when it is first wanted, and then kept. */
+  /** Built on first use, and then cached. */
   document(): OpenApiDocument;
   /** The routes of the app that serve it. */
   routes(): RouteDescription[];
 }
 
-/** Registered, since the `pointsman` command may be another copy of the package than the app's. */
+/** A global symbol, since the `pointsman` command and the app may use different copies of the package. */
 const SERVED = Symbol.for("pointsman.openapi.source");
 
 /** The mark is on the table of renderers, which survives when a resource is spread into another. */

@@ -10,20 +10,20 @@ const MEANINGS: Readonly<Record<number, string>> = {
   101: "The request was a WebSocket handshake, and the connection is now a WebSocket.",
   200: "Success.",
   201: "The resource was created.",
-  202: "The request was accepted, and the work goes on.",
+  202: "The request was accepted, but the work has not finished.",
   204: "Success, with no body.",
-  206: "The bytes that Range asked for.",
+  206: "The bytes that the Range header asked for.",
   300: "A list of choices.",
   301: "The resource has moved permanently.",
   303: "Success. The result is at Location.",
   304: "The client's copy is current.",
-  307: "The resource is somewhere else for now.",
+  307: "The resource has moved temporarily.",
   308: "The resource has moved permanently.",
   400: "The request is malformed.",
   401: "Credentials are missing or wrong.",
   403: "The client is not allowed to do this.",
   404: "The resource does not exist.",
-  405: "The method is not allowed just now.",
+  405: "The method is not allowed at the moment.",
   406: "The resource has no format that the client accepts.",
   409: "The write conflicts with the current state.",
   410: "The resource is gone.",
@@ -37,12 +37,12 @@ const MEANINGS: Readonly<Record<number, string>> = {
   428: "The write needs a precondition, such as If-Match.",
   429: "The client has sent too many requests.",
   501: "A Content-… header is not understood.",
-  503: "The service cannot take the request just now.",
+  503: "The service cannot take the request at the moment.",
 };
 
 const IN_FLIGHT = "The first request with this Idempotency-Key is still running.";
 
-/** The decisions that mean more than their status says. */
+/** Descriptions for the decisions where the usual meaning of the status is too vague. */
 const CAUSES: Readonly<Record<string, string>> = {
   sameOrigin: "A browser sent the request from a page on another origin.",
   idempotencyKey: "The Idempotency-Key is malformed, or is required and missing.",
@@ -57,7 +57,7 @@ function documentedSuccess(subject: Subject): readonly number[] | undefined {
   return subject.block?.success === undefined && !isRead(subject) ? subject.docs.success : undefined;
 }
 
-/** The statuses of the graph, as `docs` narrows them. */
+/** The statuses that the graph can reach, narrowed by `docs`. */
 export function reachedBy(subject: Subject): Set<number> {
   const success = documentedSuccess(subject);
   const reached = subject.statuses.filter((status) => status !== 401 || guardsOf(subject).some((one) => one.mayRefuse));
@@ -79,7 +79,7 @@ export function mayBeUpdated(subject: Subject, status: number): boolean {
   return status === 200 || status === 204 || (status === 201 && (processes(traits) || traits.mayCreate));
 }
 
-/** A status that has no usual meaning here gets the words of the decisions that end in it. */
+/** A status that is not in MEANINGS gets the descriptions of the decisions that end in it. */
 export function meaningOf(subject: Subject, status: number): string {
   const meanings = endingsWith(subject, status).map(
     ({ decision, description }) => CAUSES[decision] ?? MEANINGS[status] ?? description,

@@ -17,23 +17,23 @@ export interface Shared {
   components: Components;
 }
 
-/** One method of one route, as it is being described. */
+/** One method of one route, with everything that is needed to describe it. */
 export interface Subject extends Shared, OperationDescription, Omit<Gathered, "unknownKeys"> {
   route: string;
   template: Template;
   id: string;
   /** The problem types that its callbacks may throw. */
   errors: ProblemDescription[];
-  /** Says what the document cannot tell about this route. */
+  /** Warns that the document cannot describe something about this route. */
   warn(message: string): void;
 }
 
 /** One of a definition's schemas, as JSON Schema. */
 export interface Declared {
   root: JsonSchema;
-  /** Whether anything is missing from it. The author has been warned. */
+  /** Whether part of the schema could not be converted. A warning has already been given. */
   hasGap: boolean;
-  /** What to write in the document for it, or for a part of it. */
+  /** Returns what to write in the document for the schema, or for a part of it. */
   use(part?: JsonSchema, name?: string): JsonSchema;
 }
 
@@ -66,7 +66,7 @@ export function isRead({ method }: OperationDescription): boolean {
   return reads(traitsOf(method));
 }
 
-/** The ways that this resource's graph can end with a status, without those that any resource has. */
+/** The decisions that can end a request with this status, leaving out those that every resource has. */
 export function endingsWith({ endings }: OperationDescription, status: number): OperationDescription["endings"] {
   return endings.filter((ending) => ending.status === status && !ending.common);
 }

@@ -32,7 +32,8 @@ function subjectsOfRoute(route: RouteDescription, shared: Shared, report: (messa
     const callbacks = callbacksOf(operation);
     const { unknownKeys, ...gathered } = docsOf(operation, callbacks);
     if (gathered.docs.hidden) return [];
-    for (const key of unknownKeys) warn(`docs has "${key}", which means nothing there. Check its spelling and place.`);
+    for (const key of unknownKeys)
+      warn(`docs has "${key}", which is not a known key there. Check its spelling and place.`);
     if (route.methods === undefined) {
       warn("allowedMethods is a callback, so every method that has a handler is listed. Give a list to be exact.");
     }
@@ -55,13 +56,13 @@ function withoutAmbiguousPaths(subjects: Subject[]): Subject[] {
   });
 }
 
-/** The names that `docs` gives are handed out first. */
+/** An operationId from `docs` has priority over a generated one. */
 function makeIdsUnique(subjects: Subject[]): void {
   const ids = new Names();
   for (const subject of subjects.toSorted((a, b) => Number(!a.docs.operationId) - Number(!b.docs.operationId))) {
     const id = ids.claim(subject.id);
     if (id !== subject.id && subject.docs.operationId) {
-      subject.warn(`The operationId "${subject.id}" is taken, so that of ${subject.method} is "${id}".`);
+      subject.warn(`The operationId "${subject.id}" is taken, so ${subject.method} uses "${id}".`);
     }
     subject.id = id;
   }
@@ -73,7 +74,7 @@ export function isExtension(method: string): boolean {
 
 function fitsVersion({ version, method, warn }: Subject): boolean {
   if (version !== "3.1" || (method !== "QUERY" && !isExtension(method))) return true;
-  warn(`${method} is left out, since OpenAPI 3.1 cannot describe it. Ask for OpenAPI 3.2 to have it listed.`);
+  warn(`${method} is left out, since OpenAPI 3.1 cannot describe it. Use OpenAPI 3.2 to include it.`);
   return false;
 }
 

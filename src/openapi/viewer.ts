@@ -17,7 +17,7 @@ const MISSING =
   "referenceResource needs the package swagger-ui-dist. Run: npm install swagger-ui-dist. " +
   "A bundle does not include it, so install it beside the bundle.";
 
-/** The folder of swagger-ui-dist. Its absence fails the page's own requests, and never the start of the app. */
+/** The folder of swagger-ui-dist. If it is missing, requests for the page fail, but the app still starts. */
 function findSwaggerUi(): string {
   try {
     // In a CommonJS bundle, `import.meta` is empty.
@@ -54,6 +54,6 @@ export function viewerFiles(title: string): { has(name: string): boolean; get(na
     found ??= findSwaggerUi();
     return found;
   }
-  // The page itself asks for the folder too, or it would be blank where it should say what is missing.
+  // The HTML page looks for the folder too, so that it reports the missing package instead of being blank.
   return { has: (name) => bodies.has(name), get: (name) => bodies.get(name)?.(swaggerUi()) };
 }

@@ -74,7 +74,7 @@ describe("explain", () => {
     const query = ["QUERY", "/jobs/7:run", "-H", "Content-Type: text/plain", "-d", "tea"];
     expect(await printed("explain", APP, ...query)).toMatch(/\n\n7,tea\n$/);
     const text = await printed("explain", APP, "GET", "/jobs/7:run", "-H", "Upgrade: websocket");
-    expect(text).toMatch(/426 at upgradeRequired.*\(A WebSocket needs a socket/s);
+    expect(text).toMatch(/426 at upgradeRequired.*\(explain cannot open a WebSocket/s);
   });
 
   test("prints no bytes that are not text", async () => {

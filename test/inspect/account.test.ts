@@ -35,8 +35,8 @@ test.each([
   [{ path: "/items/old" }, /with 410, because the answer/, "15.5.11"],
   [put("/items/1"), /with 200, because the answer/, "15.3.1"],
   [{ method: "OPTIONS", path: "/items/1" }, /at options with 200, because no step follows/, "9.3.7"],
-  [{ path: "/items/broken" }, /at resourceExists with 500, because an exception was thrown/, "15.6.1"],
-  [put("/uncommitted"), /at transaction with 500, because an exception was thrown/, "15.6.1"],
+  [{ path: "/items/broken" }, /at resourceExists with 500, because an error was thrown/, "15.6.1"],
+  [put("/uncommitted"), /at transaction with 500, because an error was thrown/, "15.6.1"],
   [
     put("/items/1", { json: undefined, body: "{", headers: { "content-type": "application/json" } }),
     /with 400, because that step refused the request/,

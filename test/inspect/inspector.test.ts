@@ -217,6 +217,6 @@ describe("mistakes", () => {
   });
 
   test.each(["/inspect", "localhost:3000/inspect", undefined])("link refuses %s", (url) => {
-    expect(() => inspector().link(url)).toThrow("Give the whole URL");
+    expect(() => inspector().link(url)).toThrow("Give the full URL");
   });
 });

@@ -149,7 +149,7 @@ describe.skipIf(!CHROMIUM)("the page, in Chromium", () => {
     const { url, link, send } = await serveViewer();
     await send({ path: "/items/1" });
     const { page, state, rows } = await open(`${url}/inspect#token=stale`);
-    await soon(state).toMatch(/^Not admitted\. Open the link/);
+    await soon(state).toMatch(/^Not authorized\. Open the link/);
     expect(await rows()).toEqual([]);
     await page.goto(link);
     await soon(rows).toEqual(["200 GET /items/1"]);

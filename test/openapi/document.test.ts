@@ -184,7 +184,7 @@ describe("what the document cannot know", () => {
     ["patchTypesAccepted is a callback", { allowedMethods: ["PATCH"], patchTypesAccepted: () => ({}) }],
     ["input has no JSON Schema", { ...put, input: v.object({}) }],
     ["query has no JSON Schema", { query: v.object({}) }],
-    ["query names no members", { query: z.record(z.string(), z.string()) }],
+    ["query has no named properties", { query: z.record(z.string(), z.string()) }],
     ["output has a part with no JSON Schema", { ...JSON_OUT, output: z.object({ a: z.date(), b: z.custom() }) }],
     ['docs has "sumary"', { docs: { GET: { sumary: "" } } }],
     ['docs has "sumary"', { GET: { docs: { sumary: "" }, handle: () => 1 } }],

@@ -29,7 +29,7 @@ function markupOf(decisions: readonly DecisionDescription[], capacity: number): 
   <div id="list" role="radiogroup" aria-label="Latest requests" data-capacity="${capacity}"></div>
 </nav>
 <main>
-  <h2 id="title">No request is chosen</h2>
+  <h2 id="title">No request is selected</h2>
   <p id="reason"><span id="why">Each request that the app serves appears in the list.</span>
     <a id="spec" target="_blank" rel="noreferrer"></a></p>
   <ul id="legend" aria-label="Legend">
@@ -48,7 +48,7 @@ function markupOf(decisions: readonly DecisionDescription[], capacity: number): 
 </html>`;
 }
 
-/** Gives the page's renderer. The page is the same for everyone, and can load nothing but its feed. */
+/** Returns the page's renderer. The page is the same for everyone, and can load nothing but its feed. */
 export function makePage(decisions: readonly DecisionDescription[], capacity: number): (ctx: Context) => Html {
   const markup = markupOf(decisions, capacity);
   const policy = [

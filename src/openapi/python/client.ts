@@ -10,7 +10,7 @@ import { Types } from "./types.ts";
 
 /** The options of `pythonClient`. */
 export interface PythonClientOptions extends Pick<OpenApiOptions, "onWarning"> {
-  /** Whether methods return the `Response`, whatever its status. Default: they return its body, or raise. */
+  /** If true, methods return the `requests.Response` for any status. Default: they return the body, or raise an error. */
   raw?: boolean;
 }
 
@@ -24,7 +24,8 @@ function callsOf({ paths }: OpenApiDocument<"3.2">): (Operation & { method: stri
 }
 
 /**
- * Returns the source of a typed Python module that calls the app, with a method for each operation. It needs only `requests`.
+ * Returns the source code of a typed Python client for the app, with a method for each operation. The client needs only
+ * `requests`.
  *
  * @example writeFileSync("notes.py", pythonClient(app));
  */
@@ -34,7 +35,7 @@ export function pythonClient(app: App, { raw = false, onWarning }: PythonClientO
   const readsEvents = !raw && calls.some(hasEvents);
   const types = new Types(document, readsEvents ? EVENT_NAMES : []);
   const names = new Names([...KEYWORDS, ...CLIENT_NAMES]);
-  // The second methods are named last, so that none takes the name of an operation.
+  // The `_stream` methods are named last, so that none takes the name of an operation.
   const endpoints = calls
     .map((call) => ({
       ...call,

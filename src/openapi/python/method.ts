@@ -21,7 +21,7 @@ interface Argument {
 
 type Bound = Argument & { parameter: Parameter };
 
-/** The preconditions are named first, so that `if_match` is never a query's. */
+/** The preconditions are named first, so that a query parameter never takes the name `if_match`. */
 function bind({ name: method, parameters = [], types }: Endpoint, own: Argument[]): Bound[] {
   const names = new Names([...KEYWORDS, "self", ...own.map(({ name }) => name)]);
   const isLate = ({ in: place, name }: Parameter): number => Number(place !== "header" || !/^if-/i.test(name));
@@ -40,7 +40,7 @@ function bind({ name: method, parameters = [], types }: Endpoint, own: Argument[
   });
 }
 
-/** A part that says nothing may be a file too, since only zod has a JSON Schema for those. */
+/** An empty schema may be a file too, since only zod can describe a file in JSON Schema. */
 function mayHoldFile(schema: JsonSchema, document: OpenApiDocument): boolean {
   const reached = new Set([schema]);
   for (const one of reached) {

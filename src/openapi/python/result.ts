@@ -6,7 +6,7 @@ import type { Body, OpenApiDocument, Operation } from "../model.ts";
 import { pascalCase } from "../names.ts";
 import { type Types, union } from "./types.ts";
 
-/** What a method is written from. */
+/** Everything that is needed to write one method. */
 export interface Endpoint extends Operation {
   name: string;
   method: string;
@@ -95,7 +95,7 @@ export function resultOf(endpoint: Endpoint): Result {
     if (format === "json" || format === "any") result.type.push(...types.of(body.schema, pascalCase(`${name} result`)));
     else result.type.push(format === "text" || format === "xml" ? "str" : "bytes");
   }
-  // Any stands for None too, which spares the caller a check that the resource may never need.
+  // Any already covers None. Listing None would force callers to check for it.
   if (result.type.includes("Any")) result.type = result.type.filter((type) => type !== "None");
   result.type = result.type.map((type) => (type === "File" ? "bytes" : type));
   if (result.reading !== "decoded") result.type = [result.reading === "bytes" ? "bytes" : "Iterator[str]"];

@@ -22,10 +22,10 @@ export const IMPORTS: string = section("imports");
 /** What `Client` has besides its operations. */
 export const CLIENT: string = section("client");
 
-/** For the style that decodes. */
+/** Left out with `raw`. */
 export const DECODING: string = section("decoding");
 
-/** For a client that reads events. Any other leaves the name free for a schema. */
+/** Only for a client that reads events. Other clients leave the name free for a schema. */
 export const EVENTS: string = section("events");
 export const EVENT_NAMES: readonly string[] = ["ServerEvent"];
 

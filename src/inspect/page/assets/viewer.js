@@ -210,7 +210,7 @@ function takeToken() {
 function refused() {
   token = undefined;
   withStorage((storage) => storage.removeItem(base));
-  say("bad", "Not admitted. Open the link that the app printed when it last started, or sign in and reload.");
+  say("bad", "Not authorized. Open the link that the app printed when it last started, or sign in and reload.");
 }
 
 /**

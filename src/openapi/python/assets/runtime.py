@@ -48,7 +48,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        """Closes the session, unless it is one that you gave."""
+        """Closes the session, unless you passed it in."""
         if self._owns_session:
             self.session.close()
 
@@ -59,10 +59,10 @@ class Client:
 
     @property
     def last_etag(self) -> str:
-        """The ETag of `last_response`. Raises if there is none, so no write loses `if_match`."""
+        """The ETag of `last_response`. Raises LookupError if it has none."""
         response = self.last_response
         if response is None or "ETag" not in response.headers:
-            raise LookupError("The latest call of this thread got no ETag.")
+            raise LookupError("The response to this thread's latest call has no ETag.")
         return response.headers["ETag"]
 
     def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
@@ -95,7 +95,7 @@ class Client:
             params=_form(query or {}),
             headers=fields,
             data=content,
-            # As auth, since a plain header would give way to ~/.netrc.
+            # Set through auth, since ~/.netrc would override a plain header.
             auth=self._authorize if needs_token else None,
             timeout=self.timeout,
             stream=stream,
@@ -196,7 +196,7 @@ def _text(value: Any) -> str:
 def _segment(value: Any) -> str:
     text = _text(value)
     if text in ("", ".", ".."):
-        raise ValueError(f"{text!r} cannot be a path parameter: the URL would lead elsewhere.")
+        raise ValueError(f"{text!r} cannot be a path parameter: it would change the URL's path.")
     return quote(text, safe="")
 
 
@@ -257,7 +257,7 @@ def _form(record: Mapping[str, Any]) -> str:
 
 
 def _quoted(text: str) -> str:
-    """Text that cannot end its place in a part's header."""
+    """Escapes text for a quoted value in a part's header."""
     return text.translate({ord('"'): "%22", ord("\r"): "%0D", ord("\n"): "%0A"})
 
 
@@ -285,7 +285,7 @@ def _multipart(record: Mapping[str, Any], boundary: str) -> bytes:
 
 
 def _encode(body: Any, media_type: str) -> tuple[Any, dict[str, str]]:
-    """A body's content and headers. Where the type is a range, as image/* is, the body tells."""
+    """A body's content and headers. For a range such as image/*, the body decides the type."""
     essence = media_type.partition(";")[0].strip().lower()
     is_range = "*" in essence
     if _is_file(body):
