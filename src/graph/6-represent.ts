@@ -2,6 +2,7 @@
 
 import { reads, servesRanges } from "../http/methods.ts";
 import { acceptsAnything } from "../http/negotiation.ts";
+import { keepCacheControl, keepExpires } from "./steps/caching.ts";
 import { isNotModified } from "./steps/conditions.ts";
 import { cutRanges, isRangeRequest, providesOnlyText } from "./steps/ranges.ts";
 import { render } from "./steps/render.ts";
@@ -12,21 +13,13 @@ export const represent = {
   expires: {
     question: "Find when the response goes stale.",
     spec: "RFC 9111 §5.3",
-    test: ask("expires", {
-      keep(walk, seconds) {
-        walk.expires = seconds;
-      },
-    }),
+    test: ask("expires", { keep: keepExpires }),
     next: "cacheControl",
   },
   cacheControl: {
     question: "Find how the response may be cached.",
     spec: "RFC 9111 §5.2",
-    test: ask("cacheControl", {
-      keep(walk, directives) {
-        walk.cacheControl = directives;
-      },
-    }),
+    test: ask("cacheControl", { keep: keepCacheControl }),
     next: { when: reads, to: "multipleChoices", else: "render" },
   },
   multipleChoices: {

@@ -13,6 +13,7 @@ import { replyPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { mayDecode } from "./acceptors.ts";
+import { keepCacheControl } from "./caching.ts";
 
 /** Plain data from `handle` is a body only where a schema will strip it, so that a stray row is never sent. */
 function asReply(walk: Walk, result: unknown): unknown {
@@ -127,7 +128,7 @@ function encodeBody(walk: Walk): Eventual<unknown> {
 }
 
 function encodeWithCaching(walk: Walk, directives: string | undefined): Eventual<unknown> {
-  walk.cacheControl = directives;
+  keepCacheControl(walk, directives);
   return encodeBody(walk);
 }
 

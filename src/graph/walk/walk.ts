@@ -166,7 +166,7 @@ export class Walk implements Offered {
   hasWritten = false;
   reply: Reply | undefined;
 
-  // Owner: graph/6-represent.ts
+  // Owner: graph/steps/caching.ts
   expires: number | undefined;
   cacheControl: string | undefined;
 
