@@ -10,16 +10,7 @@ import type { AuthorizedContext, CheckedContext, EntityContext, InputContext } f
 import type { Definition } from "./definition.ts";
 import type { Docs } from "./docs.ts";
 import type { ReadResult, Sendable, WriteResult } from "./handle-types.ts";
-import type {
-  AcceptorTable,
-  EntityOf,
-  Entry,
-  MaybeEntity,
-  PrincipalOf,
-  Question,
-  Refusal,
-  TypedEntry,
-} from "./inference.ts";
+import type { AcceptorTable, EntityOf, Entry, MaybeEntity, PrincipalOf, Question, Refusal } from "./inference.ts";
 
 type DataKey =
   | "params"
@@ -144,7 +135,7 @@ type NotInherited =
 export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Result>
   extends Omit<Definition<Params, Query, Headers, Auth, Found, Input, Input>, NotInherited> {
   /** Who the client is, for this method. The principal must fit the resource's, whose callbacks see it too. */
-  isAuthorized?: TypedEntry<CheckedContext<Params, Query, Headers>, Auth>;
+  isAuthorized?: ((ctx: CheckedContext<Params, Query, Headers>) => Auth) | Fixed<Auth>;
   /** A schema for this method's query, giving `ctx.query`. A failure: 400. */
   query?: StandardSchemaV1;
   /** A schema for this method's request headers, giving `ctx.headers`. A failure: 400. */
@@ -204,6 +195,9 @@ type Callbacks<Handle> = [Handle] extends [Handle]
       postAction?: Handle;
     };
 
+/** Where a constant `isAuthorized` is inferred from. In this form, a function is never taken for its own answer. */
+type Constant<Auth> = [Auth] extends [Auth] ? unknown : { isAuthorized?: ((ctx: never) => Auth) | Auth };
+
 /**
  * Named functions are checked before an inline `resourceExists` has been read. Until then, what they ask for stands in for
  * the entity.
@@ -234,6 +228,7 @@ export type BlockFor<Method, Own, Auth, Handle, Resource extends Inherited> = Bl
 > &
   Data<Own, DataKey | "isAuthorized"> &
   Callbacks<Handle> &
+  Constant<Auth> &
   Annotated<Resource["found"]>;
 
 /** A block as the resource keeps it: enough to spread it into another, and for the client to read. */
@@ -244,7 +239,5 @@ export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own
         ? MergePatch
         : { readonly [Key in keyof Own & DataKey]: unknown extends Own[Key] ? true : Own[Key] } & {
             readonly isAuthorized?: (ctx: unknown) => Auth;
-          } & (Handle extends (ctx: never) => unknown
-              ? { readonly handle: Handle }
-              : { readonly provides?: undefined });
+          } & (Handle extends (ctx: never) => unknown ? { readonly handle: Handle } : { readonly provides?: never });
     };

@@ -205,9 +205,7 @@ export function asReleased(definition: Definition): Resource {
   kind = problemType({ status: 400, type: "b", title: "B" });
   Promise.resolve(row).then(ok).then(updated);
   [row].map(updated);
-  return kind.status
-    ? made
-    : resource<{ id: string }>({ ...definition, params: undefined } as Definition<{ id: string }>);
+  return kind.status ? made : resource<{ id: string }>(definition as unknown as Definition<{ id: string }>);
 }
 
 // Named functions, beside guards and loaders that are written inline.
@@ -238,3 +236,11 @@ export function asReleased(definition: Definition): Resource {
   const Plain = problemType({ status: 400, type: "plain", title: "Plain" });
   resource({ renderProblem: (problem) => (Plain.is(problem) ? "plain" : problem.title) });
 }
+
+// A block's guard may be a constant.
+resource({
+  GET: { isAuthorized: true, handle: (ctx) => is<true>()(ctx.principal) },
+  PUT: { isAuthorized: { id: 1 }, handle: (ctx) => is<number>()(ctx.principal.id) },
+});
+// @ts-expect-error
+resource({ isAuthorized: signedIn, GET: { isAuthorized: true, handle: () => 1 } });
