@@ -4,7 +4,7 @@ import { HttpProblem } from "./problems.ts";
 export interface Limits {
   /** The length of the request's path and query. Default: 8 KiB. Past it: 414. */
   uri: number;
-  /** Content that is decoded in memory, after inflating. Default: 1 MiB. Past it: 413. */
+  /** A request body that is decoded in memory, measured after decompressing. Default: 1 MiB. Past it: 413. */
   body: number;
   /** The files of one request together, which may spool to disk. Default: 100 MiB. Past it: 413. */
   upload: number;

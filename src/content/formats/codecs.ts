@@ -26,7 +26,7 @@ interface CodecBase {
 
 interface TextCodec extends CodecBase {
   binary?: false;
-  /** Turns content, read in its charset, into `ctx.input`. What it throws is 400, with the error's message. */
+  /** Turns a request body, read in its charset, into `ctx.input`. What it throws is 400, with the error's message. */
   decode?(text: string): unknown;
 }
 

@@ -15,7 +15,7 @@ export interface Trace {
   /** The route that matched, such as `/notes/:id`. With none, there are no steps either. */
   route: string | undefined;
   status: number;
-  /** Every decision, in order. The last one ended the walk. */
+  /** Every decision, in order. The last one ended the request. */
   steps: TraceStep[];
   /** For a request with an Origin, to a resource with `cors`: whether that page may read the response. */
   cors?: "allowed" | "refused";
