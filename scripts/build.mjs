@@ -2,14 +2,14 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, join } from "node:path";
 import { build } from "rolldown";
 import "./embed.mjs";
 
 const tsc = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin", "tsc");
 const { status } = spawnSync(process.execPath, [tsc, "--emitDeclarationOnly"], { stdio: "inherit" });
 
-const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
+const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const entries = [...Object.values(exports).flatMap((entry) => entry.default ?? []), bin.pointsman];
 const names = [...entries.map((path) => /dist\/(.*)\.js$/.exec(path)[1]), "auth/peer"];
 
@@ -23,7 +23,7 @@ const keepPeer = {
 const { output } = await build({
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   platform: "node",
-  external: (id, importer) => importer !== undefined && !id.startsWith(".") && !isAbsolute(id),
+  external: (id) => id.startsWith("node:") || Object.hasOwn({ ...dependencies, ...peerDependencies }, id),
   plugins: [keepPeer],
   transform: { target: "es2023" },
   output: {
