@@ -5,8 +5,11 @@ import { backoff, sleep, waitAfter } from "./retry.ts";
 import type { AnyCall, Client, ClientOptions, Result } from "./types.ts";
 import { urlOf } from "./url.ts";
 
-/** A browser's own cache revalidates, and has the cookies that ours could not see. */
+/** A browser has a cache of its own, which sees the cookies that ours could not. */
 const IS_BROWSER = "document" in globalThis || ("importScripts" in globalThis && !("Deno" in globalThis));
+
+/** With the growing waits between them, these outlast a server's restart. */
+const RECONNECTIONS = 10;
 
 /**
  * A client for a Pointsman app, typed by the app's routes. An HTTP error is a result with a `problem`, and only a network
@@ -62,13 +65,19 @@ export function createClient<Routes>(baseUrl: string | URL, options: ClientOptio
     }
   }
 
-  async function send(method: string, route: string, call: AnyCall = {}, init?: object): Promise<Result<unknown>> {
+  async function send(method: string, route: string, call: AnyCall = {}): Promise<Result<unknown>> {
     const url = urlOf(base, route, call.params, call.query);
     const headers = await headersOf(call, "application/json, */*;q=0.1");
     const key = method === "GET" && !headers.has("if-none-match") ? JSON.stringify([url, ...headers]) : undefined;
     const kept = key ? cache?.get(key) : undefined;
     if (kept) headers.set("if-none-match", kept.headers.get("etag") as string);
-    const request = { ...init, method, headers, body: bodyOf(call.input, headers) };
+    // Left to itself, a browser would use a copy that is fresh by its age, and out of date.
+    const request = {
+      ...(IS_BROWSER && { cache: "no-cache" as const }),
+      method,
+      headers,
+      body: bodyOf(call.input, headers),
+    };
     const [response, sent] = await exchange(url, request, call, (one) => one.arrayBuffer());
     const isKept = kept !== undefined && response.status === 304;
     const [status, bytes] = isKept ? [200, kept.bytes] : [response.status, sent];
@@ -83,8 +92,7 @@ export function createClient<Routes>(baseUrl: string | URL, options: ClientOptio
   async function update(route: string, call: AnyCall, change: (now: unknown) => unknown): Promise<Result<unknown>> {
     const { idempotencyKey, attempts = options.attempts ?? 10, ...read } = call;
     for (let attempt = 1; ; attempt++) {
-      // A browser may hold a copy that is fresh by its age, and out of date.
-      const found = await send("GET", route, read, IS_BROWSER ? { cache: "no-cache" } : {});
+      const found = await send("GET", route, read);
       if (!found.ok) return found;
       if (found.etag?.[0] !== '"') {
         throw new Error(
@@ -100,16 +108,24 @@ export function createClient<Routes>(baseUrl: string | URL, options: ClientOptio
   async function* stream(route: string, call: AnyCall = {}): AsyncGenerator<unknown> {
     const url = urlOf(base, route, call.params, call.query);
     let lastId: string | undefined;
-    for (let failures = 0; ; ) {
+    const retries = call.retries ?? options.retries ?? RECONNECTIONS;
+    for (let failures = 0, isFirst = true; ; isFirst = false) {
       const headers = await headersOf(call, "text/event-stream, application/x-ndjson;q=0.9, application/jsonl;q=0.9");
       if (lastId) headers.set("last-event-id", String.fromCharCode(...new TextEncoder().encode(lastId)));
-      const [response] = await exchange(url, { method: "GET", headers }, call, async () => {});
-      if (!response.ok) {
-        const problem = problemOf(response, await response.arrayBuffer());
-        throw Object.assign(new Error(`${problem.status} ${problem.title}`), { problem });
-      }
-      let canResume = true;
+      const [response] = await exchange(
+        url,
+        { method: "GET", headers },
+        isFirst ? call : { ...call, retries },
+        async () => {},
+      );
+      const opened = Date.now();
+      // A proxy answers 502 or 504 while the server restarts.
+      let canResume = response.ok || (!isFirst && [502, 504].includes(response.status));
       try {
+        if (!response.ok) {
+          const problem = problemOf(response, await response.arrayBuffer());
+          throw Object.assign(new Error(`${problem.status} ${problem.title}`), { problem });
+        }
         for await (const [json, id] of itemsOf(response)) {
           failures = 0;
           lastId = id;
@@ -121,7 +137,9 @@ export function createClient<Routes>(baseUrl: string | URL, options: ClientOptio
         }
         return;
       } catch (error) {
-        if (!canResume || call.signal?.aborted || failures >= retriesOf(call)) throw error;
+        // A connection that lasted was no failure, however quiet it was.
+        if (Date.now() - opened > 1000) failures = 0;
+        if (!canResume || call.signal?.aborted || failures >= retries) throw error;
       }
       await sleep(backoff(failures++, 200), call.signal);
     }

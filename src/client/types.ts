@@ -35,7 +35,10 @@ export interface ClientOptions {
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** Whether a browser sends cookies to another origin, as in `fetch`. */
   credentials?: "omit" | "same-origin" | "include";
-  /** How often to send a read, or a write that has a key, again after a network failure, 429 or 503. Default: 2. */
+  /**
+   * How often to send a read, or a write that has a key, again after a network failure, 429 or 503. Default: 2,
+   * and 10 for a stream that reconnects.
+   */
   retries?: number;
   /** How often `update` tries before it gives the 412. Default: 10. */
   attempts?: number;
@@ -64,9 +67,18 @@ type Rest<Call> = Record<never, never> extends Call ? [call?: Call] : [call: Cal
 
 type Method = "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE";
 
-type Send<Routes, Name extends Method> = <Route extends RoutesFor<Routes, Name>>(
-  route: Route,
-  ...rest: Rest<Address<Route, ResourceAt<Routes, Route>, Name> & Body<ResourceAt<Routes, Route>, Name> & CallOptions>
+type NoRoute<Routes, Name extends string> = unknown extends Routes
+  ? "Give the routes' type, as in createClient<typeof routes>(url)."
+  : `No route allows ${Name}.`;
+
+/** A route that is not known is compared with those that are, so that the error is about it, and lists them. */
+type Known<Route, Allowed, Otherwise> = Route extends Allowed ? Route : [Allowed] extends [never] ? Otherwise : Allowed;
+
+type Send<Routes, Name extends Method> = <Route extends string>(
+  route: Known<Route, RoutesFor<Routes, Name>, NoRoute<Routes, Name>>,
+  ...rest: [Route] extends [RoutesFor<Routes, Name>]
+    ? Rest<Address<Route, ResourceAt<Routes, Route>, Name> & Body<ResourceAt<Routes, Route>, Name> & CallOptions>
+    : [call?: unknown]
 ) => Promise<Result<DataOf<ResourceAt<Routes, Route>, Name>, ErrorsOf<ResourceAt<Routes, Route>, Name>>>;
 
 /** What `createClient` returns. Each method's first argument is the route as it is written, prefixes included. */

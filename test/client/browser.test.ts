@@ -1,9 +1,11 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { resource, resourceWithHtml } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { useBrowser } from "../forms/support.ts";
 import { CHROMIUM } from "../support/browser.ts";
-import { request } from "../support/http.ts";
-import { scratch, startServer } from "../support/processes.ts";
+import { request, serveRoutes } from "../support/http.ts";
+import { ROOT, scratch, startServer } from "../support/processes.ts";
 import { withResolvers } from "../support/waiting.ts";
 
 async function addLine(tab, line) {
@@ -12,10 +14,25 @@ async function addLine(tab, line) {
   await tab.getByText("Saved.").waitFor();
 }
 
-describe.skipIf(!CHROMIUM)("the notes example's page", { timeout: 60_000 }, () => {
+describe.skipIf(!CHROMIUM)("in a browser", { timeout: 60_000 }, () => {
   const openPage = useBrowser();
 
-  test("two tabs edit one note at once, and neither edit is lost", async () => {
+  test("get asks the server, even for a response that the browser holds as fresh", async () => {
+    let version = 0;
+    const counter = resource({ cacheControl: "max-age=60", GET: { handle: () => ++version } });
+    const script = readFileSync(join(ROOT, "dist/client/index.js"), "utf8");
+    const { url } = await serveRoutes({
+      "/": resourceWithHtml("<title>Blank</title>"),
+      "/client.js": resource({ contentTypesProvided: { "text/javascript": script } }),
+      "/counter": counter,
+    });
+    const page = await openPage();
+    await page.goto(url);
+    const read = `import("/client.js").then(({ createClient }) => createClient("").get("/counter")).then(({ data }) => data)`;
+    expect([await page.evaluate(read), await page.evaluate(read)]).toEqual([1, 2]);
+  });
+
+  test("two tabs of the notes example edit one note at once, and neither edit is lost", async () => {
     const { url } = await startServer("examples/notes/server.ts", { NOTES_DB: join(scratch(), "notes.db") });
     const made = await request(url, { method: "POST", path: "/notes", json: { title: "Shopping", text: "Tea" } });
     const path = made.headers.location;

@@ -205,6 +205,35 @@ describe("stream", () => {
     expect(await all(api.stream("/"))).toEqual([1, 2, 3, 4].map((n) => ({ text: `é\u2028${n}` })));
   });
 
+  test("outlasts a restart behind a proxy, but not more failures than retries", async () => {
+    const app = createApp(
+      { "/": resource({ GET: { provides: ["text/event-stream"], handle: flaky } }) },
+      { onError() {} },
+    );
+    function clientOf(options) {
+      const outage = [undefined, 502, "refused", 504];
+      async function fetch(url, init) {
+        const status = outage.shift();
+        if (status === "refused") throw new TypeError("fetch failed");
+        return status === undefined ? app.fetch(url, init) : new Response("", { status });
+      }
+      return createClient("", { fetch, ...options });
+    }
+    expect(await all(clientOf().stream("/"))).toHaveLength(4);
+    await expect(all(clientOf({ retries: 1 }).stream("/"))).rejects.toMatchObject({ problem: { status: 502 } });
+  });
+
+  test("a quiet connection that lasted does not count as a failure", async () => {
+    let connections = 0;
+    async function* handle() {
+      if (++connections === 3) return yield 1;
+      await new Promise((resolve) => setTimeout(resolve, 1200));
+      throw new Error("cut");
+    }
+    const { api } = await served({ GET: { provides: ["text/event-stream"], handle } }, { retries: 1 });
+    expect(await all(api.stream("/"))).toEqual([1]);
+  });
+
   test("throws where lines are cut off, or are refused", async () => {
     const { api } = await served({ GET: { provides: ["application/x-ndjson"], handle: flaky } });
     await expect(all(api.stream("/"))).rejects.toThrow();

@@ -12,6 +12,22 @@ describe.each(Object.keys(COMPILERS))("on TypeScript %s", (version) => {
     expect(await compile(version, folder, ["inference.ts", "blocks.ts", "client.ts"], flags)).toBe("");
   });
 
+  test("an error in a call is about the route", async () => {
+    const folder = userProject();
+    writeFileSync(
+      join(folder, "main.ts"),
+      `import { resource } from "pointsman";
+      import { createClient } from "pointsman/client";
+      const routes = { "/notes/:id": resource({ GET: { handle: () => 1 } }) };
+      createClient<typeof routes>("").get("/notes/1");
+      createClient<typeof routes>("").delete("/notes/:id");
+      createClient("").get("/notes");`,
+    );
+    expect(await compile(version, folder, ["main.ts"])).toMatch(
+      /'"\/notes\/1"' is not assignable to .*'"\/notes\/:id"'.*No route allows DELETE.*createClient<typeof routes>/s,
+    );
+  });
+
   test("an error in a block says what is wrong", async () => {
     const folder = userProject();
     writeFileSync(
