@@ -63,10 +63,16 @@ export function telemetry(): Around {
     const { span, parent } = adopted ? { span: adopted, parent: context.active() } : startServerSpan(tracer, ctx);
     named.add(span);
     if (route !== undefined) span.updateName(`${request.method} ${route}`).setAttribute("http.route", route);
+    let isSending = false;
     const observer: Observer = {
       decide: (decision, work) => inCallbackSpan(tracer, decision, work),
-      fail: (error) => recordError(span, error),
+      fail(error) {
+        recordError(span, error);
+        // A stream that fails half way has already been given a status.
+        if (isSending && span.isRecording()) span.setStatus({ code: SpanStatusCode.ERROR });
+      },
       conclude(decision) {
+        isSending = true;
         if (decision !== undefined) span.setAttribute("pointsman.decision", decision);
       },
       end(status) {

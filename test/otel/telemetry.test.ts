@@ -26,6 +26,7 @@ test.each(["instrumented", "bare"])(
         child("contentTypesAccepted", "PUT /notes/:id", { isError: true }),
         server("PUT /notes/:id", "contentTypesAccepted", { ...notes, isError: true, exception: "broken" }),
       ],
+      [server("GET /feed", "isPartial", { route: "/feed", isError: true, exception: "cut" })],
       [server("GET")],
     ]);
   },
