@@ -6,7 +6,7 @@ import { fingerprintOf } from "./secrets.ts";
 import type { Service } from "./service.ts";
 import { countGuess, findCode, type Purpose, restoreGuesses } from "./store/codes.ts";
 import type { Db } from "./store/tables.ts";
-import { type Account, findAccount, NOBODY, storeHash, type UserRef } from "./store/users.ts";
+import { type Account, findAccount, findAnyAccount, NOBODY, storeHash, type UserRef } from "./store/users.ts";
 import { Throttle } from "./throttle.ts";
 
 /** The account is there after a failure too, if there is one, for the audit log. */
@@ -46,9 +46,9 @@ export async function verifyPassword<T>(
     const stored = (await store.read((db) => findAccount(db, claim)))?.hash;
     const hash = await hashIfRight(stored);
     return throttle.write(async (db, count): Promise<Verdict<T>> => {
-      const account = await findAccount(db, claim);
+      const account = await findAnyAccount(db, claim);
       // A password that was replaced while it was being checked is a wrong one.
-      if (hash === undefined || account === undefined || ![stored, hash].includes(account.hash)) {
+      if (hash === undefined || account === undefined || account.disabled || ![stored, hash].includes(account.hash)) {
         await count();
         return { isRight: false, account };
       }
@@ -69,10 +69,10 @@ export async function verifyCode<T>(
   const throttle = new Throttle(service, ctx, "code", nameOf(claim));
   await throttle.check();
   return throttle.write(async (db, count): Promise<Verdict<T>> => {
-    const account = await findAccount(db, claim);
-    const user = account?.id ?? NOBODY;
+    const account = await findAnyAccount(db, claim);
+    const user = account === undefined || account.disabled ? NOBODY : account.id;
     const code = await findCode(db, user, claim.purposes, claim.code);
-    if (account === undefined || code === undefined) {
+    if (account === undefined || account.disabled || code === undefined) {
       await count();
       await countGuess(db, user, claim.purposes);
       return { isRight: false, account };

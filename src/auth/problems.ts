@@ -24,6 +24,11 @@ export function unavailable(message: string, cause?: Error): never {
   throw Object.assign(new HttpProblem(503, message, { "retry-after": "5" }), cause && { cause });
 }
 
+/** It says nothing of the login, so a form may show it beside the code. */
+export function refuseCode(message: string): never {
+  throw Object.assign(new HttpProblem(401, message), { field: "code" });
+}
+
 export function refuseLogin(message: string): never {
   throw Object.assign(new HttpProblem(409, message), { field: "login" });
 }

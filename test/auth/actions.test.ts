@@ -154,11 +154,12 @@ onEachDatabase((empty) => {
     await admin.call(`DELETE group/${await group()}`);
     expect(await statusOf(admin.call("DELETE user/1"))).toBe(409);
     await admin.call("PATCH user/2", { disabled: true });
+    await signin("bob", "a new secret", { from: "192.0.2.2" });
     await admin.call("DELETE user/2");
     expect(events.map(({ type, user, actor }) => [type, user?.id, actor?.id].join(" ").trim())).toEqual([
       ...["signInFailed 2", "throttled", "signInFailed", "codesCreated 2", "signOut 2", "codeRequested 2"],
       ...["passwordRestored 2", "groupCreated  1", "groupDeleted  1", "userUpdated 2 1", "userDisabled 2 1"],
-      "userDeleted 2 1",
+      ...["signInFailed 2", "userDeleted 2 1"],
     ]);
     expect(JSON.stringify(events)).not.toMatch(new RegExp(`secret|scrypt|pm_|${code}`));
   });

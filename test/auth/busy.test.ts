@@ -44,6 +44,17 @@ describe.each(["wal", "delete"])("with SQLite's journal in %s mode", (mode) => {
     },
   );
 
+  test.each(["", " returning text"])("the app's own write%s that finds a lock loses no later one", async (rest) => {
+    const { own, db, admin } = await start();
+    await rowsOf(db, "pragma busy_timeout = 1");
+    own.exec("begin immediate");
+    await expect(rowsOf(db, `insert into notes values ('refused')${rest}`)).rejects.toThrow("database is locked");
+    own.exec("commit");
+    await rowsOf(db, "insert into notes values ('kept')");
+    expect(await statusOf(admin.call("POST signout"))).toBe(204);
+    expect(own.prepare("select text from notes").all()).toEqual([{ text: "kept" }]);
+  });
+
   test("past busy_timeout the answer is 503 with Retry-After, and the next write works", async () => {
     const { own, db, admin, errors } = await start();
     await rowsOf(db, "pragma busy_timeout = 50");

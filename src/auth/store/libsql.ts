@@ -1,7 +1,8 @@
 // Kysely keeps its SQLite database private, and calls only `prepare` on it, anew for each query. On libsql 0.5 that has
-// two costs, which nothing in SQL avoids. So libsql's `prepare` is wrapped, and changes only the statements that carry
-// one of the marks below. Other drivers see a comment.
+// two costs, which nothing in SQL avoids. So libsql's `prepare` is wrapped. It changes the statements that carry one of the
+// marks below, which other drivers see as a comment, and what any write leaves behind when it finds the database locked.
 import { createRequire } from "node:module";
+import { messageOf } from "../../base/errors.ts";
 
 interface Database {
   readonly open: boolean;
@@ -30,6 +31,42 @@ function runningByExec(database: Database, sql: string, statement: object): obje
   return Object.assign(statement, { run: () => exec({ changes: 0, lastInsertRowid: 0 }), all: () => exec([]) });
 }
 
+type Statement = Record<"run" | "get" | "all", (...parameters: unknown[]) => unknown>;
+
+const WRITES = /^\s*(?:insert|update|delete|replace|begin\s+(?:immediate|exclusive))\b/i;
+
+/** Run where it may not write, a statement fails in a way that does reset it. */
+function reset(database: Database, run: () => unknown): void {
+  database.exec("pragma query_only = on");
+  try {
+    run();
+  } catch {
+    // As intended.
+  } finally {
+    database.exec("pragma query_only = off");
+  }
+}
+
+/**
+ * For the app's own writes. After one has found a lock, the next would seem to succeed and yet stay uncommitted, and the
+ * rollback of a transaction of ours, which could not commit either, would take it away.
+ */
+function resettingAfterLock(database: Database, statement: Statement): Statement {
+  const { run } = statement;
+  for (const name of ["run", "get", "all"] as const) {
+    const method = statement[name];
+    statement[name] = (...parameters) => {
+      try {
+        return method.apply(statement, parameters);
+      } catch (error) {
+        if (/database is locked/.test(messageOf(error))) reset(database, () => run.apply(statement, parameters));
+        throw error;
+      }
+    };
+  }
+  return statement;
+}
+
 function wrap(prototype: Database): void {
   const { prepare } = prototype;
   prototype.prepare = function (this: Database, sql, ...rest) {
@@ -38,7 +75,8 @@ function wrap(prototype: Database): void {
     if (known !== undefined) return known;
     const statement = prepare.call(this, sql, ...rest);
     if (sql.endsWith(REUSED)) reused.set(this, { sql, statement: new WeakRef(statement) });
-    return sql.endsWith(MAY_FIND_LOCK) ? runningByExec(this, sql, statement) : statement;
+    if (sql.endsWith(MAY_FIND_LOCK)) return runningByExec(this, sql, statement);
+    return WRITES.test(sql) ? resettingAfterLock(this, statement as Statement) : statement;
   };
   wrapped.add(prototype);
 }

@@ -20,7 +20,7 @@ export type UserRef = { id: number; login?: string } | { id?: undefined; login: 
 /** An id that no user has. Using it for an unknown user runs the same statements as for a known one. */
 export const NOBODY = 0;
 
-function findAnyAccount(db: Db, userRef: UserRef): Promise<Account | undefined> {
+export function findAnyAccount(db: Db, userRef: UserRef): Promise<Account | undefined> {
   const users = db.selectFrom("auth_users").selectAll();
   if (userRef.id !== undefined) return users.where("id", "=", userRef.id).executeTakeFirst();
   return users.where("fingerprint", "=", fingerprintOf(userRef.login)).executeTakeFirst();
