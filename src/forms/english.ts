@@ -72,7 +72,7 @@ function englishWith(mark: DecimalMark): BuiltInMessages {
     date: "“{label}” must be a real date, written as year-month-day, such as 2030-12-31.",
     time: "“{label}” must be a time on the 24-hour clock, such as 09:30 or 17:45.",
     dateTime: "“{label}” must be a real date and a time, such as 2030-12-31 17:45.",
-    shortYear: "The year in “{label}” must have four digits.",
+    shortYear: "The year in “{label}” must be written in full, with four digits, such as 2030.",
     seconds: "“{label}” must not include seconds.",
     earliest: (min) => `“{label}” must be ${min} or later.`,
     latest: (max) => `“{label}” must be ${max} or earlier.`,

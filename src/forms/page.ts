@@ -93,7 +93,8 @@ export async function submitPage(page: Page, ctx: InputContext, version: string 
   Object.assign(ctx, { input: read.value });
   if (await answerOf(page.isConflict, ctx)) return showAgain(409, version, invalid(state.messages.conflict));
   const result = await page.action(ctx);
-  if (result instanceof Invalid) return showAgain(422, version, result);
+  const { status = 200 } = ctx.response;
+  if (result instanceof Invalid) return showAgain(status >= 400 ? status : 422, version, result);
   if (hasBrand(result, REPLY_BRAND)) return result;
   return seeOther(typeof result === "string" || result instanceof URL ? result : ownUrl(ctx));
 }

@@ -201,3 +201,17 @@ describe("an edit form", () => {
     expect(generateETag).toHaveBeenCalledOnce();
   });
 });
+
+test("an action may show the form again under an error status of its own", async () => {
+  function action({ response }) {
+    response.status = 429;
+    response.headers.set("retry-after", "90");
+    return invalid("Try again later.");
+  }
+  const { send } = await servePage({ action });
+  expect(await send(post("/", { title: "a" }))).toMatchObject({
+    status: 429,
+    headers: { "retry-after": "90" },
+    text: expect.stringContaining("Try again later."),
+  });
+});

@@ -10,8 +10,18 @@ function trimmer(characters: string): (text: string) => string {
   return (text) => text.replace(ends, "");
 }
 
-/** For prose, which may need a joiner, a direction mark or an emoji's selector at its end. */
-export const trimSpaces: (text: string) => string = trimmer(String.raw`\s\u200b\u2060`);
+const SPACES = String.raw`\s\u200b\u2060`;
+const withoutSpaces = trimmer(SPACES);
+const withoutMarks = trimmer(String.raw`${SPACES}\u200e\u200f\u202a-\u202e\u2066-\u2069`);
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
+
+/**
+ * For prose, which may need a joiner or an emoji's selector at its end. Only right-to-left text needs direction marks
+ * there. Other text has them from being copied, as out of a phone's contacts.
+ */
+export function trimSpaces(text: string): string {
+  return RIGHT_TO_LEFT.test(text) ? withoutSpaces(text) : withoutMarks(text);
+}
 
 /** For a number, a date or an address, where nothing invisible has a meaning. */
 export const trimInvisible: (text: string) => string = trimmer(UNSEEN);

@@ -95,7 +95,7 @@ const EMAIL_INPUT = {
 };
 
 /**
- * An email address in any script, such as `josé
+ * An email address in any script, such as `josé@example.com`. Upper and lower case are kept as typed.
  *
  * @example field.email("Email address");
  */

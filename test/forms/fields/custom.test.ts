@@ -63,7 +63,9 @@ test("a control of one's own stands under the label and errors, and keeps text a
 
 test("a month of one's own refuses a short year", async () => {
   const month = defineField({ attributes: { type: "month" }, parse: String, format: String })("A");
-  expect(await outcomeOf(month, "value=0030-05")).toEqual(["value: The year in “A” must have four digits."]);
+  expect(await outcomeOf(month, "value=0030-05")).toEqual([
+    "value: The year in “A” must be written in full, with four digits, such as 2030.",
+  ]);
   expect(await outcomeOf(month, "value=2030-05")).toEqual({ value: "2030-05" });
 });
 

@@ -24,6 +24,8 @@ const KINDS = {
     ["Jose\u0301", "Jos\u00e9"],
     ["\u1112\u1161\u11ab", "한"],
     ["\u200b\ufeffa\u2060 ", "a"],
+    ["\u202a\u200e AB\u202c", "AB"],
+    [" \u05d0!\u200f", "\u05d0!\u200f"],
     ...["❤\ufe0f", "ന്\u200d", "Ａ²ﬁ"].map((text) => [text, text]),
     ...INVISIBLE.map((text) => [text, /Fill/]),
     [["a", "b"], /not valid/],
