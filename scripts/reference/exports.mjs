@@ -25,7 +25,7 @@ function describe(checker, name, exported, isTypeOnly) {
 }
 
 /** Users write or read values of these, though they never need their names. */
-const WORTH_SHOWING = /(Options|Summary|Cookies|Attributes)$|^(Cors|Block)$/;
+const WORTH_SHOWING = /(Options|Summary|Cookies|Attributes)$|^(Cors|Block|Actions)$/;
 
 /** The interfaces that the exports mention, but that are not exported themselves. */
 function mentionedBy(checker, exports, known) {

@@ -8,7 +8,7 @@ import type { Trace } from "../graph/engine/trace.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
 import type { TrustProxy } from "../http/proxies.ts";
 import { encodeUri } from "../http/uri.ts";
-import { checkDefaults, checkLimits, checkSettings } from "../resource/checks.ts";
+import { checkDefaults, checkLimits, checkSettings, DEFINITION_KEYS } from "../resource/checks.ts";
 import type { FinalContext, RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
 import type { AnyDefinition, Definition } from "../resource/definition.ts";
 import { overlayDefinition } from "../resource/groups.ts";
@@ -66,6 +66,11 @@ export interface AppOptions<Auth = object | true> {
 }
 
 const LISTENERS = ["onError", "onTrace", "onResponse", "renderProblem"] as const;
+/** A resource's own keys, which people try as options. */
+const HINTS = Object.fromEntries(
+  DEFINITION_KEYS.map((key) => [key, `To give it to every resource, write defaults: { ${key} }.`]),
+);
+
 const KEYS = [
   "defaults",
   "limits",
@@ -105,7 +110,7 @@ function checkProductionOptions({ around = [], requestId = false, logger, cookie
 
 /** Checks the options, and gives what they lay under every resource. */
 export function readOptions(options: AppOptions): { defaults: AnyDefinition; basePath: string; rules: BodyRules } {
-  naming("createApp's options", () => checkKeys(options, KEYS));
+  naming("createApp's options", () => checkKeys(options, KEYS, HINTS));
   for (const key of LISTENERS) {
     if (!["undefined", "function"].includes(typeof options[key])) throw new TypeError(`${key}: Give a function.`);
   }

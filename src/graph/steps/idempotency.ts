@@ -68,7 +68,9 @@ export const hasUsableKey: Test = {
       return !idempotency.required || walk.refuse("This request needs an Idempotency-Key header, such as a UUID.");
     const key = parseKey(String(header));
     if (key === undefined)
-      return walk.refuse(`The Idempotency-Key must be one key, of 1 to ${LONGEST_KEY} ASCII characters.`);
+      return walk.refuse(
+        `The Idempotency-Key must be one key, of 1 to ${LONGEST_KEY} ASCII characters. Quote one that has a space or a comma.`,
+      );
     return after(idempotency.scope?.(walk.ctx), (scope) => keepKey(walk, key, scope ?? undefined));
   },
   known: ({ idempotency }) => (idempotency === undefined ? true : undefined),
