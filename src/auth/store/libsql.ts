@@ -1,7 +1,8 @@
 // Kysely keeps its SQLite database private, and calls only `prepare` on it, anew for each query. On libsql 0.5 that has
 // two costs, which nothing in SQL avoids. So libsql's `prepare` is wrapped. It changes the statements that carry one of the
 // marks below, which other drivers see as a comment, and what any write leaves behind when it finds the database locked.
-import { createRequire } from "node:module";
+// By its default export, since a bundle's banner often declares `createRequire` too.
+import nodeModule from "node:module";
 import { messageOf } from "../../base/errors.ts";
 
 interface Database {
@@ -83,7 +84,7 @@ function wrap(prototype: Database): void {
 
 /** It loads nothing: it finds the copies of libsql that the app has loaded, if there are any. */
 export function wrapLibsql(): void {
-  for (const [path, loaded] of Object.entries(createRequire(process.execPath).cache ?? {})) {
+  for (const [path, loaded] of Object.entries(nodeModule.createRequire(process.execPath).cache ?? {})) {
     const prototype: Database | undefined = /[\\/]libsql[\\/]index\.js$/.test(path) && loaded?.exports?.prototype;
     if (typeof prototype?.prepare === "function" && !wrapped.has(prototype)) wrap(prototype);
   }
