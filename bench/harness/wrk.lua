@@ -13,7 +13,7 @@ local function numbered()
   local text = string.format("%04d", n)
   local headers = {}
   for name, value in pairs(wrk.headers) do
-    headers[name] = value:gsub("{n}", text)
+    headers[name] = tostring(value):gsub("{n}", text)
   end
   n = n < last and n + 1 or first
   return wrk.format(nil, (wrk.path:gsub("{n}", text)), headers)
