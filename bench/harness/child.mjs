@@ -1,8 +1,15 @@
 // A server's own process: `node child.mjs <module> <argument> <timing>`. It starts the module, then answers the harness.
+import { executionAsyncResource } from "node:async_hooks";
 import { once } from "node:events";
 import { Session } from "node:inspector/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
+
+// On Node 20, `process.nextTick` becomes slow for good if a full collection finds no tick alive, which strikes processes at
+// random and costs microseconds a request. One tick is kept, so that no server wins or loses by that.
+process.nextTick(() => {
+  globalThis.keptTick = executionAsyncResource();
+});
 
 const [module, argument, timing] = process.argv.slice(2);
 const { start } = await import(pathToFileURL(module));
