@@ -1,4 +1,5 @@
 // The host suite, on the hosts that run in this process. test/hosts has the others.
+import { setTimeout as sleep } from "node:timers/promises";
 import { createApp, resource } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { ABILITIES, IN_PROCESS } from "../hosts/abilities.ts";
@@ -25,6 +26,15 @@ test("a Response whose request is aborted fails for a reader that does not cance
   const text = response.text();
   leaving.abort();
   await expect(text).rejects.toMatchObject({ name: "AbortError" });
+});
+
+test("a Response whose request is aborted does not fail for a host that is a little late to cancel it", async () => {
+  const stream = () => new ReadableStream({ start: (controller) => controller.enqueue("a") });
+  const leaving = new AbortController();
+  const response = await createApp({ "/": resource(rendering(stream)) }).fetch("/", { signal: leaving.signal });
+  leaving.abort();
+  await sleep(20);
+  await expect(response.body.cancel()).resolves.toBeUndefined();
 });
 
 test("where Cloudflare gives no clientIp, the address is in CF-Connecting-IP", async () => {

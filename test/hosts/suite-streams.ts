@@ -49,6 +49,9 @@ export function streamTests(serve, { streams, noticesLate }) {
   if (streams) leavingTests(serve, noticesLate);
 }
 
+/** Longer than a Fetch host has to cancel a stream, after which the stream fails. */
+const AFTERMATH_MS = 300;
+
 function leavingTests(serve, noticesLate) {
   test("a client that leaves closes the stream and aborts the signal, and is no error", async () => {
     const { open, noted, release, printed } = await serve();
@@ -58,7 +61,7 @@ function leavingTests(serve, noticesLate) {
     // workerd notices only when it next writes.
     if (noticesLate) await release();
     await noted("aborted", "closed", SENT);
-    expect(await printed()).toBe("");
+    expect(await printed(AFTERMATH_MS)).toBe("");
   });
 
   test("a client that leaves runs a generator's finally, and is no error", async () => {
@@ -67,7 +70,7 @@ function leavingTests(serve, noticesLate) {
     await once(body, "data");
     leave();
     await noted("finally", SENT);
-    expect(await printed()).toBe("");
+    expect(await printed(AFTERMATH_MS)).toBe("");
   });
 
   test("a client that leaves before the head has its stream closed too, and is no error", async () => {
@@ -82,7 +85,7 @@ function leavingTests(serve, noticesLate) {
     await release();
     await left;
     await eventually(async () => expect(await notes()).toEqual(expect.arrayContaining(["closed", SENT])));
-    expect(await printed()).toBe("");
+    expect(await printed(AFTERMATH_MS)).toBe("");
   });
 
   test("a client that stops reading is cut off after limits.stall", async () => {

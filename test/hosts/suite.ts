@@ -1,5 +1,7 @@
 // One suite that every host must pass. Where a host lacks an ability, the suite checks what it does instead.
+
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect } from "vitest";
 import { eventually } from "../support/waiting.ts";
 import { messageTests } from "./suite-messages.ts";
@@ -12,8 +14,8 @@ import { writeTests } from "./suite-writes.ts";
  */
 export function hostSuite(reach, traits) {
   async function serve(options) {
-    const { send, open, output = () => "", ...rest } = await reach(options);
-    const [id, printedBefore] = [randomUUID(), output().length];
+    const { send, open, output, ...rest } = await reach(options);
+    const [id, printedBefore] = [randomUUID(), output?.().length];
     const named = (path, message = {}) => ({ ...message, path, headers: { "x-test": id, ...message.headers } });
     const notes = async () => (await send(named("/notes"))).json;
     return {
@@ -25,8 +27,13 @@ export function hostSuite(reach, traits) {
       release: () => send(named("/release", { method: "POST" })),
       /** Waits until the app has made these notes and no others. Give them in the order of the alphabet. */
       noted: (...wanted) => eventually(async () => expect((await notes()).sort()).toEqual(wanted)),
-      /** What the host has printed during this test. The request gives it the time to. */
-      printed: () => notes().then(() => output().slice(printedBefore)),
+      /** What a host in another process has printed during this test, and for `ms` more. The request gives it the time to. */
+      async printed(ms = 0) {
+        if (output === undefined) return "";
+        await sleep(ms);
+        await notes();
+        return output().slice(printedBefore);
+      },
     };
   }
 

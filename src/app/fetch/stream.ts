@@ -5,6 +5,9 @@ import type { StreamedBody } from "../../content/response/sources.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import type { FetchInbound } from "./inbound.ts";
 
+/** How long a host has to cancel the stream of a client that has left. Deno can take a few milliseconds. */
+const TIME_TO_CANCEL_MS = 200;
+
 /** Reads the source only as the Response's body is read. One that nobody reads is closed after `limits.stall`. */
 export function streamOf(
   source: StreamedBody,
@@ -37,7 +40,7 @@ export function streamOf(
           finish();
           // A host logs a stream that fails, so it gets a moment to cancel this one. Any other reader must not wait for
           // ever, nor take what it has for the whole body.
-          setTimeout(() => controller.error(new DOMException("The client has left.", "AbortError")));
+          setTimeout(() => controller.error(new DOMException("The client has left.", "AbortError")), TIME_TO_CANCEL_MS);
         };
         watch();
         inbound.whenGone(abort);
