@@ -12,12 +12,12 @@ const SLOW = [
   "test/{docs,recipes}.test.ts",
   "test/{otel,reference,released}/**",
   "test/resource/types.test.ts",
-  "test/auth/{permissions,routes,secrets,throttle}.test.ts",
+  "test/auth/{accounts,busy,permissions,routes,secrets,throttle}.test.ts",
   "test/faults/clients.test.ts",
   "test/forms/notes.test.ts",
   "test/fuzz/examples.test.ts",
   "test/inspect/page.test.ts",
-  "test/openapi/{examples,resources}.test.ts",
+  "test/openapi/{exact,examples,merge-patch,resources}.test.ts",
   "test/openapi/python/**",
 ];
 
