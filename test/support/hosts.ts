@@ -57,7 +57,9 @@ function http2Opener(origin) {
       { ":method": method, ":path": path, ...headers },
       { endStream: bytes === undefined, signal },
     );
-    if (bytes !== undefined) stream.end(bytes);
+    // Ending a body short of its length would reset the stream, where in HTTP/1 the server goes on waiting.
+    if (bytes !== undefined && Buffer.byteLength(bytes) < Number(headers["content-length"])) stream.write(bytes);
+    else if (bytes !== undefined) stream.end(bytes);
     const [head] = await once(stream, "response");
     return {
       status: head[":status"],
