@@ -8,6 +8,7 @@ export type { RunningApp } from "./app/node/listen.ts";
 export type { AppOptions } from "./app/options.ts";
 export type { Routes } from "./app/routes.ts";
 export { withDefaults } from "./app/routes.ts";
+export type { Page } from "./base/paging.ts";
 export type { Codec } from "./content/formats/codecs.ts";
 export { type FileBody, file } from "./content/response/file.ts";
 export { event, type ServerEvent } from "./content/response/items.ts";
@@ -34,6 +35,7 @@ export type {
   InputContext,
   State,
 } from "./resource/context.ts";
+export type { Database } from "./resource/database.ts";
 export type { Definition } from "./resource/definition.ts";
 export type { Docs } from "./resource/docs.ts";
 export { halt, werror, werrorWith } from "./resource/halt.ts";
