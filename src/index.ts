@@ -16,6 +16,8 @@ export { type MultipartBody, multipart, type Part } from "./content/response/mul
 export type { DecisionDescription } from "./graph/engine/survey.ts";
 export type { Trace } from "./graph/engine/trace.ts";
 export type { TraceStep } from "./graph/walk/walk.ts";
+export { optionalAuth } from "./helpers/optional-auth.ts";
+export { rateLimit } from "./helpers/rate-limit.ts";
 export { type Challenge, challenge } from "./http/challenges.ts";
 export { formatHttpDate, parseHttpDate } from "./http/dates.ts";
 export { etagFromBody, type WeakETag, weakETag } from "./http/etags.ts";
@@ -41,7 +43,6 @@ export type { Docs } from "./resource/docs.ts";
 export { halt, werror, werrorWith } from "./resource/halt.ts";
 export type { IdempotencyRecord, IdempotencyStore } from "./resource/idempotency.ts";
 export type { Logger } from "./resource/logger.ts";
-export { optionalAuth } from "./resource/optional-auth.ts";
 export {
   type PostAction,
   postCreate,
@@ -50,7 +51,6 @@ export {
   postProcessRedir,
 } from "./resource/post-actions.ts";
 export { type ProblemError, type ProblemType, problemType } from "./resource/problem-type.ts";
-export { rateLimit } from "./resource/rate-limit.ts";
 export { redirectTo } from "./resource/redirect.ts";
 export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/replies.ts";
 export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { ADMITS_VISITORS } from "../base/marks.ts";
 import { mayReturnUpdated, statusesOf } from "../graph/engine/successes.ts";
 import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTable } from "../graph/engine/survey.ts";
 import type { Limits } from "../http/limits.ts";
@@ -7,7 +8,6 @@ import type { AnyBlock } from "../resource/blocks.ts";
 import type { AnyDefinition } from "../resource/definition.ts";
 import type { Entries } from "../resource/entries.ts";
 import type { Guard } from "../resource/guards.ts";
-import { isOptionalGuard } from "../resource/optional-auth.ts";
 import type { Plan, Schemas } from "../resource/plan.ts";
 import type { Segment } from "./patterns.ts";
 import type { RoutedResource, Service } from "./service.ts";
@@ -97,7 +97,7 @@ function describeOperation(plan: Plan): OperationDescription {
         isAuthorized,
         forbidden: [...forbidden],
         entityForbidden: [...entityForbidden],
-        isOptional: isOptionalGuard(isAuthorized),
+        isOptional: typeof isAuthorized === "function" && ADMITS_VISITORS in isAuthorized,
       };
     }),
   };

@@ -5,3 +5,6 @@ export const IGNORES_DEFAULTS: unique symbol = Symbol.for("pointsman.ignoresDefa
 
 /** On a guard that may redirect: the same guard, but refusing in place of that. `optionalAuth` asks this one. */
 export const WITHOUT_REDIRECT: unique symbol = Symbol.for("pointsman.withoutRedirect");
+
+/** On a guard that lets visitors in too, as those of `optionalAuth` do. */
+export const ADMITS_VISITORS: unique symbol = Symbol.for("pointsman.optionalAuth");

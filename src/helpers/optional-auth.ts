@@ -1,18 +1,12 @@
 import { isInstance } from "../base/errors.ts";
 import { type Awaitable, after, attempt } from "../base/eventual.ts";
-import { WITHOUT_REDIRECT } from "../base/marks.ts";
+import { ADMITS_VISITORS, WITHOUT_REDIRECT } from "../base/marks.ts";
 import { varyResponseBy } from "../http/caching.ts";
 import { HttpProblem } from "../http/problems.ts";
-import { ANONYMOUS, readAdmission } from "./answers.ts";
-import type { CheckedContext, Context } from "./context.ts";
-import type { Docs } from "./docs.ts";
-import type { Admission, Anonymous } from "./inference.ts";
-
-const OPTIONAL: unique symbol = Symbol.for("pointsman.optionalAuth");
-
-export function isOptionalGuard(guard: unknown): boolean {
-  return typeof guard === "function" && OPTIONAL in guard;
-}
+import { ANONYMOUS, readAdmission } from "../resource/answers.ts";
+import type { CheckedContext, Context } from "../resource/context.ts";
+import type { Docs } from "../resource/docs.ts";
+import type { Admission, Anonymous } from "../resource/inference.ts";
 
 /**
  * Makes a guard let in clients that send no `Authorization`, with `ctx.principal` `undefined`. A bad token is still
@@ -42,5 +36,5 @@ export function optionalAuth<Ctx extends Context = CheckedContext, Answer extend
       },
     );
   }
-  return Object.assign(optional as (ctx: Ctx) => never, { docs, [OPTIONAL]: true });
+  return Object.assign(optional as (ctx: Ctx) => never, { docs, [ADMITS_VISITORS]: true });
 }
