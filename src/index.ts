@@ -18,6 +18,9 @@ export type { Trace } from "./graph/engine/trace.ts";
 export type { TraceStep } from "./graph/walk/walk.ts";
 export { optionalAuth } from "./helpers/optional-auth.ts";
 export { rateLimit } from "./helpers/rate-limit.ts";
+export { redirectTo } from "./helpers/redirect.ts";
+export type { StaticFilesOptions } from "./helpers/static-files.ts";
+export { type StaticFile, staticFiles } from "./helpers/static-files.ts";
 export { type Challenge, challenge } from "./http/challenges.ts";
 export { formatHttpDate, parseHttpDate } from "./http/dates.ts";
 export { etagFromBody, type WeakETag, weakETag } from "./http/etags.ts";
@@ -25,7 +28,7 @@ export type { ReadonlyHeaders, ResponseHeaders } from "./http/headers.ts";
 export { type Html, html } from "./http/html.ts";
 export type { Limits } from "./http/limits.ts";
 export type { Problem } from "./http/problems.ts";
-export { mergePatch } from "./resource/blocks.ts";
+export { mergePatch } from "./resource/compile/blocks.ts";
 export type {
   AuthorizedContext,
   CheckedContext,
@@ -36,23 +39,20 @@ export type {
   HttpResponse,
   InputContext,
   State,
-} from "./resource/context.ts";
-export type { Database } from "./resource/database.ts";
-export type { Definition } from "./resource/definition.ts";
-export type { Docs } from "./resource/docs.ts";
-export { halt, werror, werrorWith } from "./resource/halt.ts";
-export type { IdempotencyRecord, IdempotencyStore } from "./resource/idempotency.ts";
-export type { Logger } from "./resource/logger.ts";
+} from "./resource/context/context.ts";
+export type { Database } from "./resource/context/database.ts";
+export { halt, werror, werrorWith } from "./resource/context/halt.ts";
+export type { Logger } from "./resource/context/logger.ts";
 export {
   type PostAction,
   postCreate,
   postCreateRedir,
   postProcess,
   postProcessRedir,
-} from "./resource/post-actions.ts";
-export { type ProblemError, type ProblemType, problemType } from "./resource/problem-type.ts";
-export { redirectTo } from "./resource/redirect.ts";
-export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/replies.ts";
+} from "./resource/context/post-actions.ts";
+export { type ProblemError, type ProblemType, problemType } from "./resource/context/problem-type.ts";
+export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/context/replies.ts";
+export type { Definition } from "./resource/define/definition.ts";
+export type { Docs } from "./resource/define/docs.ts";
+export type { IdempotencyRecord, IdempotencyStore } from "./resource/define/idempotency.ts";
 export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";
-export type { StaticFilesOptions } from "./resource/static-files.ts";
-export { type StaticFile, staticFiles } from "./resource/static-files.ts";

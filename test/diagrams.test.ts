@@ -3,7 +3,7 @@ import { createApp } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { readDefinition } from "../scripts/diagrams/callbacks.mjs";
 import { fromRoot, generate } from "../scripts/diagrams/generate.mjs";
-import { ENTRY_NAMES } from "../src/resource/entries.ts";
+import { ENTRY_NAMES } from "../src/resource/compile/entries.ts";
 
 const read = (path) => readFileSync(fromRoot(path), "utf8").replaceAll("\r\n", "\n");
 
@@ -73,7 +73,7 @@ describe("diagrams", () => {
 });
 
 describe("the callback reference", () => {
-  const source = read("src/resource/definition.ts") + read("src/resource/settings.ts");
+  const source = read("src/resource/define/definition.ts") + read("src/resource/define/settings.ts");
   const members = readDefinition(source);
 
   test("has the entries that the engine asks, in its order, apart from the settings", () => {

@@ -46,7 +46,7 @@ function groupsOf(members, table) {
   return [
     ...phasesOf(table).map(({ name, title, file }) => ({
       title,
-      note: `[Diagram](../diagrams/${file}.svg) · [source](../src/graph/${file}.ts)`,
+      note: `[Diagram](../diagrams/${file}.svg) · [source](../src/graph/phases/${file}.ts)`,
       members: entries.filter((member) => phaseOf(member) === name),
     })),
     {

@@ -11,8 +11,8 @@ const read = (path) => readFileSync(fromRoot(path), "utf8");
 
 /** What a phase is for: the first sentence of its file. */
 function purposeOf({ file }) {
-  const sentence = /^\/\/ (.*?[.?])\s/.exec(read(`src/graph/${file}.ts`))?.[1];
-  if (sentence === undefined) throw new Error(`src/graph/${file}.ts: Start it with a // comment that says its job.`);
+  const sentence = /^\/\/ (.*?[.?])\s/.exec(read(`src/graph/phases/${file}.ts`))?.[1];
+  if (sentence === undefined) throw new Error(`src/graph/phases/${file}.ts: Start it with a // comment that says its job.`);
   return sentence;
 }
 
@@ -49,7 +49,7 @@ export async function generate(table) {
     ["diagrams/graph.svg", poster(key, phases).replaceAll('font-family="Helvetica"', FONTS)],
     [
       "docs/callbacks.md",
-      callbackReference(table, read("src/resource/definition.ts") + read("src/resource/settings.ts")),
+      callbackReference(table, read("src/resource/define/definition.ts") + read("src/resource/define/settings.ts")),
     ],
   ]);
 }

@@ -2,7 +2,7 @@ import type { Server as HttpServer } from "node:http";
 import type { Http2SecureServer, Http2Server } from "node:http2";
 import type { Awaitable } from "../base/eventual.ts";
 import { formatTrace, type Trace, traceOf } from "../graph/engine/trace.ts";
-import type { Admission } from "../resource/inference.ts";
+import type { Admission } from "../resource/define/inference.ts";
 import { type AppDescription, describeApp } from "./describe.ts";
 import { Exchange } from "./fetch/host.ts";
 import { type Handler, NodeHost } from "./node/host.ts";

@@ -5,7 +5,7 @@ import { conclude, fail, seal } from "../graph/respond/conclude.ts";
 import { endingOf } from "../graph/respond/failure.ts";
 import type { Walk } from "../graph/walk/walk.ts";
 import { HttpProblem } from "../http/problems.ts";
-import type { Context } from "../resource/context.ts";
+import type { Context } from "../resource/context/context.ts";
 
 /** Wraps a request. `run()` resolves when its response is ready, and before that is sent. */
 export type Around = (ctx: Context, run: () => Promise<void>) => unknown;

@@ -3,12 +3,12 @@ import { ADMITS_VISITORS } from "../base/marks.ts";
 import { mayReturnUpdated, statusesOf } from "../graph/engine/successes.ts";
 import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTable } from "../graph/engine/survey.ts";
 import type { Limits } from "../http/limits.ts";
-import { LISTABLE } from "../resource/answers.ts";
-import type { AnyBlock } from "../resource/blocks.ts";
-import type { AnyDefinition } from "../resource/definition.ts";
-import type { Entries } from "../resource/entries.ts";
-import type { Guard } from "../resource/guards.ts";
-import type { Plan, Schemas } from "../resource/plan.ts";
+import { LISTABLE } from "../resource/compile/answers.ts";
+import type { AnyBlock } from "../resource/compile/blocks.ts";
+import type { Entries } from "../resource/compile/entries.ts";
+import type { Guard } from "../resource/compile/guards.ts";
+import type { Plan, Schemas } from "../resource/compile/plan.ts";
+import type { AnyDefinition } from "../resource/define/definition.ts";
 import type { Segment } from "./patterns.ts";
 import type { RoutedResource, Service } from "./service.ts";
 

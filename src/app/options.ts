@@ -8,12 +8,12 @@ import type { Trace } from "../graph/engine/trace.ts";
 import { DEFAULT_LIMITS, type Limits } from "../http/limits.ts";
 import type { TrustProxy } from "../http/proxies.ts";
 import { encodeUri } from "../http/uri.ts";
-import { checkDefaults, checkLimits, checkSettings, DEFINITION_KEYS } from "../resource/checks.ts";
-import type { FinalContext, RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
-import type { AnyDefinition, Definition } from "../resource/definition.ts";
-import { overlayDefinition } from "../resource/groups.ts";
-import type { Logger } from "../resource/logger.ts";
-import { overlay } from "../resource/plan.ts";
+import { checkDefaults, checkLimits, checkSettings, DEFINITION_KEYS } from "../resource/compile/checks.ts";
+import { overlayDefinition } from "../resource/compile/groups.ts";
+import { overlay } from "../resource/compile/plan.ts";
+import type { FinalContext, RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
+import type { Logger } from "../resource/context/logger.ts";
+import type { AnyDefinition, Definition } from "../resource/define/definition.ts";
 import type { Around } from "./around.ts";
 
 /** What became of a response. */

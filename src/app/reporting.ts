@@ -1,8 +1,8 @@
 // Where errors, warnings and each response's line go.
 import { attempt } from "../base/eventual.ts";
 import type { Shared } from "../graph/walk/walk.ts";
-import type { FinalContext } from "../resource/context.ts";
-import { CONSOLE_LOGGER, type Logger } from "../resource/logger.ts";
+import type { FinalContext } from "../resource/context/context.ts";
+import { CONSOLE_LOGGER, type Logger } from "../resource/context/logger.ts";
 import type { AppOptions, ResponseSummary } from "./options.ts";
 
 /** The path is quoted, since it is a client's text, and the query is left out, since it may hold a secret. */

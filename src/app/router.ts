@@ -1,4 +1,4 @@
-import type { Match } from "../resource/request.ts";
+import type { Match } from "../resource/context/request.ts";
 import { namesOf, type Segment } from "./patterns.ts";
 
 /** A route's value, with what the path said. */

@@ -1,11 +1,11 @@
 import { naming } from "../base/errors.ts";
 import type { Awaitable } from "../base/eventual.ts";
 import { isRecord } from "../base/kinds.ts";
-import { checkDefaults } from "../resource/checks.ts";
-import type { RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
-import type { AnyDefinition, Definition } from "../resource/definition.ts";
-import { GROUPS, groupsOf } from "../resource/groups.ts";
-import type { Admission } from "../resource/inference.ts";
+import { checkDefaults } from "../resource/compile/checks.ts";
+import { GROUPS, groupsOf } from "../resource/compile/groups.ts";
+import type { RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
+import type { AnyDefinition, Definition } from "../resource/define/definition.ts";
+import type { Admission } from "../resource/define/inference.ts";
 import { isResource, type Resource } from "../resource/resource.ts";
 import { parsePattern, type Segment } from "./patterns.ts";
 

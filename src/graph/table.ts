@@ -1,9 +1,9 @@
-import { admit } from "./1-admit.ts";
-import { negotiate } from "./2-negotiate.ts";
-import { find } from "./3-find.ts";
-import { preconditions } from "./4-preconditions.ts";
-import { write } from "./5-write.ts";
-import { represent } from "./6-represent.ts";
+import { admit } from "./phases/1-admit.ts";
+import { negotiate } from "./phases/2-negotiate.ts";
+import { find } from "./phases/3-find.ts";
+import { preconditions } from "./phases/4-preconditions.ts";
+import { write } from "./phases/5-write.ts";
+import { represent } from "./phases/6-represent.ts";
 import type { Decision } from "./walk/decision.ts";
 
 const PHASES = { admit, negotiate, find, preconditions, write, represent };

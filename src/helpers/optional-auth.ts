@@ -3,10 +3,10 @@ import { type Awaitable, after, attempt } from "../base/eventual.ts";
 import { ADMITS_VISITORS, WITHOUT_REDIRECT } from "../base/marks.ts";
 import { varyResponseBy } from "../http/caching.ts";
 import { HttpProblem } from "../http/problems.ts";
-import { ANONYMOUS, readAdmission } from "../resource/answers.ts";
-import type { CheckedContext, Context } from "../resource/context.ts";
-import type { Docs } from "../resource/docs.ts";
-import type { Admission, Anonymous } from "../resource/inference.ts";
+import { ANONYMOUS, readAdmission } from "../resource/compile/answers.ts";
+import type { CheckedContext, Context } from "../resource/context/context.ts";
+import type { Docs } from "../resource/define/docs.ts";
+import type { Admission, Anonymous } from "../resource/define/inference.ts";
 
 /**
  * Makes a guard let in clients that send no `Authorization`, with `ctx.principal` `undefined`. A bad token is still

@@ -1,6 +1,6 @@
-import type { AuthorizedContext, Context, RawHeaders, RawParams, RawQuery } from "../resource/context.ts";
-import type { Docs } from "../resource/docs.ts";
-import { LiveContext } from "../resource/live-context.ts";
+import type { AuthorizedContext, Context, RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
+import { LiveContext } from "../resource/context/live-context.ts";
+import type { Docs } from "../resource/define/docs.ts";
 
 interface Allowance {
   remainingPoints: number;

@@ -1,12 +1,12 @@
 import type { Awaitable } from "../base/eventual.ts";
 import type { Phantom } from "../base/types.ts";
-import { checkBlocks } from "./block-checks.ts";
-import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./block-types.ts";
-import type { AnyResource, MergePatch } from "./blocks.ts";
-import { checkDefinition } from "./checks.ts";
-import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
-import type { AnyDefinition, Definition } from "./definition.ts";
-import type { Admission, EntityOf } from "./inference.ts";
+import { checkBlocks } from "./compile/block-checks.ts";
+import type { AnyResource, MergePatch } from "./compile/blocks.ts";
+import { checkDefinition } from "./compile/checks.ts";
+import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context/context.ts";
+import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./define/block-types.ts";
+import type { AnyDefinition, Definition } from "./define/definition.ts";
+import type { Admission, EntityOf } from "./define/inference.ts";
 
 const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
 

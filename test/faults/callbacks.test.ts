@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Readable, Transform } from "node:stream";
 import { createApp, file, resource } from "pointsman";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { ENTRY_NAMES } from "../../src/resource/entries.ts";
+import { ENTRY_NAMES } from "../../src/resource/compile/entries.ts";
 import { echoing, posting, rendering } from "../support/content.ts";
 import { host } from "../support/hosts.ts";
 import { serve } from "../support/http.ts";

@@ -6,7 +6,7 @@ import { Exchange } from "../../src/app/fetch/host.ts";
 import { Service } from "../../src/app/service.ts";
 import { Graphs } from "../../src/graph/engine/specialise.ts";
 import { TABLE } from "../../src/graph/table.ts";
-import { ENTRY_NAMES } from "../../src/resource/entries.ts";
+import { ENTRY_NAMES } from "../../src/resource/compile/entries.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { EARLIER, MODIFIED } from "../support/rules.ts";
 

@@ -62,7 +62,7 @@ function programOf(example) {
 }
 
 test("every example compiles", { timeout: 120_000 }, async () => {
-  const entries = readDefinition(read("src/resource/definition.ts") + read("src/resource/settings.ts"));
+  const entries = readDefinition(read("src/resource/define/definition.ts") + read("src/resource/define/settings.ts"));
   const examples = [
     ...entries.map(({ key, example }) => [`entry-${key}`, example]),
     ...entryPoints.flatMap(({ exports }) =>

@@ -1,5 +1,5 @@
 import type { MethodTraits, Writer } from "../../http/methods.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { type DecisionName, START, TABLE } from "../table.ts";
 import type { Decision, Destination, Edge, Test } from "../walk/decision.ts";
 import type { Ending } from "../walk/walk.ts";

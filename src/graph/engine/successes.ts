@@ -1,7 +1,7 @@
 // Narrows the statuses of a successful write. The graph allows them all, so this reads what the author has declared.
 
 import { deletes, processes } from "../../http/methods.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { hasNoValidator } from "../steps/validators.ts";
 import type { DecisionDescription, EndingDescription } from "./survey.ts";
 

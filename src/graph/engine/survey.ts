@@ -2,7 +2,7 @@
 
 import { METHODS, traitsOf } from "../../http/methods.ts";
 import { reasonPhrase } from "../../http/problems.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { type DecisionName, phaseOf, START, TABLE } from "../table.ts";
 import type { Decision, Edge } from "../walk/decision.ts";
 import { edgeOf, follow, type Place, specialise } from "./specialise.ts";

@@ -1,13 +1,13 @@
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
+import { releaseKey } from "../features/idempotency/nodes.ts";
+import { releaseLock } from "../features/lock/nodes.ts";
+import { encloseTimed, timed, withinTime } from "../features/time-limit/time-limit.ts";
 import { conclude } from "../respond/conclude.ts";
 import { endingOf } from "../respond/failure.ts";
-import { releaseKey } from "../steps/idempotency.ts";
-import { releaseLock } from "../steps/lock.ts";
 import { TABLE } from "../table.ts";
 import { proceed } from "../walk/decision.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import type { Place, Step } from "./specialise.ts";
-import { encloseTimed, timed, withinTime } from "./time-limit.ts";
 
 function onward(walk: Walk, step: Step, outcome: unknown): Eventual<Ending> {
   const next = outcome ? step.yes : step.no;

@@ -5,7 +5,7 @@ import { discard } from "../../content/response/sources.ts";
 import { addVary, type HeaderRecord } from "../../http/headers.ts";
 import { type FormattedProblem, formatProblem } from "../../http/problem-formats.ts";
 import { HttpProblem, type Problem, problemOf } from "../../http/problems.ts";
-import { TypedProblem } from "../../resource/problem-type.ts";
+import { TypedProblem } from "../../resource/context/problem-type.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { keepPayload, ownPayload } from "./payloads.ts";
 

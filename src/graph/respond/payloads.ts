@@ -16,8 +16,8 @@ import { type Body, exactly, isStreamed, sizeOf } from "../../content/response/s
 import type { Schema } from "../../content/schema/schema.ts";
 import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
-import type { Renderer } from "../../resource/offers.ts";
-import { Reply } from "../../resource/replies.ts";
+import type { Renderer } from "../../resource/compile/offers.ts";
+import { Reply } from "../../resource/context/replies.ts";
 import { proceed } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 

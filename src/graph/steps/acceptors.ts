@@ -10,8 +10,8 @@ import { overSize } from "../../http/limits.ts";
 import { type MediaType, OCTET_STREAM } from "../../http/media-types.ts";
 import { reads, takesBody } from "../../http/methods.ts";
 import { quote } from "../../http/problems.ts";
-import type { Acceptors } from "../../resource/offers.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Acceptors } from "../../resource/compile/offers.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 

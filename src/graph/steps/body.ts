@@ -4,11 +4,11 @@ import { decode, type Received, receive } from "../../content/request/decode.ts"
 import { firstReading } from "../../content/schema/coerce.ts";
 import type { Result } from "../../content/schema/flood.ts";
 import { HttpProblem } from "../../http/problems.ts";
+import { holdsOthersUp } from "../features/lock/nodes.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { mayDecode } from "./acceptors.ts";
 import { noteFaults } from "./faults.ts";
-import { holdsOthersUp } from "./lock.ts";
 import { patchedEntity } from "./merge-patch.ts";
 
 function keepReceived(walk: Walk, received: Received | HttpProblem): true {

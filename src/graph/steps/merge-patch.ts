@@ -3,7 +3,7 @@ import { isStreamed } from "../../content/response/sources.ts";
 import { withExactBigints } from "../../content/schema/bigints.ts";
 import { applyMergePatch } from "../../content/schema/merge-patch.ts";
 import type { Schema } from "../../content/schema/schema.ts";
-import type { AsRead } from "../../resource/plan.ts";
+import type { AsRead } from "../../resource/compile/plan.ts";
 import type { Walk } from "../walk/walk.ts";
 import { renderAside } from "./as-read.ts";
 

@@ -4,7 +4,7 @@ import { after, type Eventual } from "../../base/eventual.ts";
 import { type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { processes } from "../../http/methods.ts";
 import { isCrossOrigin } from "../../http/origins.ts";
-import type { Acceptors } from "../../resource/offers.ts";
+import type { Acceptors } from "../../resource/compile/offers.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { acceptedBy } from "./acceptors.ts";

@@ -6,7 +6,7 @@ import { parseQuery } from "../../content/formats/urlencoded.ts";
 import { Coerced } from "../../content/schema/coerce.ts";
 import { keysOf } from "../../content/schema/issues.ts";
 import type { Shape } from "../../content/schema/shape.ts";
-import { headerRecord } from "../../resource/live-context.ts";
+import { headerRecord } from "../../resource/context/live-context.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { noteFaults } from "./faults.ts";

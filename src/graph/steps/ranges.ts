@@ -6,7 +6,7 @@ import { parseHttpDate, secondsOf } from "../../http/dates.ts";
 import { isWeak } from "../../http/etags.ts";
 import type { MediaType } from "../../http/media-types.ts";
 import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { isWorthCompressing, keepPayload } from "../respond/payloads.ts";
 import type { Walk } from "../walk/walk.ts";
 import { isCodedTwin } from "./variants.ts";

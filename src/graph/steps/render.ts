@@ -1,11 +1,11 @@
 import type { Eventual } from "../../base/eventual.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import { reads } from "../../http/methods.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
+import { reuseKey, reusing } from "../features/reuse/reuse.ts";
 import { compressed, keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
-import { reuseKey, reusing } from "./reuse.ts";
 import { unlessUnrepresentable } from "./validators.ts";
 
 /** `etagFromBody` has rendered it already. */

@@ -1,6 +1,6 @@
 import { prefersMinimal } from "../../http/headers.ts";
 import { processes } from "../../http/methods.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { dropPayload } from "../respond/payloads.ts";
 import type { Walk } from "../walk/walk.ts";
 

@@ -1,7 +1,7 @@
 import { after } from "../../base/eventual.ts";
 import type { Handshake } from "../../http/inbound.ts";
-import { unlessProblem } from "../../resource/entries.ts";
-import type { Plan } from "../../resource/plan.ts";
+import { unlessProblem } from "../../resource/compile/entries.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import type { Test } from "../walk/decision.ts";
 
 function onlyUpgrades({ block, entries }: Plan): boolean {

@@ -10,7 +10,7 @@ import { etagFromBody, tagOfBody, VARIANT_MARK, withSuffix } from "../../http/et
 import { prefersMinimal } from "../../http/headers.ts";
 import { reads } from "../../http/methods.ts";
 import { localReference } from "../../http/uri.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { keepPayload, renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";

@@ -1,8 +1,8 @@
 import { VARIANT_MARK, withSuffix } from "../../http/etags.ts";
 import { reads } from "../../http/methods.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
-import type { Offer, Offers } from "../../resource/offers.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { Offer, Offers } from "../../resource/compile/offers.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Offered, Walk } from "../walk/walk.ts";
 

@@ -1,8 +1,8 @@
 import type { Eventual } from "../../base/eventual.ts";
 import type { MethodTraits, Writer } from "../../http/methods.ts";
-import type { AnyDefinition } from "../../resource/definition.ts";
-import type { AnswerOf, EntryName } from "../../resource/entries.ts";
-import type { Plan } from "../../resource/plan.ts";
+import type { AnswerOf, EntryName } from "../../resource/compile/entries.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
+import type { AnyDefinition } from "../../resource/define/definition.ts";
 import type { Ending, Walk } from "./walk.ts";
 
 /** How a decision is made. */

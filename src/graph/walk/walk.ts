@@ -4,28 +4,28 @@ import { OBSERVER } from "../../base/observer.ts";
 import type { Charset } from "../../content/formats/charsets.ts";
 import type { RequestBody } from "../../content/request/body.ts";
 import type { Received } from "../../content/request/decode.ts";
-import type { BodyCache } from "../../content/response/body-cache.ts";
 import type { Coding } from "../../content/response/compress.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import type { Body } from "../../content/response/sources.ts";
 import type { HeaderRecord } from "../../http/headers.ts";
 import type { Inbound } from "../../http/inbound.ts";
 import type { Fault, HttpProblem } from "../../http/problems.ts";
-import type { FinalContext } from "../../resource/context.ts";
-import type { Entries } from "../../resource/entries.ts";
-import type { IdempotencyStore } from "../../resource/idempotency.ts";
-import { LiveContext } from "../../resource/live-context.ts";
-import type { Logger } from "../../resource/logger.ts";
-import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/offers.ts";
-import type { Plan } from "../../resource/plan.ts";
-import type { Plans } from "../../resource/plans.ts";
-import type { PostPlan } from "../../resource/post-actions.ts";
-import type { Reply } from "../../resource/replies.ts";
-import { type Match, type RequestSettings, RequestView } from "../../resource/request.ts";
-import { ResponseView } from "../../resource/response.ts";
-import type { Deadline } from "./deadline.ts";
-import type { KeysInUse, KeyUse } from "./keys.ts";
-import type { Locks } from "./locks.ts";
+import type { Entries } from "../../resource/compile/entries.ts";
+import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/compile/offers.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
+import type { Plans } from "../../resource/compile/plans.ts";
+import type { FinalContext } from "../../resource/context/context.ts";
+import { LiveContext } from "../../resource/context/live-context.ts";
+import type { Logger } from "../../resource/context/logger.ts";
+import type { PostPlan } from "../../resource/context/post-actions.ts";
+import type { Reply } from "../../resource/context/replies.ts";
+import { type Match, type RequestSettings, RequestView } from "../../resource/context/request.ts";
+import { ResponseView } from "../../resource/context/response.ts";
+import type { IdempotencyStore } from "../../resource/define/idempotency.ts";
+import type { KeysInUse, KeyUse } from "../features/idempotency/keys.ts";
+import type { Locks } from "../features/lock/locks.ts";
+import type { BodyCache } from "../features/reuse/body-cache.ts";
+import type { Deadline } from "../features/time-limit/deadline.ts";
 
 /** What all of an app's walks have in common. */
 export interface Shared extends RequestSettings {
@@ -106,7 +106,7 @@ export class Walk implements Offered {
   /** Runs some work in the async context that `around` entered. */
   inContext: (<Result>(work: () => Result) => Result) | undefined;
 
-  // Owner: graph/engine/time-limit.ts
+  // Owner: graph/features/time-limit/time-limit.ts
   deadline: Deadline | undefined;
   /** The rest of a walk that has been answered with 503. It never rejects. */
   overtime: Promise<void> | undefined;
@@ -140,10 +140,10 @@ export class Walk implements Offered {
   /** What the schema is to check. */
   decoded: unknown;
 
-  // Owner: graph/steps/idempotency.ts
+  // Owner: graph/features/idempotency/nodes.ts
   keyUse: KeyUse | undefined;
 
-  // Owner: graph/steps/lock.ts
+  // Owner: graph/features/lock/nodes.ts
   lock: string | undefined;
 
   // Owner: graph/steps/entity.ts

@@ -1,0 +1,89 @@
+import { OBSERVER, type Observer } from "../../base/observer.ts";
+import { groupFields } from "../../content/formats/fields.ts";
+import { parseQuery } from "../../content/formats/urlencoded.ts";
+import type { ReadonlyHeaders } from "../../http/headers.ts";
+import type { Context, FinalContext, State } from "./context.ts";
+import type { Logger } from "./logger.ts";
+import type { RequestView } from "./request.ts";
+import type { ResponseView } from "./response.ts";
+
+const UNREAD = Symbol("unread");
+
+export function headerRecord(headers: ReadonlyHeaders): Record<string, string | undefined> {
+  return Object.fromEntries(Array.from(headers, ([name]) => [name, headers.get(name)]));
+}
+
+/** What a context needs of the walk that it belongs to. */
+interface Owner {
+  readonly mounted: { readonly route: string | undefined; readonly shared: { readonly logger: Logger } };
+  report(error: unknown): void;
+}
+
+/** The one object behind every stage's context. Its shape is fixed, and what costs to make waits until it is read. */
+export class LiveContext implements FinalContext {
+  readonly request: RequestView;
+  readonly response: ResponseView;
+  params: unknown;
+  principal: unknown = undefined;
+  entity: unknown = undefined;
+  input: unknown = undefined;
+  mediaType: string | undefined = undefined;
+  language: string | undefined = undefined;
+  charset: string | undefined = undefined;
+  encoding = "identity";
+  #query: unknown = UNREAD;
+  #headers: unknown = UNREAD;
+  #state: State | undefined;
+  #log: Logger | undefined;
+  readonly #owner: Owner;
+  [OBSERVER]: Observer | undefined = undefined;
+
+  constructor(request: RequestView, response: ResponseView, params: unknown, owner: Owner) {
+    this.#owner = owner;
+    this.request = request;
+    this.response = response;
+    this.params = params;
+  }
+
+  /** Tells the app's `onError` of a failure that does not end the request. */
+  static report(ctx: Context, error: unknown): void {
+    if (#owner in ctx) (ctx as LiveContext).#owner.report(error);
+    else ctx.log.error({ err: error });
+  }
+
+  get route(): string | undefined {
+    return this.#owner.mounted.route;
+  }
+
+  get log(): Logger {
+    this.#log ??= this.#owner.mounted.shared.logger.child({ reqId: this.request.id });
+    return this.#log;
+  }
+
+  get query(): unknown {
+    if (this.#query === UNREAD) this.#query = groupFields(parseQuery(this.request.queryString));
+    return this.#query;
+  }
+
+  set query(checked: unknown) {
+    this.#query = checked;
+  }
+
+  get headers(): unknown {
+    if (this.#headers === UNREAD) this.#headers = headerRecord(this.request.headers);
+    return this.#headers;
+  }
+
+  set headers(checked: unknown) {
+    this.#headers = checked;
+  }
+
+  get state(): State {
+    this.#state ??= {};
+    return this.#state;
+  }
+
+  set state(state: State) {
+    this.#state = state;
+  }
+}
