@@ -13,5 +13,13 @@ export default defineConfig({
       { find: /^pointsman\/(\w+)$/, replacement: `${src}/$1/index.ts` },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 60_000, hookTimeout: 120_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/shared-postgres.ts",
+    tags: [{ name: "once", description: "The version of Node can't change its result, so CI runs it on one." }],
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    // By default vitest leaves a core free, which is half of a small machine.
+    maxWorkers: "100%",
+  },
 });

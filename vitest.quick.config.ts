@@ -25,8 +25,7 @@ const SLOW = [
 export default mergeConfig(whole, {
   test: {
     exclude: [...ONLINE, ...SLOW],
-    // By default vitest leaves a core free, and imports the package anew for each file. `npm test` still does.
-    maxWorkers: "100%",
+    // `npm test` imports the package anew for each file.
     isolate: false,
   },
 });

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { request } from "./support/http.ts";
 import { ROOT, run, scratch, startServer } from "./support/processes.ts";
+import { transpile } from "./support/projects.ts";
 import { findTool } from "./support/tools.ts";
 
 const pagesIn = (folder) =>
@@ -50,7 +51,14 @@ function projectOf(pages) {
   return { folder, files: pages.flatMap((page) => writeBlocks(folder, page)) };
 }
 
-test("every block compiles", { timeout: 120_000 }, async () => {
+/** The same, ready for Node to run. */
+async function programsOf(page) {
+  const { folder, files } = projectOf([page]);
+  await transpile(folder);
+  return { folder, files: files.map((file) => file.replace(/ts$/, "js")) };
+}
+
+test("every block compiles", { tags: "once", timeout: 120_000 }, async () => {
   const { folder, files } = projectOf(PAGES);
   const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node".split(" ");
   flags.push("--allowImportingTsExtensions");
@@ -62,9 +70,9 @@ test("every block compiles", { timeout: 120_000 }, async () => {
 });
 
 test.each(MANUAL.filter((page) => blocksOf(page).length > 0))("the blocks of %s run", async (page) => {
-  const { folder, files } = projectOf([page]);
-  writeFileSync(join(folder, "main.ts"), files.map((file) => `await import("./${file}");`).join("\n"));
-  const { code, stdout, stderr } = await run(process.execPath, ["--import", "tsx", "main.ts"], { cwd: folder });
+  const { folder, files } = await programsOf(page);
+  writeFileSync(join(folder, "main.js"), files.map((file) => `await import("./${file}");`).join("\n"));
+  const { code, stdout, stderr } = await run(process.execPath, ["main.js"], { cwd: folder });
   expect(code, stdout + stderr).toBe(0);
 });
 
@@ -96,7 +104,7 @@ function partsOf(cell) {
 }
 
 test("the README's app answers as its table shows, and its client changes the note", async () => {
-  const { folder, files } = projectOf(["README.md"]);
+  const { folder, files } = await programsOf("README.md");
   const { url } = await startServer(join(folder, files[0]));
   const rows = requestRowsOf("README.md");
   expect(rows.length).toBeGreaterThan(10);
@@ -106,7 +114,7 @@ test("the README's app answers as its table shows, and its client changes the no
     expect(await request(url, message), row).toMatchObject(shown);
   }
   const env = { ...process.env, PORT: new URL(url).port };
-  const client = await run(process.execPath, ["--import", "tsx", files[1]], { cwd: folder, env });
+  const client = await run(process.execPath, [files[1]], { cwd: folder, env });
   expect(client).toMatchObject({ code: 0, stdout: "Chai!\n" });
 });
 
@@ -114,14 +122,14 @@ test.each([
   ["Express", 0, "app"],
   ["Pointsman", 1, "app.handler"],
 ])("the %s version in why.md answers as its column shows", async (_, column, listener) => {
-  const { folder, files } = projectOf(["docs/why.md"]);
+  const { folder, files } = await programsOf("docs/why.md");
   writeFileSync(
-    join(folder, "server.ts"),
+    join(folder, "server.js"),
     `import { createServer } from "node:http";
     import app from "./${files[column]}";
     const server = createServer(${listener}).listen(0, "127.0.0.1", () => console.log("http://127.0.0.1:" + server.address().port));`,
   );
-  const { url } = await startServer(join(folder, "server.ts"));
+  const { url } = await startServer(join(folder, "server.js"));
   const rows = requestRowsOf("docs/why.md");
   expect(rows.map(({ cells }) => cells[0] === cells[1])).toEqual([...Array(12).fill(true), false, false, false]);
   for (const { row, message, cells } of rows)
@@ -129,8 +137,8 @@ test.each([
 });
 
 test.skipIf(!findTool("curl"))("the tutorial's curl commands get what their comments show", async () => {
-  const { folder, files } = projectOf(["docs/tutorial.md"]);
-  const { url } = await startServer(join(folder, dirname(files.at(-1)), "server.ts"));
+  const { folder, files } = await programsOf("docs/tutorial.md");
+  const { url } = await startServer(join(folder, dirname(files.at(-1)), "server.js"));
   const lines = textOf("docs/tutorial.md").match(/^(?:\w+=|curl ).*/gm);
   const variables = lines.filter((line) => !line.startsWith("curl"));
   const commands = lines.filter((line) => line.startsWith("curl"));
@@ -145,8 +153,8 @@ test.skipIf(!findTool("curl"))("the tutorial's curl commands get what their comm
 });
 
 test("the log lines in production.md are those that its program writes", async () => {
-  const { folder, files } = projectOf(["docs/production.md"]);
-  const { stdout } = await run(process.execPath, ["--import", "tsx", files[0]], { cwd: folder });
+  const { folder, files } = await programsOf("docs/production.md");
+  const { stdout } = await run(process.execPath, [files[0]], { cwd: folder });
   const linesOf = (text) => text.match(/^\{"level".*/gm).map((line) => line.replace(/("(?:reqId|ms)":)[^,]+/g, "$1"));
   expect(linesOf(stdout)).toEqual(linesOf(textOf("docs/production.md")));
 });

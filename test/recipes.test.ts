@@ -6,11 +6,11 @@ import { createServer, type RequestListener } from "node:http";
 import { join } from "node:path";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import pg from "pg";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { request } from "./support/http.ts";
-import { POSTGRES, startPostgres } from "./support/postgres.ts";
+import { createDatabase, POSTGRES } from "./support/postgres.ts";
 import { ROOT, run, startServer } from "./support/processes.ts";
-import { userProject } from "./support/projects.ts";
+import { transpile, userProject } from "./support/projects.ts";
 
 /** The first block in a language under a heading. */
 function blockOf(heading, { page = "recipes", language = "ts" } = {}) {
@@ -19,20 +19,21 @@ function blockOf(heading, { page = "recipes", language = "ts" } = {}) {
   return new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\`$`, "ms").exec(section)[1];
 }
 
-function projectOf(heading, page?) {
+async function projectOf(heading, page?) {
   const folder = userProject();
   writeFileSync(join(folder, "recipe.ts"), blockOf(heading, { page }));
+  await transpile(folder);
   return folder;
 }
 
-const SERVER = `import * as apps from "./recipe.ts";
+const SERVER = `import * as apps from "./recipe.js";
   const urls = {};
   for (const [name, app] of Object.entries(apps)) urls[name] = (await app.listen()).url;
   console.log(JSON.stringify(urls));`;
 
 /** Serves each app that a recipe exports. `send` asks the default one. */
 async function start(heading, env = {}, page?) {
-  const script = join(projectOf(heading, page), "server.ts");
+  const script = join(await projectOf(heading, page), "server.js");
   writeFileSync(script, SERVER);
   const { output } = await startServer(script, env);
   const urls = JSON.parse(/^\{.*\}$/m.exec(output())[0]);
@@ -199,34 +200,29 @@ test("without its database, a process is live but not ready", async () => {
 });
 
 test("the testing recipe's tests pass", async () => {
-  const args = ["--import", "tsx", "--test-reporter=tap", "recipe.ts"];
-  const { code, stdout } = await run(process.execPath, args, { cwd: projectOf("Testing") });
+  const args = ["--test-reporter=tap", "recipe.js"];
+  const { code, stdout } = await run(process.execPath, args, { cwd: await projectOf("Testing") });
   expect(stdout).toMatch(/^# pass 3$/m);
   expect(code).toBe(0);
 });
 
 test("the page on the graph shows the trace that its program prints", async () => {
-  const cwd = projectOf("Reading a trace", "graph");
-  const { stdout } = await run(process.execPath, ["--import", "tsx", "recipe.ts"], { cwd });
+  const cwd = await projectOf("Reading a trace", "graph");
+  const { stdout } = await run(process.execPath, ["recipe.js"], { cwd });
   expect(stdout).toBe(blockOf("Reading a trace", { page: "graph", language: "text" }));
 });
 
 describe.skipIf(!POSTGRES)("with PostgreSQL", () => {
-  let database: Awaited<ReturnType<typeof startPostgres>>;
-  beforeAll(async () => {
-    database = await startPostgres();
-  });
-  afterAll(() => database?.stop());
-
   async function startTwo(heading, page, sql) {
-    const client = new pg.Client(database.url);
+    const DATABASE_URL = await createDatabase();
+    const client = new pg.Client(DATABASE_URL);
     await client.connect();
     await client.query(sql).finally(() => client.end());
-    return Promise.all([1, 2].map(() => start(heading, { DATABASE_URL: database.url }, page)));
+    return Promise.all([1, 2].map(() => start(heading, { DATABASE_URL }, page)));
   }
 
   test("a process is ready", async () => {
-    const { send } = await start("Health checks", { DATABASE_URL: database.url });
+    const { send } = await start("Health checks", { DATABASE_URL: await createDatabase() });
     expect(await send("/health/ready")).toMatchObject({ status: 200, json: { status: "ok" } });
   });
 

@@ -5,9 +5,9 @@ import Database from "libsql";
 import pg from "pg";
 import { resource } from "pointsman";
 import { createAuth } from "pointsman/auth";
-import { afterAll, beforeAll, describe, expect, onTestFinished, vi } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, vi } from "vitest";
 import { serveRoutes } from "../support/http.ts";
-import { POSTGRES, startPostgres } from "../support/postgres.ts";
+import { createDatabase, POSTGRES } from "../support/postgres.ts";
 import { scratch } from "../support/processes.ts";
 import { eventually } from "../support/waiting.ts";
 
@@ -44,16 +44,15 @@ export function onEachDatabase(suite) {
   describe("on SQLite", () => suite(async () => join(scratch(), "auth.db"), "sqlite"));
 
   describe.skipIf(!POSTGRES)("on PostgreSQL", () => {
-    let server = { url: "", stop() {} };
+    let url = "";
     let schemas = 0;
     beforeAll(async () => {
-      server = await startPostgres();
+      url = await createDatabase();
     });
-    afterAll(() => server.stop());
     suite(async () => {
       const schema = `test${++schemas}`;
-      await rowsOf(connect(server.url), `create schema ${schema}`);
-      return `${server.url}?options=-csearch_path%3D${schema}`;
+      await rowsOf(connect(url), `create schema ${schema}`);
+      return `${url}?options=-csearch_path%3D${schema}`;
     }, "postgres");
   });
 }

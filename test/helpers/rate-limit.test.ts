@@ -2,9 +2,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rateLimit } from "pointsman";
 import { RateLimiterMemory } from "rate-limiter-flexible";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { request, serve } from "../support/http.ts";
-import { POSTGRES, startPostgres } from "../support/postgres.ts";
+import { createDatabase, POSTGRES } from "../support/postgres.ts";
 import { startServer } from "../support/processes.ts";
 import { userProject } from "../support/projects.ts";
 import { GET, plain } from "../support/rules.ts";
@@ -43,8 +43,7 @@ test("a store that is down admits, and onError is told", async () => {
 });
 
 test.skipIf(!POSTGRES)("two processes share one count on PostgreSQL", async () => {
-  const postgres = await startPostgres();
-  onTestFinished(() => postgres.stop());
+  const DATABASE_URL = await createDatabase();
   const script = join(userProject(), "server.ts");
   writeFileSync(
     script,
@@ -57,7 +56,7 @@ test.skipIf(!POSTGRES)("two processes share one count on PostgreSQL", async () =
     });
     console.log((await createApp({ "/": resource({ throttled: rateLimit(limiter) }) }).listen()).url);`,
   );
-  const start = () => startServer(script, { DATABASE_URL: postgres.url });
+  const start = () => startServer(script, { DATABASE_URL });
   const servers = [await start(), await start()];
   const answers = await Promise.all(Array.from({ length: 30 }, (_, index) => request(servers[index % 2].url)));
   expect([204, 429].map((wanted) => answers.filter(({ status }) => status === wanted).length)).toEqual([10, 20]);

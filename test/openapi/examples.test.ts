@@ -5,7 +5,7 @@ import { type App, createApp } from "pointsman";
 import { openapi } from "pointsman/openapi";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { request } from "../support/http.ts";
-import { POSTGRES, startPostgres } from "../support/postgres.ts";
+import { createDatabase, POSTGRES } from "../support/postgres.ts";
 import { ROOT, run, scratch } from "../support/processes.ts";
 import { probe } from "./exact/probe.ts";
 import { OPTIONS, shopRoutes } from "./exact/shop.ts";
@@ -87,12 +87,8 @@ const EXAMPLES = {
     async load(cleanups) {
       const { notesApp } = await import("../../examples/cluster/app.ts");
       const { Database } = await import("../../examples/cluster/database.ts");
-      const postgres = await startPostgres();
-      const database = new Database(postgres.url);
-      cleanups.push(
-        () => database.close(),
-        () => postgres.stop(),
-      );
+      const database = new Database(await createDatabase());
+      cleanups.push(() => database.close());
       return notesApp(database);
     },
     prepare: withNotes,

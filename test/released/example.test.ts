@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { request } from "../support/http.ts";
 import { ROOT, run, startServer } from "../support/processes.ts";
-import { COMPILERS, compile, userProject } from "../support/projects.ts";
+import { COMPILERS, compile, transpile, userProject } from "../support/projects.ts";
 import { expectAnswer } from "../support/rules.ts";
 
 const FIXTURES = join(ROOT, "test/released/fixtures");
@@ -29,11 +29,12 @@ function releasedProject() {
 /** `envOf` is given the project's folder, to put a database in. */
 async function start(script, envOf = () => ({})) {
   const folder = releasedProject();
-  const { url, stop } = await startServer(join(folder, script), envOf(folder));
+  await transpile(folder);
+  const { url, stop } = await startServer(join(folder, script.replace(/ts$/, "js")), envOf(folder));
   return { url, stop, send: (method, path, headers, json) => request(url, { method, path, headers, json }) };
 }
 
-describe.each(Object.keys(COMPILERS))("on TypeScript %s", { timeout: 120_000 }, (version) => {
+describe.each(Object.keys(COMPILERS))("on TypeScript %s", { tags: "once", timeout: 120_000 }, (version) => {
   test("the released examples compile", async () => {
     const folder = releasedProject();
     const files = readdirSync(join(folder, "examples"), { recursive: true }).filter((name) => name.endsWith(".ts"));
@@ -53,7 +54,8 @@ test.each(PAGES)("the released blocks of %s.md run", async (name) => {
   const folder = releasedProject();
   const imports = BLOCKS.filter(({ page }) => page === name).map(({ file }) => `await import("./${file}");`);
   writeFileSync(join(folder, "main.ts"), imports.join("\n"));
-  const { code, stdout, stderr } = await run(process.execPath, ["--import", "tsx", "main.ts"], { cwd: folder });
+  await transpile(folder);
+  const { code, stdout, stderr } = await run(process.execPath, ["main.js"], { cwd: folder });
   expect(code, stdout + stderr).toBe(0);
 });
 

@@ -28,7 +28,8 @@ export async function run(command, args, options = {}) {
 /** Starts a server on a free port, and waits for the URL that it prints. `stop` sends SIGTERM and gives the exit code. */
 export function startServer(script, env = {}, flags = []) {
   const options = { cwd: ROOT, env: { ...process.env, PORT: "0", ...env } };
-  return startProgram(process.execPath, [...flags, "--import", "tsx", script], options);
+  const loader = script.endsWith(".ts") ? ["--import", "tsx"] : [];
+  return startProgram(process.execPath, [...flags, ...loader, script], options);
 }
 
 const firstUrl = (output) => /http:\/\/[\d.]+:\d+(?=\D)/.exec(output)?.[0];

@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { build } from "esbuild";
 import { ROOT, run, scratch } from "./processes.ts";
 
 /** A user's project. The package is copied in, so that only what it exports can be named in a declaration. */
@@ -25,4 +26,38 @@ export async function compile(version, folder, files, flags = "--noEmit --types 
   const args = [tsc, ...`${STRICT} ${flags}`.split(" "), ...files];
   const { code, stdout, stderr } = await run(process.execPath, args, { cwd: folder });
   return stdout + stderr || (code === 0 ? "" : `The compiler ended with ${code}.`);
+}
+
+/** The paths of a project's own .ts files. */
+export function sourcesIn(folder) {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) return entry.name === "node_modules" ? [] : sourcesIn(path);
+    return entry.name.endsWith(".ts") ? [path] : [];
+  });
+}
+
+/** Leaves every import as it is, but for its extension. */
+const UNBUNDLED = {
+  name: "unbundled",
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === "entry-point" ? undefined : { path: path.replace(/^(\..*)\.ts$/, "$1.js"), external: true },
+    ),
+};
+
+/** Writes a .js file beside each .ts file of a project. Node starts that in a third of the time that it takes with tsx. */
+export async function transpile(folder) {
+  await build({
+    absWorkingDir: folder,
+    entryPoints: sourcesIn(folder),
+    outbase: ".",
+    outdir: ".",
+    bundle: true,
+    plugins: [UNBUNDLED],
+    treeShaking: false,
+    format: "esm",
+    target: "node20",
+    logLevel: "error",
+  });
 }
