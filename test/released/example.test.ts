@@ -1,20 +1,21 @@
 // Programs that were written against the last release must compile and run against today's build. The fixtures are the
 // examples and the manual's code blocks of commit f409206. Never edit them: if a test here fails, fix the package.
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { request } from "../support/http.ts";
 import { ROOT, run, startServer } from "../support/processes.ts";
 import { COMPILERS, compile, transpile, userProject } from "../support/projects.ts";
 import { expectAnswer } from "../support/rules.ts";
+import { readArchive } from "./archives.ts";
 
 const FIXTURES = join(ROOT, "test/released/fixtures");
 
-/** In manual.txt, each block follows a line such as `//// tutorial-2.ts`. */
-const BLOCKS = readFileSync(join(FIXTURES, "manual.txt"), "utf8")
-  .split(/^\/\/\/\/ /m)
-  .slice(1)
-  .map((text) => /^(?<file>(?<page>\w+)-\d+\.ts)\n(?<code>.*)$/s.exec(text).groups);
+const BLOCKS = Object.entries(readArchive(join(FIXTURES, "manual.txt"))).map(([file, code]) => ({
+  file,
+  page: file.split("-")[0],
+  code,
+}));
 
 /** The README's block is a server, which never ends by itself. */
 const PAGES = [...new Set(BLOCKS.map(({ page }) => page))].filter((page) => page !== "README");

@@ -4,14 +4,14 @@ import { build } from "esbuild";
 import { ROOT, run, scratch } from "./processes.ts";
 
 /** A user's project. The package is copied in, so that only what it exports can be named in a declaration. */
-export function userProject() {
+export function userProject(checkout = ROOT) {
   const folder = scratch();
   const modules = join(folder, "node_modules");
   mkdirSync(join(modules, "pointsman"), { recursive: true });
   for (const name of readdirSync(join(ROOT, "node_modules")))
     symlinkSync(join(ROOT, "node_modules", name), join(modules, name));
   for (const name of ["package.json", "dist"])
-    cpSync(join(ROOT, name), join(modules, "pointsman", name), { recursive: true });
+    cpSync(join(checkout, name), join(modules, "pointsman", name), { recursive: true });
   writeFileSync(join(folder, "package.json"), '{"type":"module"}');
   return folder;
 }
