@@ -36,6 +36,9 @@ const TSCONFIG = {
   },
 };
 
+/** It is not in template/, since npm leaves a file of that name out of a tarball. */
+const GITIGNORE = "node_modules/\n.env\n.env.*\n!.env.example\n*.log\n";
+
 /** The placeholder that `npm init` writes, which is safe to replace. */
 const NO_TEST = 'echo "Error: no test specified" && exit 1';
 
@@ -106,7 +109,11 @@ function filesFor(template: string, folder: string): [path: string, text: string
     const text = readFileSync(join(template, name), "utf8");
     return [`${folder}/${name}`, hasConfig ? text.replace(/(from "\.\/\w+)\.ts"/g, '$1.js"') : text];
   });
-  return hasConfig ? sources : [...sources, ["tsconfig.json", `${JSON.stringify(TSCONFIG, null, 2)}\n`]];
+  const settings: [string, string][] = [
+    ["tsconfig.json", `${JSON.stringify(TSCONFIG, null, 2)}\n`],
+    [".gitignore", GITIGNORE],
+  ];
+  return [...sources, ...settings.filter(([path]) => !existsSync(path))];
 }
 
 function write(path: string, text: string, flag: "w" | "wx"): void {

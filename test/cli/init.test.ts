@@ -20,9 +20,15 @@ function projectWith(files, folder = scratch()) {
 }
 
 test("an empty project becomes an ES module, with scripts and dependencies", async () => {
-  const { init, manifest } = projectWith({ "package.json": "{}" });
+  const { init, manifest, read } = projectWith({ "package.json": "{}" });
   expect((await init()).stdout).toMatch(/npm install +gets tsx, zod, @types\/node, typescript/);
   expect(manifest()).toMatchObject({ type: "module", scripts: { dev: "tsx watch src/server.ts" } });
+  expect(read(".gitignore").split("\n")).toEqual(expect.arrayContaining(["node_modules/", ".env"]));
+});
+
+test("a project keeps its own .gitignore", async () => {
+  const { init, read } = projectWith({ "package.json": "{}", ".gitignore": "mine" });
+  expect([(await init()).code, read(".gitignore")]).toEqual([0, "mine"]);
 });
 
 test("a project keeps its own scripts, versions, settings and indentation, and the API works in it", async () => {
