@@ -27,7 +27,19 @@ function isApp(value: unknown): value is App {
   return typeof (value as App | undefined)?.describe === "function" && typeof (value as App).explain === "function";
 }
 
-/** Imports a module, and returns its default export. */
+/** An app may need a database first, so the export may be a function that makes it, or a promise. */
+async function madeBy(exported: unknown, module: string): Promise<unknown> {
+  try {
+    return await (typeof exported === "function" && !isApp(exported) ? exported() : exported);
+  } catch (cause) {
+    throw new CommandError(
+      `The default export of ${module} failed to make the app. A function is called with no arguments.`,
+      { cause },
+    );
+  }
+}
+
+/** Imports a module, and returns the app that its default export is or makes. */
 export async function loadApp(module: string): Promise<App> {
   const path = resolve(module);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
@@ -39,8 +51,14 @@ export async function loadApp(module: string): Promise<App> {
     throw new CommandError(`Node cannot load ${module} by itself: ${cause.message}\nRun: npm install --save-dev tsx`);
   });
   // A module that was compiled to CommonJS has its default export one level down.
-  const app = [exports.default, exports.default?.default].find(isApp);
-  if (app !== undefined) return app;
+  const exported = isApp(exports.default) ? exports.default : (exports.default?.default ?? exports.default);
+  const app = await madeBy(exported, module);
+  if (isApp(app)) return app;
+  if (typeof exported === "function") {
+    throw new CommandError(
+      `The function that ${module} exports did not return an app. End it with: return createApp(routes);`,
+    );
+  }
   const named = Object.keys(exports).find((name) => isApp(exports[name])) ?? "createApp(routes)";
   throw new CommandError(`The default export of ${module} is not an app. Add: export default ${named};`);
 }

@@ -22,7 +22,8 @@ const COMMON: Readonly<Record<string, Option>> = {
 const OVERVIEW = `Usage: pointsman <command> <module> [options]
        pointsman init [folder]
 
-The module's default export is an app. TypeScript is loaded through your project's tsx.
+The module's default export is an app, or a function that makes one.
+TypeScript is loaded through your project's tsx.
 
 Commands:
 ${columns([["", "init", INIT_SUMMARY], ...[...COMMANDS].map(([name, { summary }]) => ["", name, summary])]).join("\n")}

@@ -196,7 +196,7 @@ describe("the process", () => {
 });
 
 describe("the module", () => {
-  const IMPORT = 'import { createApp } from "pointsman";';
+  const IMPORT = 'import { createApp, resource } from "pointsman";';
 
   test("may be TypeScript, where the project has tsx", async () => {
     const env = { ...process.env, NOTES_DB: ":memory:" };
@@ -210,6 +210,24 @@ describe("the module", () => {
   });
 
   test.each([
+    ["a function", "app.mjs", `${IMPORT} export default () => createApp({ "/made": resource({}) });`],
+    [
+      "an async function",
+      "app.mjs",
+      `${IMPORT} export default async () => createApp(await { "/made": resource({}) });`,
+    ],
+    [
+      "a function in compiled CommonJS",
+      "app.cjs",
+      'const p = require("pointsman"); exports.default = async () => p.createApp({ "/made": p.resource({}) });',
+    ],
+  ])("may export %s that makes the app", async (_, name, source) => {
+    expect(await inProject(name, source)).toMatchObject({ code: 0, stdout: expect.stringContaining("/made") });
+  });
+
+  test.each([
+    ["did not return an app", "app.mjs", `${IMPORT} export default () => { createApp({}); };`],
+    ["no arguments.\nError: No database", "app.mjs", 'export default async () => { throw new Error("No database"); };'],
     ["npm install --save-dev tsx", "app.mts", "enum Only { Compiled }"],
     ["Add: export default api;", "app.mjs", `${IMPORT} export const api = createApp({});`],
     ["app.mjs failed to load.\nError: No database", "app.mjs", 'throw new Error("No database");'],
