@@ -1,16 +1,17 @@
 import {
+  type Context,
   context,
   createContextKey,
   propagation,
   type Span,
   SpanKind,
-  SpanStatusCode,
   type Tracer,
   trace,
 } from "@opentelemetry/api";
 import { OBSERVER, type Observer } from "../base/observer.ts";
-import type { Around, Context } from "../index.ts";
-import { inCallbackSpan, recordError } from "./callbacks.ts";
+import type { Around } from "../index.ts";
+import { errorTypeOf, knownMethods, requestAttributes, spanName } from "./attributes.ts";
+import { inCallbackSpan, markFailed, recordError } from "./callbacks.ts";
 
 /** Where instrumentation-http keeps its server span. It names the span, and its metrics, by the route that is set there. */
 const RPC_METADATA = createContextKey("OpenTelemetry SDK Context Key RPC_METADATA");
@@ -24,29 +25,37 @@ interface RpcMetadata {
 const named = new WeakSet<Span>();
 
 /** The span that an instrumented server has started for this request. */
-function adoptServerSpan(route: string | undefined): Span | undefined {
+function adoptServerSpan(route: string | undefined, method: string | undefined): Span | undefined {
   const metadata = context.active().getValue(RPC_METADATA) as RpcMetadata | undefined;
   const active = trace.getActiveSpan();
   const span =
     metadata?.span ?? ((active as { kind?: SpanKind } | undefined)?.kind === SpanKind.SERVER ? active : undefined);
   if (span === undefined || named.has(span)) return undefined;
-  if (metadata !== undefined && route !== undefined) metadata.route = route;
+  // With a route there, it would put even an unknown method in the span's name.
+  if (metadata !== undefined && route !== undefined && method !== undefined) metadata.route = route;
   return span;
 }
 
-function startServerSpan(
-  tracer: Tracer,
-  { request }: Context,
-): { span: Span; parent: ReturnType<typeof context.active> } {
-  const parent = propagation.extract(context.active(), Object.fromEntries(request.headers));
-  const attributes = {
-    "http.request.method": request.method,
-    "url.path": request.path,
-    "url.scheme": request.secure ? "https" : "http",
-    "client.address": request.remoteAddress,
+function observerOf(tracer: Tracer, span: Span, parent: Context, isOwn: boolean): Observer {
+  let isSending = false;
+  let thrown: string | undefined;
+  return {
+    decide: (decision, work) => inCallbackSpan(tracer, parent, decision, work),
+    fail(error) {
+      recordError(span, error);
+      thrown ??= errorTypeOf(error);
+      // A stream that fails half way has already been given a status.
+      if (isSending) markFailed(span, thrown);
+    },
+    conclude(decision) {
+      isSending = true;
+      if (decision !== undefined) span.setAttribute("pointsman.decision", decision);
+    },
+    end(status) {
+      if (status >= 500) markFailed(span, thrown ?? String(status));
+      if (isOwn) span.setAttribute("http.response.status_code", status).end();
+    },
   };
-  const span = tracer.startSpan(request.method, { kind: SpanKind.SERVER, attributes }, parent);
-  return { span, parent: trace.setSpan(parent, span) };
 }
 
 /**
@@ -56,34 +65,24 @@ function startServerSpan(
  * @example createApp(routes, { around: telemetry() })
  */
 export function telemetry(): Around {
+  const known = knownMethods();
   return (ctx, run) => {
     const tracer = trace.getTracer("pointsman");
     const { route, request } = ctx;
-    const adopted = adoptServerSpan(route);
-    const { span, parent } = adopted ? { span: adopted, parent: context.active() } : startServerSpan(tracer, ctx);
+    const method = known.has(request.method) ? request.method : undefined;
+    const name = spanName(method, route);
+    const adopted = adoptServerSpan(route, method);
+    const outer = adopted
+      ? context.active()
+      : propagation.extract(context.active(), Object.fromEntries(request.headers));
+    // A sampler sees only the name and the attributes that a span starts with.
+    const attributes = { ...(!adopted && requestAttributes(ctx, method)), "http.route": route };
+    const span = adopted ?? tracer.startSpan(name, { kind: SpanKind.SERVER, attributes }, outer);
+    const parent = adopted && trace.getSpan(outer) ? outer : trace.setSpan(outer, span);
     named.add(span);
-    if (route !== undefined) span.updateName(`${request.method} ${route}`).setAttribute("http.route", route);
-    let isSending = false;
-    const observer: Observer = {
-      decide: (decision, work) => inCallbackSpan(tracer, decision, work),
-      fail(error) {
-        recordError(span, error);
-        // A stream that fails half way has already been given a status.
-        if (isSending && span.isRecording()) span.setStatus({ code: SpanStatusCode.ERROR });
-      },
-      conclude(decision) {
-        isSending = true;
-        if (decision !== undefined) span.setAttribute("pointsman.decision", decision);
-      },
-      end(status) {
-        if (adopted) return;
-        span.setAttribute("http.response.status_code", status);
-        if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
-        span.end();
-      },
-    };
+    adopted?.updateName(name).setAttributes(attributes);
     // Being observed costs a little, and is of no use to a request that is not sampled.
-    if (span.isRecording()) Object.assign(ctx, { [OBSERVER]: observer });
+    if (span.isRecording()) Object.assign(ctx, { [OBSERVER]: observerOf(tracer, span, parent, !adopted) });
     return context.with(parent, run);
   };
 }

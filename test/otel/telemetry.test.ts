@@ -23,11 +23,17 @@ test.each(["instrumented", "bare"])(
       [
         child("query", "resourceExists"),
         child("resourceExists", "PUT /notes/:id"),
-        child("contentTypesAccepted", "PUT /notes/:id", { isError: true }),
-        server("PUT /notes/:id", "contentTypesAccepted", { ...notes, isError: true, exception: "broken" }),
+        child("contentTypesAccepted", "PUT /notes/:id", { isError: true, errorType: "RangeError" }),
+        server("PUT /notes/:id", "contentTypesAccepted", {
+          ...notes,
+          isError: true,
+          errorType: "RangeError",
+          exception: "broken",
+        }),
       ],
-      [server("GET /feed", "isPartial", { route: "/feed", isError: true, exception: "cut" })],
+      [server("GET /feed", "isPartial", { route: "/feed", isError: true, errorType: "Error", exception: "cut" })],
       [server("GET")],
+      [server("HTTP /feed", "knownMethod", { route: "/feed", isError: true, errorType: "501" })],
     ]);
   },
 );
