@@ -1,8 +1,9 @@
 // Decides which schemas become components, and names them. That depends on every use of a schema, so each use first
 // gets a placeholder. `settle` then fills it with a reference or with the schema itself.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { type Conversion, type JsonSchema, type Side, targetOf, toJsonSchema } from "../base/json-schema.ts";
-import { mapSubschemas } from "./json-schema.ts";
+import { type Conversion, type JsonSchema, type Side, targetOf } from "../base/json-schema.ts";
+import { conversionOf } from "./conversion.ts";
+import { isDiscriminated, mapSubschemas } from "./json-schema.ts";
 import { Names, pascalCase } from "./names.ts";
 
 /** A schema that may become a component. */
@@ -42,7 +43,7 @@ export class Components {
   readonly #placeholders = new Map<JsonSchema, { target: Candidate; owner: Candidate | string }>();
 
   convert(schema: StandardSchemaV1, side: Side): Conversion {
-    const conversion = this.#conversions[side].get(schema) ?? toJsonSchema(schema, side);
+    const conversion = this.#conversions[side].get(schema) ?? conversionOf(schema, side);
     this.#conversions[side].set(schema, conversion);
     return conversion;
   }
@@ -66,6 +67,11 @@ export class Components {
     const { $schema, $id, $defs, definitions, id, ...keywords } = schema;
     // A client should tolerate members that are added later. This also lets one component serve both sides.
     if (use.side === "output" && keywords.additionalProperties === false) delete keywords.additionalProperties;
+    // Branches that only their undeclared members kept apart now overlap.
+    if (use.side === "output" && keywords.oneOf && !keywords.anyOf && !isDiscriminated(keywords.oneOf, use.root)) {
+      keywords.anyOf = keywords.oneOf;
+      delete keywords.oneOf;
+    }
     // zod puts these bounds on every integer, and viewers would show them as example values.
     if (keywords.minimum === Number.MIN_SAFE_INTEGER) delete keywords.minimum;
     if (keywords.maximum === Number.MAX_SAFE_INTEGER) delete keywords.maximum;

@@ -2,7 +2,7 @@ import type { App } from "../index.ts";
 import { Components } from "./components.ts";
 import type { OpenApiDocument, OpenApiInfo, OpenApiOptions, Operation } from "./model.ts";
 import { snakeCase } from "./names.ts";
-import { parametersOf } from "./parameters.ts";
+import { isReserved, parametersOf } from "./parameters.ts";
 import { requestBodyOf } from "./request-body.ts";
 import { responsesOf } from "./responses.ts";
 import { Security } from "./security.ts";
@@ -35,28 +35,29 @@ function summaryOf({ docs, id }: Subject): string {
   );
 }
 
-function operationOf(subject: Subject, security: Security): Operation {
+function operationOf(subject: Subject, security: Security, keepsReserved: boolean): Operation {
   const { description, tags, deprecated } = subject.docs;
-  const parameters = parametersOf(subject);
+  const all = parametersOf(subject);
+  const parameters = keepsReserved ? all : all.filter((parameter) => !isReserved(parameter));
   return {
     operationId: subject.id,
     summary: summaryOf(subject),
     description,
     tags: tags?.slice(),
     deprecated,
-    security: security.requiredBy(subject),
+    security: security.requiredBy(subject, all),
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody: requestBodyOf(subject),
     responses: responsesOf(subject),
   };
 }
 
-function pathsOf(subjects: Subject[], security: Security): OpenApiDocument<"3.2">["paths"] {
+function pathsOf(subjects: Subject[], security: Security, keepsReserved: boolean): OpenApiDocument<"3.2">["paths"] {
   const paths: OpenApiDocument<"3.2">["paths"] = {};
   for (const subject of subjects) {
     const { method, template } = subject;
     const item = paths[template.path] ?? {};
-    const operation = operationOf(subject, security);
+    const operation = operationOf(subject, security, keepsReserved);
     if (isExtension(method)) item.additionalOperations = { ...item.additionalOperations, [method]: operation };
     else item[method.toLowerCase()] = operation;
     paths[template.path] = item;
@@ -86,6 +87,16 @@ export function openapi(
  */
 export function openapi(app: App, info?: OpenApiInfo, options?: OpenApiOptions): OpenApiDocument;
 export function openapi(app: App, info?: OpenApiInfo, options: OpenApiOptions = {}): OpenApiDocument {
+  return documentOf(app, info, options, false);
+}
+
+/** The Python client has an argument for every header of a schema, even one that OpenAPI reserves. */
+export function documentOf(
+  app: App,
+  info: OpenApiInfo | undefined,
+  options: OpenApiOptions,
+  keepsReserved: boolean,
+): OpenApiDocument<"3.2"> {
   if (typeof app?.describe !== "function") throw new TypeError("Give the app that createApp returned.");
   if (info !== undefined) checkInfo(info);
   checkOptions(options);
@@ -110,7 +121,7 @@ export function openapi(app: App, info?: OpenApiInfo, options: OpenApiOptions = 
     // An operation needs no credentials unless it says so.
     security: [],
     tags: tagsOf(subjects, tags),
-    paths: pathsOf(subjects, security),
+    paths: pathsOf(subjects, security, keepsReserved),
     components: { schemas: components.settle(), securitySchemes: security.schemes },
   };
   for (const warning of warnings) onWarning(warning);

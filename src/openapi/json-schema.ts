@@ -52,3 +52,26 @@ export function mapSubschemas(schema: JsonSchema, change: (inner: JsonSchema, na
   };
   return Object.fromEntries(Object.entries(schema).map(([keyword, value]) => [keyword, changed(keyword, value)]));
 }
+
+/** A copy of a whole schema, for keeping at `place` in another. Its references lead there. */
+export function movedTo(place: string, schema: JsonSchema): JsonSchema {
+  const copy = mapSubschemas(schema, (inner) => movedTo(place, inner));
+  if (schema.$ref?.startsWith("#")) copy.$ref = place + schema.$ref.slice(1);
+  for (const key of ["$defs", "definitions"].filter((one) => one in schema)) {
+    const definitions = Object.entries(schema[key] as Record<string, JsonSchema>);
+    copy[key] = Object.fromEntries(definitions.map(([name, definition]) => [name, movedTo(place, definition)]));
+  }
+  return copy;
+}
+
+/** Whether one required member has other constants in each branch, so that no value can fit two. */
+export function isDiscriminated(branches: readonly JsonSchema[], root: object): boolean {
+  const members = branches.map((branch) => membersOf(branch, root).filter(({ required }) => required));
+  return !!members[0]?.some(({ name }) => {
+    const values = members.flatMap((own) => {
+      const schema = own.find((member) => member.name === name)?.schema ?? {};
+      return schema.enum ?? [schema.const];
+    });
+    return !values.includes(undefined) && new Set(values).size === values.length;
+  });
+}

@@ -1,21 +1,10 @@
 // The schema of a JSON merge patch (RFC 7396), made from the schema of what is patched.
 import { facetsOf, type JsonSchema, targetOf } from "../base/json-schema.ts";
 import { givenName } from "./components.ts";
-import { mapSubschemas, takes } from "./json-schema.ts";
+import { movedTo, takes } from "./json-schema.ts";
 
 /** Where the original schema is kept. A number is not taken for a component's name. */
 const ORIGINAL = "#/$defs/0";
-
-/** A copy whose references lead into `ORIGINAL`. */
-function moved(schema: JsonSchema): JsonSchema {
-  const copy = mapSubschemas(schema, moved);
-  if (schema.$ref?.startsWith("#")) copy.$ref = ORIGINAL + schema.$ref.slice(1);
-  for (const key of ["$defs", "definitions"].filter((one) => one in schema)) {
-    const definitions = Object.entries(schema[key] as Record<string, JsonSchema>);
-    copy[key] = Object.fromEntries(definitions.map(([name, definition]) => [name, moved(definition)]));
-  }
-  return copy;
-}
 
 class Patcher {
   readonly root: { $defs: Record<string, JsonSchema> };
@@ -23,7 +12,7 @@ class Patcher {
   readonly #references = new Map<JsonSchema, string>();
 
   constructor(original: JsonSchema) {
-    this.root = { $defs: { 0: moved(original) } };
+    this.root = { $defs: { 0: movedTo(ORIGINAL, original) } };
   }
 
   /** Only an object is merged. Any other value, a list too, is replaced whole. */

@@ -126,3 +126,8 @@ export function parametersOf(subject: Subject): Parameter[] {
   }
   return [...inPath(subject), ...fromSchema(subject, "query"), ...headers];
 }
+
+/** OpenAPI has other places for these three headers, and its tools ignore a parameter with such a name. */
+export function isReserved({ in: place, name }: Parameter): boolean {
+  return place === "header" && /^(accept|content-type|authorization)$/i.test(name);
+}

@@ -7,6 +7,7 @@ import {
   type Resource,
   type RouteDescription,
   resource,
+  werrorWith,
 } from "../index.ts";
 import { checkInfo, checkOptions, openapi } from "./document.ts";
 import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
@@ -35,6 +36,28 @@ function documentFor(served: ServedDocument, { request }: Context): OpenApiDocum
     .sort((a, b) => a.length - b.length);
   return url ? { ...document, servers: [{ url }] } : document;
 }
+
+/** As bytes, which neither an `output` in the app's defaults nor a codec of the app's can change. */
+function bytesFor(served: ServedDocument, ctx: Context): Buffer {
+  return Buffer.from(JSON.stringify(documentFor(served, ctx)));
+}
+
+/**
+ * The app's defaults decide who may read the document. Those that describe a response were written for the app's own
+ * resources, so each of them is replaced here.
+ */
+const REPRESENTATION = {
+  allowedMethods: ["GET"],
+  languagesProvided: [],
+  charsetsProvided: [],
+  encodingsProvided: ["gzip"],
+  generateETag: etagFromBody,
+  lastModified: () => undefined,
+  expires: () => undefined,
+  cacheControl: "no-cache",
+  multipleChoices: false,
+  reuseBodies: false,
+} satisfies Definition;
 
 function once<Value>(make: () => Value): () => Value {
   let value: Value | undefined;
@@ -70,11 +93,8 @@ export function openapiResource(
   };
   return resource({
     docs: { hidden: true },
-    allowedMethods: ["GET"],
-    generateETag: etagFromBody,
-    cacheControl: "no-cache",
-    encodingsProvided: ["gzip"],
-    contentTypesProvided: marked({ "application/json": (ctx: Context) => documentFor(served, ctx) }, served),
+    ...REPRESENTATION,
+    contentTypesProvided: marked({ "application/json": (ctx: Context) => bytesFor(served, ctx) }, served),
   });
 }
 
@@ -89,14 +109,15 @@ export function referenceResource(document: Resource): Resource & Readonly<Defin
   const served = servedDocumentOf(definition);
   if (served === undefined) throw new TypeError("referenceResource: Give the resource that openapiResource returned.");
   const files = viewerFiles(served.info.title);
-  const nameOf = ({ request }: Context): string => new URLSearchParams(request.queryString).get("file") ?? "";
+  // An unknown file is refused here, since the document's own `resourceExists` may be one of its guards.
   function render(ctx: Context): unknown {
+    const name = new URLSearchParams(ctx.request.queryString).get("file") ?? "";
     ctx.response.headers.set("content-security-policy", POLICY);
-    return files.get(nameOf(ctx)) ?? documentFor(served as ServedDocument, ctx);
+    if (name !== DOCUMENT) return files(name) ?? werrorWith(404, "The API reference has no such file.");
+    return new Blob([bytesFor(served as ServedDocument, ctx)], { type: "application/json" });
   }
   return resource({
     ...definition,
-    resourceExists: (ctx) => nameOf(ctx) === DOCUMENT || files.has(nameOf(ctx)),
     contentTypesProvided: marked({ "*/*": render }, served),
   }) as Resource & Readonly<Definition>;
 }

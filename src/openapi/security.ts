@@ -1,10 +1,13 @@
 import type { MethodDocs } from "./docs.ts";
-import type { Operation } from "./model.ts";
+import type { Operation, Parameter } from "./model.ts";
 import { Names } from "./names.ts";
 import type { Subject } from "./subject.ts";
 
 /** What a 401 asks for, unless `isAuthorized` says otherwise. */
 const BEARER: MethodDocs["security"] = { bearer: { type: "http", scheme: "bearer" } };
+
+/** For a `headers` schema that asks for Authorization, whose scheme is then unknown. */
+const ANY_SCHEME: MethodDocs["security"] = { authorization: { type: "apiKey", in: "header", name: "Authorization" } };
 
 type Requirement = NonNullable<Operation["security"]>[number];
 
@@ -26,6 +29,11 @@ export function guardsOf({ guards, guardDocs, docs, statuses }: Subject): Descri
     const implied = mayRefuse ? (ofGroup ?? BEARER) : undefined;
     return { mayRefuse, isOptional, schemes: isPublic ? undefined : (security ?? implied) };
   });
+}
+
+function usesAuthorization(scheme: object): boolean {
+  const { type, name = "" } = scheme as { type: string; name?: string };
+  return type === "apiKey" ? name.toLowerCase() === "authorization" : type !== "mutualTLS";
 }
 
 /** Drops each requirement that repeats another, or that is a stricter form of another. `{}` causes none to be dropped. */
@@ -53,9 +61,14 @@ export class Security {
   }
 
   /** The ways to pass all of an operation's guards. `{}` is OpenAPI's way to say that credentials are optional. */
-  requiredBy(subject: Subject): Operation["security"] {
+  requiredBy(subject: Subject, parameters: readonly Parameter[]): Operation["security"] {
+    const guards = guardsOf(subject);
+    const header = parameters.find((one) => one.in === "header" && one.name.toLowerCase() === "authorization");
+    if (header && !guards.some(({ schemes = {} }) => Object.values(schemes).some(usesAuthorization))) {
+      guards.push({ mayRefuse: false, isOptional: !header.required, schemes: ANY_SCHEME });
+    }
     let ways: Requirement[] | undefined;
-    for (const { schemes, isOptional } of guardsOf(subject)) {
+    for (const { schemes, isOptional } of guards) {
       if (schemes === undefined) continue;
       const own = Object.entries(schemes).map(([name, scheme]): Requirement => ({ [this.#nameOf(name, scheme)]: [] }));
       if (isOptional) own.push({});

@@ -4,7 +4,7 @@
 import nodeModule from "node:module";
 import { dirname, join } from "node:path";
 import { file, html, werror } from "../index.ts";
-import { START_JS } from "./assets.generated.ts";
+import { PAGE_CSS, START_JS } from "./assets.generated.ts";
 
 /** assets/start.js asks for it by this name. */
 export const DOCUMENT = "openapi.json";
@@ -29,7 +29,7 @@ function findSwaggerUi(): string {
 }
 
 /** The bodies that make up the page, by the value of `?file=`. */
-export function viewerFiles(title: string): { has(name: string): boolean; get(name: string): unknown } {
+export function viewerFiles(title: string): (name: string) => unknown {
   const page = html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -37,6 +37,7 @@ export function viewerFiles(title: string): { has(name: string): boolean; get(na
 <title>${title}: API reference</title>
 <link rel="icon" href="data:,">
 <link rel="stylesheet" href="?file=swagger-ui.css">
+<style>${html.raw(PAGE_CSS)}</style>
 <main id="reference"></main>
 <noscript>This page needs JavaScript. <a href="?file=${DOCUMENT}">The OpenAPI document</a> does not.</noscript>
 <script src="?file=swagger-ui-bundle.js"></script>
@@ -55,5 +56,5 @@ export function viewerFiles(title: string): { has(name: string): boolean; get(na
     return found;
   }
   // The HTML page looks for the folder too, so that it reports the missing package instead of being blank.
-  return { has: (name) => bodies.has(name), get: (name) => bodies.get(name)?.(swaggerUi()) };
+  return (name) => bodies.get(name)?.(swaggerUi());
 }

@@ -116,6 +116,14 @@ describe("access", () => {
     expect([refuse.mock.calls, errors]).toEqual([[], []]);
   });
 
+  test("an app's codecs do not touch its page or its feed", async () => {
+    const codec = { encode: () => "encoded" };
+    const { send, kept } = await serveViewer({}, { codecs: { "text/html": codec, "application/x-ndjson": codec } });
+    await send({ path: "/items/1" });
+    expect((await send({ path: "/inspect" })).text).toContain("<svg");
+    expect(pathsOf(await kept())).toEqual(["/items/1"]);
+  });
+
   test("its routes are hidden from generated documents", () => {
     const { routes } = createApp({ "/inspect": inspector().routes }).describe();
     expect(routes.map(({ definition }) => definition.docs.hidden)).toEqual([true, true]);

@@ -137,3 +137,24 @@ describe("the body of an error", () => {
     expect(await typesOf({ GET })).toEqual(["application/problem+json", "application/problem+xml", "text/html"]);
   });
 });
+
+test("Authorization, Accept and Content-Type are never parameters, and the first becomes a security requirement", async () => {
+  const headers = z.object({
+    authorization: z.string(),
+    accept: z.string(),
+    "content-type": z.string(),
+    a: z.string(),
+  });
+  const GET = { headers, handle: () => 1 };
+  const { paths, document } = await documentOf({ "/": { GET }, "/guarded": { isAuthorized: () => true, GET } });
+  expect(paths["/"].get.parameters.map(({ name }) => name)).toEqual(["a"]);
+  expect([paths["/"].get.security, paths["/guarded"].get.security]).toEqual([
+    [{ authorization: [] }],
+    [{ bearer: [] }],
+  ]);
+  expect(document.components.securitySchemes.authorization).toEqual({
+    type: "apiKey",
+    in: "header",
+    name: "Authorization",
+  });
+});

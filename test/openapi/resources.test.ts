@@ -3,16 +3,20 @@ import express from "express";
 import { createApp, resource } from "pointsman";
 import { openapi, openapiResource, referenceResource } from "pointsman/openapi";
 import { expect, onTestFinished, test } from "vitest";
+import { z } from "zod";
 import { CHROMIUM, launchBrowser } from "../support/browser.ts";
 import { INFO, notesRoutes } from "./support.ts";
 
 /** The notes API, with its document and reference page under /meta. */
-function documented({ info = INFO, options, guard } = {}) {
+function documented({ info = INFO, options, guard, appOptions, routes } = {}) {
   const document = resource({ ...openapiResource(() => app, info, options), ...guard });
-  const app = createApp({
-    ...notesRoutes(),
-    "/meta": { "/openapi.json": document, "/docs": referenceResource(document) },
-  });
+  const app = createApp(
+    {
+      ...(routes ?? notesRoutes()),
+      "/meta": { "/openapi.json": document, "/docs": referenceResource(document) },
+    },
+    appOptions,
+  );
   return app;
 }
 
@@ -55,6 +59,37 @@ test("the page is behind the document's guards", async () => {
   for (const path of ["/meta/docs", "/meta/docs?file=openapi.json"]) expect((await app.fetch(path)).status).toBe(401);
 });
 
+const PATHS = ["/meta/openapi.json", "/meta/docs", "/meta/docs?file=openapi.json", "/meta/docs?file=start.js"];
+
+test.each([
+  [401, { isAuthorized: () => false }],
+  [403, { forbidden: () => true }],
+  [403, { entityForbidden: () => true }],
+  [404, { resourceExists: () => false }],
+  [429, { throttled: () => true }],
+  [503, { serviceAvailable: () => false }],
+])("a default that refuses with %i covers the document and the page: %o", async (status, defaults) => {
+  const app = documented({ routes: {}, appOptions: { defaults } });
+  for (const path of PATHS) expect([path, (await app.fetch(path)).status]).toEqual([path, status]);
+});
+
+test.each([
+  [{ defaults: { output: z.object({ id: z.number() }) } }],
+  [{ defaults: { allowedMethods: ["PUT"], contentTypesAccepted: { "text/plain"() {} } } }],
+  [{ defaults: { languagesProvided: ["de"], charsetsProvided: ["iso-8859-1"], multipleChoices: true } }],
+  [{ defaults: { cacheControl: "public, max-age=9999", expires: new Date(9e12), lastModified: new Date(0) } }],
+  [{ defaults: { generateETag: () => 1, reuseBodies: true } }],
+  [{ codecs: { "application/json": { encode: (data) => JSON.stringify({ data }) } } }],
+])("what the app says of its own responses does not reach the document or the page: %o", async (appOptions) => {
+  async function answers(app) {
+    const responses = await Promise.all(PATHS.map((path) => app.fetch(path)));
+    return Promise.all(responses.map(async (one) => [one.status, [...one.headers], await one.text()]));
+  }
+  const plain = await answers(documented({ routes: {} }));
+  expect(plain.map(([status]) => status)).toEqual([200, 200, 200, 200]);
+  expect(await answers(documented({ routes: {}, appOptions }))).toEqual(plain);
+});
+
 test("the page serves its own files and no others", async () => {
   const app = documented();
   const answer = async (name) => await app.fetch(`/meta/docs?file=${name}`, { method: "HEAD" });
@@ -95,3 +130,27 @@ test.skipIf(!CHROMIUM).each(["3.1", "3.2"])(
     expect(complaints).toEqual([]);
   },
 );
+
+test.skipIf(!CHROMIUM)("on a phone, the page never scrolls sideways", { tags: "once" }, async () => {
+  const Long = z
+    .object({ ["aVeryLongMemberName".repeat(3)]: z.iso.datetime() })
+    .meta({ id: "AVeryLongName".repeat(4) });
+  const GET = { query: Long.partial(), output: Long, handle: () => ({}) };
+  const routes = { ...notesRoutes(), "/organisations/:organisation/projects/:project/attachments": resource({ GET }) };
+  const url = await underExpress(documented({ routes, info: { ...INFO, title: "Unbreakable".repeat(4) } }));
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ viewport: { width: 320, height: 640 } });
+  const width = () => page.evaluate("document.documentElement.scrollWidth");
+
+  await page.goto(`${url}/meta/docs`);
+  const operations = page.locator(".opblock-summary-control");
+  await operations.first().waitFor();
+  expect(await width()).toBe(320);
+  for (const operation of [operations.first(), operations.nth(1), operations.last()]) await operation.click();
+  await page.getByRole("button", { name: "Try it out" }).first().click();
+  await page.getByRole("button", { name: "Execute" }).click();
+  await page.locator(".live-responses-table").waitFor();
+  await page.locator(".responses-wrapper").nth(2).waitFor();
+  expect(await width()).toBe(320);
+});

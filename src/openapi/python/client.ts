@@ -1,5 +1,5 @@
 import type { App } from "../../index.ts";
-import { openapi } from "../document.ts";
+import { documentOf } from "../document.ts";
 import type { OpenApiDocument, OpenApiOptions, Operation } from "../model.ts";
 import { Names } from "../names.ts";
 import { methodOf } from "./method.ts";
@@ -30,7 +30,7 @@ function callsOf({ paths }: OpenApiDocument<"3.2">): (Operation & { method: stri
  * @example writeFileSync("notes.py", pythonClient(app));
  */
 export function pythonClient(app: App, { raw = false, onWarning }: PythonClientOptions = {}): string {
-  const document = openapi(app, undefined, { version: "3.2", onWarning });
+  const document = documentOf(app, undefined, { version: "3.2", onWarning }, true);
   const calls = callsOf(document);
   const readsEvents = !raw && calls.some(hasEvents);
   const types = new Types(document, readsEvents ? EVENT_NAMES : []);
