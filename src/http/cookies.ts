@@ -1,6 +1,7 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { parseCookie, parseSetCookie, stringifySetCookie } from "cookie";
 import type { ResponseHeaders } from "./headers.ts";
+import { clip } from "./problems.ts";
 
 export interface CookieAttributes {
   /** Seconds until the cookie expires. */
@@ -56,6 +57,32 @@ export function verifiedCookies(
     if (SIGNATURE.test(tail) && secrets.some(holds)) verified[name] = value;
   }
   return verified;
+}
+
+const LARGEST_COOKIE = 4096;
+
+/** Why browsers would drop a cookie (RFC 6265bis §5.6 and §5.7), if they would. */
+function faultOf(line: string): string | undefined {
+  const cookie = parseSetCookie(line, { decode: (text) => text });
+  const { name, value = "", secure, httpOnly } = cookie;
+  const size = name.length + value.length;
+  if (size > LARGEST_COOKIE) return `its name and value have ${size} bytes, and ${LARGEST_COOKIE} is the most`;
+  if (/^__(Host-)?Http-/i.test(name) && !(secure && httpOnly)) return "its prefix needs secure and httpOnly";
+  if (/^__(Host|Secure)-/i.test(name) && !secure) return "its prefix needs secure";
+  if (/^__Host-/i.test(name) && (cookie.domain || cookie.path !== "/"))
+    return 'its prefix needs the path "/" and no domain';
+  if ((cookie.sameSite === "none" || cookie.partitioned) && !secure) return "SameSite=None and Partitioned need secure";
+  return undefined;
+}
+
+/** An error for each Set-Cookie line that browsers will drop. The value is left out, since it may be a secret. */
+export function droppedCookies(lines: string | readonly string[]): Error[] {
+  return [lines].flat().flatMap((line) => {
+    const fault = faultOf(line);
+    return fault === undefined
+      ? []
+      : new Error(`Browsers will drop the cookie ${clip(parseSetCookie(line).name, 100)}: ${fault}.`);
+  });
 }
 
 /** Keeps no state of its own: the Set-Cookie lines are the jar. */

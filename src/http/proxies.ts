@@ -54,7 +54,8 @@ export function behindProxies(direct: Connection, headers: IncomingHttpHeaders, 
   }
   const outermost = (list: string[]): string | undefined => list.slice(0, Math.max(hops, 1)).at(-1) || undefined;
   const scheme = outermost(reports(headers, "proto"));
-  if (scheme !== undefined) seen.secure = scheme.toLowerCase() === "https";
+  // Some proxies, such as Traefik, name the scheme of a WebSocket.
+  if (scheme !== undefined) seen.secure = /^(?:https|wss)$/i.test(scheme);
   seen.host = outermost(reports(headers, "host")) ?? seen.host;
   return seen;
 }

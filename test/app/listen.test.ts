@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { PassThrough } from "node:stream";
-import { createApp } from "pointsman";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createApp, halt } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { echoing, rendering } from "../support/content.ts";
 import { connect, request, serve } from "../support/http.ts";
@@ -32,6 +33,35 @@ describe("close", () => {
     answer.resolve("late");
     await Promise.all([closed, busy.closed]);
     expect(busy.received()).toMatch(/connection: close.*late$/is);
+  });
+
+  test.each([
+    ["is between two requests", true],
+    ["has yet to send its first request", false],
+  ])("answers a connection that %s, and tells it to close", async (_, isUsed) => {
+    const { url, server, close } = await serve(plain);
+    const { socket, received, closed } = connect(url);
+    await (isUsed ? socket.write(GET) && once(socket, "data") : once(server, "connection"));
+    const closing = close({ deadline: 600_000 });
+    await sleep(25);
+    socket.write(GET);
+    await Promise.all([closing, closed]);
+    expect(received()).toMatch(/connection: close.*tea$/is);
+  });
+
+  test("answers the next request of a connection whose stream ends late", async () => {
+    const stream = new PassThrough();
+    const { url, close } = await serve(rendering((ctx) => (ctx.query.slow ? stream : "quick")));
+    const { socket, received, closed } = connect(url);
+    socket.write(GET.replace("/", "/?slow=1"));
+    await once(socket, "data");
+    const closing = close({ deadline: 600_000 });
+    await sleep(300);
+    await once(stream.end("a") && socket, "data");
+    await sleep(25);
+    socket.write(GET);
+    await Promise.all([closing, closed]);
+    expect(received()).toMatch(/connection: close.*quick$/is);
   });
 
   test("waits for a response that has been ended, but is not yet on the wire", async () => {
@@ -102,6 +132,31 @@ describe("after an early refusal", () => {
       await new Promise((resolve) => socket.write(chunk, () => setImmediate(resolve)));
     expect(sent).toBeLessThan(2000);
     expect(received()).toMatch(`HTTP/1.1 ${status}`);
+  });
+
+  describe.each([
+    ["alone", ""],
+    ["behind another request", GET.replace("/", "/?slow=1")],
+  ])("%s", (_, before) => {
+    test.each([
+      ["PUT", 204],
+      ["PUT", 200],
+      ["PUT", 403],
+      ["HEAD", 403],
+    ])("a header of a %s that gets %i is in Latin-1", async (method, status) => {
+      const { url } = await serve({
+        ...full,
+        async forbidden(ctx) {
+          if (ctx.query.slow) return sleep(30, false);
+          ctx.response.headers.set("x-a", "é");
+          return halt(status);
+        },
+      });
+      const { socket, received } = connect(url);
+      socket.write(`${before}${put("Content-Length: 9").replace("PUT", method)}a`);
+      await eventually(() => expect(received()).toContain("x-a"));
+      expect(received()).toContain("x-a: é\r\n");
+    });
   });
 
   test("a client that falls silent is hung up on", async () => {

@@ -1,11 +1,12 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { halt, ok, resource } from "pointsman";
 import { expect, test } from "vitest";
 import { WebSocket as Client, WebSocketServer } from "ws";
 import { CHROMIUM, launchBrowser } from "../support/browser.ts";
 import { connect, gather, serve, serveRoutes } from "../support/http.ts";
 import { never } from "../support/rules.ts";
-import { eventually } from "../support/waiting.ts";
+import { eventually, withResolvers } from "../support/waiting.ts";
 
 function chat(more = {}, options = {}) {
   const sockets = new WebSocketServer({ noServer: true });
@@ -124,3 +125,99 @@ test.skipIf(!CHROMIUM)(
     }
   },
 );
+
+const KEY = `Sec-WebSocket-Key: ${Buffer.alloc(16).toString("base64")}\r\n`;
+const handshakeWith = (key) =>
+  `GET / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n${key}\r\n`;
+
+/** `statuses` gathers what is logged. */
+async function greeting(definition = {}, settings = {}) {
+  const sockets = new WebSocketServer({ noServer: true, ...settings });
+  const statuses = [];
+  const upgrade = (ctx, ...handshake) =>
+    sockets.handleUpgrade(...handshake, (socket) => {
+      socket.send("hi");
+      ctx.request.signal.addEventListener("abort", () => socket.close(1001));
+    });
+  const onResponse = (_, { status }) => statuses.push(status);
+  return { sockets, statuses, ...(await serve({ GET: { upgrade }, ...definition }, { onResponse, requestId: true })) };
+}
+
+const later = (...answer) => ({ verifyClient: (_, done) => setTimeout(done, 20, ...answer) });
+
+const byHand = (_, __, socket) => {
+  socket.write("HTTP/1.1 409 Conflict\r\n\r\n");
+  socket.destroy();
+};
+
+test.each([
+  ["ws, for its key", 400, "", {}, {}],
+  ["verifyClient", 401, KEY, {}, { verifyClient: () => false }],
+  ["a verifyClient that waits", 402, KEY, {}, later(false, 402)],
+  ["hand", 409, KEY, { GET: { upgrade: byHand } }, {}],
+])("a handshake that is refused by %s is logged as %i", async (_, status, key, definition, settings) => {
+  const { url, statuses } = await greeting(definition, settings);
+  const { socket, received, closed } = connect(url);
+  socket.write(handshakeWith(key));
+  await closed;
+  expect(received()).toMatch(new RegExp(`^HTTP/1.1 ${status} .*x-request-id`, "s"));
+  await eventually(() => expect(statuses).toEqual([status]));
+});
+
+test.each([
+  ["at once", {}],
+  ["later", later(true)],
+])("a 101 that is written %s has the headers and cookies of every callback", async (_, settings) => {
+  const { url, sockets, statuses } = await greeting(
+    {
+      isAuthorized(ctx) {
+        ctx.response.cookies.set("a", "1");
+        ctx.response.headers.set("x-a", "é$&");
+        ctx.response.headers.set("sec-websocket-accept", "wrong");
+        return true;
+      },
+      finishRequest: (ctx) => sleep(10).then(() => ctx.response.cookies.set("b", "2")),
+    },
+    settings,
+  );
+  sockets.on("headers", (lines) => lines.push("Set-Cookie: c=3"));
+  const socket = open(url, "/");
+  const [[{ headers }], [message]] = await Promise.all([once(socket, "upgrade"), once(socket, "message")]);
+  expect(headers).toMatchObject({ "x-a": "é$&", "set-cookie": ["a=1; Path=/", "b=2; Path=/", "c=3"] });
+  expect(String(message)).toBe("hi");
+  await eventually(() => expect(statuses).toEqual([101]));
+});
+
+test("an upgrade callback may await the first message", async () => {
+  const sockets = new WebSocketServer({ noServer: true });
+  async function upgrade(_, ...handshake) {
+    const socket = await new Promise((resolve) => sockets.handleUpgrade(...handshake, resolve));
+    socket.send(`got ${(await once(socket, "message"))[0]}`);
+  }
+  const socket = open((await serve({ GET: { upgrade } })).url, "/");
+  await once(socket, "open");
+  socket.send("hi");
+  expect(String((await once(socket, "message"))[0])).toBe("got hi");
+});
+
+test.each([
+  ["at once", {}],
+  ["later", later(true)],
+])("close() tells a WebSocket whose guard was still running, and which is taken %s", async (_, settings) => {
+  const [asked, answer] = [withResolvers(), withResolvers()];
+  const { url, close } = await greeting({ isAuthorized: () => asked.resolve() ?? answer.promise }, settings);
+  const socket = open(url, "/");
+  await asked.promise;
+  const closed = close({ deadline: 600_000 });
+  answer.resolve(true);
+  expect((await Promise.all([once(socket, "close"), closed]))[0][0]).toBe(1001);
+});
+
+test.each([
+  ["wss", true],
+  ["ws", false],
+])("a proxy's scheme %s is secure: %s", async (scheme, secure) => {
+  const { send } = await serve({ GET: { handle: (ctx) => [ctx.request.secure] } }, { trustProxy: true });
+  for (const headers of [{ "x-forwarded-proto": scheme }, { forwarded: `proto=${scheme}` }])
+    expect((await send({ headers })).json).toEqual([secure]);
+});

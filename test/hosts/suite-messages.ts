@@ -119,10 +119,12 @@ export function messageTests(serve, traits) {
   });
 
   test(`a WebSocket handshake is ${traits.upgrades ? "taken" : 426}`, async () => {
-    const { status, body, leave } = await (await serve()).open("/socket", GET(HANDSHAKE));
+    const { open, noted } = await serve();
+    const { status, body, leave } = await open("/socket", GET(HANDSHAKE));
     expect(status).toBe(traits.upgrades ? 101 : 426);
     // A text frame of two bytes (RFC 6455 §5.2).
     if (traits.upgrades) expect((await once(body, "data"))[0].toString("latin1")).toBe("\x81\x02hi");
     leave();
+    if (traits.upgrades) await noted("sent 101 0");
   });
 }

@@ -49,3 +49,25 @@ test.each([
 ])("%s with %j is refused", async (name, attributes) => {
   expect(await linesAfter((jar) => jar.set(name, "1", attributes))).toBe(500);
 });
+
+const setting = (name, value, attributes) => (response) => response.cookies.set(name, value, attributes);
+const adding = (line) => (response) => response.headers.append("set-cookie", line);
+
+test.each([
+  ["4,096 bytes", setting("a", "x".repeat(4095)), undefined],
+  ["4,097 bytes", setting("a", "x".repeat(4096)), /cookie a: .* 4097 bytes/],
+  ["too many bytes once it is encoded", setting("a", "é".repeat(700)), /4201 bytes/],
+  ["__Http- and both attributes", setting("__Http-a", "x", { secure: true, httpOnly: true }), undefined],
+  ["__Http- and no httpOnly", setting("__Http-a", "x", { secure: true }), /__Http-a: .*httpOnly/],
+  ["__Http- and no secure", setting("__http-a", "x", { httpOnly: true }), /secure/],
+  ["__Host-Http- and no httpOnly", setting("__Host-Http-a", "x"), /httpOnly/],
+  ["__Secure- written by hand", adding("__Secure-a=x"), /needs secure/],
+  ["__Host- written by hand", adding("__Host-a=x; Secure"), /path/],
+  ["SameSite=None written by hand", adding("a=x; SameSite=None"), /SameSite/],
+])("a cookie with %s is sent, and onError is told if browsers will drop it", async (_, change, told) => {
+  const { send, errors } = await serve({ finishRequest: (ctx) => change(ctx.response), GET: { handle: () => [] } });
+  const { status, headers } = await send();
+  expect([status, headers["set-cookie"].length]).toEqual([200, 1]);
+  expect(errors.map(({ message }) => message)).toEqual(told ? [expect.stringMatching(told)] : []);
+  expect(errors.join()).not.toContain("xxx");
+});

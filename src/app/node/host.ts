@@ -5,12 +5,14 @@ import { setImmediate } from "node:timers";
 import { after } from "../../base/eventual.ts";
 import { within } from "../../base/timers.ts";
 import { LARGEST_IN_MEMORY } from "../../content/request/spool.ts";
+import { concludeTaken } from "../../graph/respond/conclude.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import { originForm } from "../../http/uri.ts";
 import type { Service } from "../service.ts";
+import { NodeHandshake } from "./handshake.ts";
 import { NodeInbound, type NodeRequest, type NodeResponse } from "./inbound.ts";
 import { mergeEarlierHeaders, send } from "./send.ts";
-import { declineUpgrade, isWebSocketHandshake, NodeHandshake, responseOn } from "./upgrade.ts";
+import { declineUpgrade, isWebSocketHandshake, responseOn } from "./upgrade.ts";
 
 /** A listener for `http`, `https` and `http2` servers, and middleware that calls `next` for an unknown path. */
 export type Handler = (req: NodeRequest, res: NodeResponse, next?: (error?: unknown) => void) => void;
@@ -22,6 +24,18 @@ const LONGEST_CLEANUP_MS = 2000;
 
 function mayBeSpooled({ length, headers }: NodeInbound): boolean {
   return length === undefined || length > LARGEST_IN_MEMORY || headers["content-encoding"] !== undefined;
+}
+
+/** The connection is the `upgrade` callback's now, unless that failed half way. */
+async function handOver(inbound: NodeInbound, walk: Walk): Promise<void> {
+  const handshake = inbound.handshake as NodeHandshake;
+  if (walk.status !== 101) inbound.socket.destroy();
+  inbound.answered = true;
+  inbound.res.detachSocket(inbound.socket);
+  if (!handshake.isAnswered) await handshake.settled;
+  // Bun's own WebSockets answer unseen, so there a silence does not show that the client left first.
+  const isGivenUp = inbound.closed && process.versions.bun === undefined;
+  if (walk.status === 101) concludeTaken(walk, handshake.status ?? (isGivenUp ? 499 : 101));
 }
 
 /** Serves an app on Node's own servers. */
@@ -74,13 +88,18 @@ export class NodeHost {
     const res = responseOn(req, socket);
     if (res === undefined) return;
     const inbound = new NodeInbound(req, res, false, false);
-    inbound.handshake = new NodeHandshake(req, socket, head);
-    this.#upgraded.set(inbound, server);
+    const walk = this.#service.begin(inbound, false) as Walk;
+    inbound.handshake = new NodeHandshake(req, socket, head, walk);
+    // Until then, nobody is listening for the signal that tells of `close()`.
+    inbound.handshake.settled.then(() => {
+      if (this.closing.has(server)) inbound.abort(undefined);
+      else if (!socket.destroyed) this.#upgraded.set(inbound, server);
+    });
     socket.once("close", () => {
       this.#upgraded.delete(inbound);
       inbound.abort(undefined);
     });
-    this.#serve(inbound, this.#service.begin(inbound, false) as Walk, false);
+    this.#serve(inbound, walk, false);
   }
 
   /** Aborts the signal of each WebSocket, so that its owner can close it properly before it is cut. */
@@ -134,12 +153,9 @@ export class NodeHost {
       this.#service.end(walk, began, bytes);
       if (this.#uploads.size > 0 && this.#uploads.has(walk)) after(walk.overtime, () => this.#release(walk));
     };
+    inbound.handshake?.conclude();
     if (walk.status === 101 || inbound.handshake?.isAnswered) {
-      // The connection is the callback's now, unless that failed half way.
-      if (walk.status !== 101) inbound.socket.destroy();
-      inbound.answered = true;
-      inbound.res.detachSocket(inbound.socket);
-      end(0);
+      handOver(inbound, walk).then(() => end(0));
       return;
     }
     // Other middleware, such as a timeout, may have answered meanwhile.

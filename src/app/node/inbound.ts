@@ -2,12 +2,13 @@ import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from "node:
 import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
+import { setImmediate } from "node:timers";
 import type { TLSSocket } from "node:tls";
 import { inThisContext } from "../../base/async-context.ts";
 import type { Connection, Inbound } from "../../http/inbound.ts";
 import { developersProblem } from "../../http/problems.ts";
 import { authorityOf, originForm, pathOf } from "../../http/uri.ts";
-import type { NodeHandshake } from "./upgrade.ts";
+import type { NodeHandshake } from "./handshake.ts";
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
@@ -29,6 +30,14 @@ function whenSocketCloses(socket: Socket, listener: () => void): () => void {
   }
   listeners.add(listener);
   return () => listeners.delete(listener);
+}
+
+/**
+ * After a reset with no error code, Node waits for the stream to be read and written to its end, which cannot happen. It
+ * tells of the reset by `aborted` while the response is open, and after that only by `end`.
+ */
+function destroyIfReset(this: ServerHttp2Stream): void {
+  if (this.closed) setImmediate(() => this.destroy());
 }
 
 /** A request from Node's `http`, `https` or `http2`, perhaps by way of Connect or Express. */
@@ -62,7 +71,7 @@ export class NodeInbound implements Inbound {
     this.raw = req;
     this.res = res as ServerResponse;
     this.socket = req.socket as Socket;
-    this.stream = stream;
+    this.stream = stream?.on("aborted", destroyIfReset).on("end", destroyIfReset);
     this.method = req.method as string;
     this.headers = headers;
     if (stream?.endAfterHeaders) this.length = 0;

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { naming } from "../../base/errors.ts";
 import { checkKeys } from "../../base/keys.ts";
 import type { NodeHost } from "./host.ts";
-import { responseOn } from "./upgrade.ts";
+import { responseIsPending, responseOn } from "./upgrade.ts";
 
 export interface ListenOptions {
   /** Default: 0, which is any free port. */
@@ -26,11 +26,21 @@ export interface RunningApp {
 const DEADLINE_MS = 5000;
 const POLL_MS = 10;
 
+/**
+ * A connection between two requests looks idle, though the next may be on its way, and closing it would lose that one.
+ * So it has this long to be told `Connection: close`. Polls are counted, since a busy process reads nothing between them.
+ */
+const QUIET_POLLS = 15;
+
 /** Load balancers keep an idle connection for 60 s. One that we closed first could lose a request, as a 502. */
 const KEEP_ALIVE_MS = 72_000;
 
 class DrainingServer extends Server {
   readonly sockets = new Set<Socket>();
+  #isStopping = false;
+  #quietPolls = 0;
+  /** What the connections that are between responses had been sent, at the last poll. */
+  #sent = 0;
 
   constructor() {
     super({ keepAliveTimeout: KEEP_ALIVE_MS });
@@ -42,9 +52,30 @@ class DrainingServer extends Server {
     });
   }
 
+  /** Node's `close` would close the idle connections at once. */
+  stopAccepting(): Promise<unknown> {
+    this.#isStopping = true;
+    const closed = new Promise((resolve) => this.close(resolve));
+    this.#isStopping = false;
+    return closed;
+  }
+
   /** Node counts a connection as idle once its response has been ended, even if a slow client has yet to get it. */
   override closeIdleConnections(): void {
+    if (this.#isStopping) return;
     if ([...this.sockets].every((socket) => socket.writableLength === 0)) super.closeIdleConnections();
+  }
+
+  /** Closes the idle connections, once no response has ended for a while. */
+  poll(): void {
+    let sent = 0;
+    for (const socket of this.sockets) if (!responseIsPending(socket)) sent += socket.bytesWritten;
+    this.#quietPolls = sent > this.#sent ? 0 : this.#quietPolls + 1;
+    this.#sent = sent;
+    if (this.#quietPolls < QUIET_POLLS) return;
+    this.closeIdleConnections();
+    // Node does not count as idle a connection that has yet to send its first request.
+    for (const socket of this.sockets) if (socket.bytesRead === 0) socket.destroy();
   }
 }
 
@@ -57,15 +88,13 @@ function refuseTunnel(host: NodeHost, req: IncomingMessage, socket: Socket): voi
 async function drain(host: NodeHost, server: DrainingServer, deadline: number): Promise<void> {
   const { sockets } = server;
   const until = performance.now() + deadline;
-  const closed = new Promise((resolve) => server.close(resolve));
+  const closed = server.stopAccepting();
   host.closing.add(server);
   host.warnUpgraded(server);
   // A write whose client has left is still worth waiting for: the database is likely to be closed next.
   while ((sockets.size > 0 || host.busy > 0) && performance.now() < until) {
     await sleep(POLL_MS);
-    server.closeIdleConnections();
-    // Node does not count as idle a connection that has yet to send its first request.
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    server.poll();
   }
   const cut = [...sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve).destroy()));
   await Promise.all([closed, ...cut]);

@@ -1,4 +1,4 @@
-import type { OutgoingHttpHeaders } from "node:http";
+import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { inThisContext } from "../../base/async-context.ts";
 import { ignore } from "../../base/eventual.ts";
@@ -118,9 +118,19 @@ function sendWhole({ res, stream }: NodeInbound, body: string | Uint8Array): voi
   res.end();
 }
 
+/** `flushHeaders` writes in the socket's default encoding, and a response that can have no body ignores `write`. */
+function flushHead(res: ServerResponse): void {
+  const { socket } = res;
+  // A pipelined response has yet to get its socket.
+  if (socket === null) return void res.once("socket", () => flushHead(res));
+  socket.setDefaultEncoding?.("latin1");
+  res.flushHeaders();
+  socket.setDefaultEncoding?.("utf8");
+}
+
 function sendBeforeContent(inbound: NodeInbound, body: string | Uint8Array | undefined): void {
   if (body !== undefined) inbound.res.write(body, "latin1");
-  else if (inbound.stream === undefined) inbound.res.flushHeaders();
+  else if (inbound.stream === undefined) flushHead(inbound.res);
   endAmidContent(inbound, true);
 }
 

@@ -3,7 +3,6 @@ import type { EventEmitter } from "node:events";
 import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { ignore } from "../../base/eventual.ts";
-import type { Handshake } from "../../http/inbound.ts";
 
 /** A response for such a request, after which the connection closes. */
 export function responseOn(req: IncomingMessage, socket: Socket): ServerResponse | undefined {
@@ -36,25 +35,6 @@ export function declineUpgrade(server: EventEmitter, req: IncomingMessage, socke
   server.emit("encrypted" in socket ? "secureConnection" : "connection", socket);
 }
 
-function responseIsPending(socket: Socket): boolean {
+export function responseIsPending(socket: Socket): boolean {
   return Boolean((socket as { _httpMessage?: unknown })._httpMessage);
-}
-
-export class NodeHandshake implements Handshake {
-  readonly #parts: ReturnType<Handshake["take"]> & { socket: Socket };
-  #writtenBefore: number | undefined;
-
-  constructor(request: IncomingMessage, socket: Socket, head: Buffer) {
-    this.#parts = { request, socket, head };
-  }
-
-  take(): ReturnType<Handshake["take"]> {
-    this.#writtenBefore = this.#parts.socket.bytesWritten;
-    return this.#parts;
-  }
-
-  /** Whether the callback has written to the socket, so that it is too late for a response. */
-  get isAnswered(): boolean {
-    return this.#writtenBefore !== undefined && this.#parts.socket.bytesWritten > this.#writtenBefore;
-  }
 }

@@ -4,6 +4,7 @@ import { OBSERVER } from "../../base/observer.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import { discard, isStreamed, primed, sizeOf } from "../../content/response/sources.ts";
 import { applyDefaultCaching, cacheByDefault, DEFAULT_CACHING, VARIES_BY } from "../../http/caching.ts";
+import { droppedCookies } from "../../http/cookies.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { HeaderChanges } from "../../http/header-changes.ts";
 import { addVary, type HeaderRecord } from "../../http/headers.ts";
@@ -107,6 +108,8 @@ export function seal(walk: Walk): void {
   const { [DEFAULT_CACHING]: caching, [VARIES_BY]: names } = walk.ctx.response;
   if (names !== undefined) addVary(walk.responseHeaders, names);
   if (caching !== undefined) walk.hasDefaultCaching ||= applyDefaultCaching(walk.responseHeaders, caching);
+  const cookies = walk.responseHeaders["set-cookie"];
+  if (cookies !== undefined) for (const error of droppedCookies(cookies)) walk.report(error);
   frame(walk);
 }
 
@@ -135,6 +138,12 @@ export function concludePlainly(walk: Walk, ending: Ending): void {
   sendPlainProblem(walk, problemOf(ending.status, ending.detail));
   describe(walk);
   seal(walk);
+}
+
+/** Notes the status that an `upgrade` callback has itself answered with. */
+export function concludeTaken(walk: Walk, status: number): void {
+  walk.status = status;
+  ResponseView.settle(walk.ctx.response, status);
 }
 
 /** Replaces the response with an error's. If that fails too, the plainest 500 is sent. */
