@@ -1,6 +1,7 @@
 // Streamed responses, and how they end.
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { GET, POST } from "../support/rules.ts";
 import { eventually } from "../support/waiting.ts";
@@ -44,6 +45,20 @@ export function streamTests(serve, { streams, noticesLate }) {
     await release();
     await ended;
     expect(text).toBe(first + second);
+  });
+
+  test.each([
+    ["gzip", gunzipSync],
+    ["br", brotliDecompressSync],
+  ])("events in %s make a whole stream", async (coding, decode) => {
+    const { send, release, noted } = await serve();
+    const answer = send(
+      "/items",
+      GET({ accept: "text/event-stream", "accept-encoding": coding, "last-event-id": "7" }),
+    );
+    await noted("waiting");
+    await release();
+    expect(String(decode((await answer).bytes))).toBe('id: 8\ndata: {"n":8}\n\nid: 9\ndata: {"n":9}\n\n');
   });
 
   if (streams) leavingTests(serve, noticesLate);

@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import zlib from "node:zlib";
 import { collect } from "../../base/bytes.ts";
 import { type Eventual, ignore } from "../../base/eventual.ts";
+import { brotliEvents, deflateEvents, gzipEvents, LARGEST_IN_LINE, ZLIB_LEVEL } from "./compress-events.ts";
 
 /** A content coding for responses. */
 export interface Coding {
@@ -10,17 +11,16 @@ export interface Coding {
   whole(bytes: Uint8Array): Eventual<Uint8Array>;
   /** With `flush`, each chunk can be decoded as soon as it arrives. */
   stream(chunks: AsyncIterable<Uint8Array>, flush: boolean): AsyncIterable<Uint8Array>;
+  /** As a `stream` that flushes, but with no compressor kept between chunks. */
+  events?(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
 }
 
 /** Below this, compressing saves less than a packet. */
 export const SMALLEST_COMPRESSED = 1024;
 
-/** Up to this, compressing takes less than a millisecond, and the thread pool would only add to it. */
-const LARGEST_IN_LINE = 64 * 1024;
-
 // The defaults suit archives: Brotli's takes about a hundred times as long as this.
 const BROTLI = { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4, [zlib.constants.BROTLI_PARAM_LGWIN]: 20 } };
-const ZLIB = { level: 4 };
+const ZLIB = { level: ZLIB_LEVEL };
 
 function through(chunks: AsyncIterable<Uint8Array> | Uint8Array[], transform: Transform): AsyncIterable<Uint8Array> {
   // A failure on either side reaches whoever reads the transform.
@@ -34,11 +34,13 @@ function builtIn<Options extends { flush?: number }>(
   inLine: (bytes: Uint8Array, options: Options) => Buffer,
   pooled: (bytes: Uint8Array, options: Options) => Promise<Buffer>,
   create: (options: Options) => Transform,
+  events: Coding["events"],
 ): [string, Coding] {
   const coding: Coding = {
     name,
     whole: (bytes) => (bytes.length <= LARGEST_IN_LINE ? inLine(bytes, options) : pooled(bytes, options)),
     stream: (chunks, flush) => through(chunks, create(flush ? { ...options, flush: flushMode } : options)),
+    events,
   };
   return [name, coding];
 }
@@ -53,8 +55,17 @@ export const CODINGS: ReadonlyMap<string, Coding> = new Map([
     zlib.brotliCompressSync,
     promisify(zlib.brotliCompress),
     zlib.createBrotliCompress,
+    brotliEvents,
   ),
-  builtIn<zlib.ZlibOptions>("gzip", ZLIB, Z_SYNC_FLUSH, zlib.gzipSync, promisify(zlib.gzip), zlib.createGzip),
+  builtIn<zlib.ZlibOptions>(
+    "gzip",
+    ZLIB,
+    Z_SYNC_FLUSH,
+    zlib.gzipSync,
+    promisify(zlib.gzip),
+    zlib.createGzip,
+    gzipEvents,
+  ),
   builtIn<zlib.ZlibOptions>(
     "deflate",
     ZLIB,
@@ -62,6 +73,7 @@ export const CODINGS: ReadonlyMap<string, Coding> = new Map([
     zlib.deflateSync,
     promisify(zlib.deflate),
     zlib.createDeflate,
+    deflateEvents,
   ),
 ]);
 

@@ -106,7 +106,10 @@ export function compressed(walk: Walk, payload: Payload): Eventual<Payload> {
     coding: coding.name,
     plain: payload,
   });
-  if (isStreamed(body)) return coded({ size: undefined, read: () => coding.stream(body.read(), !ranged) });
+  if (isStreamed(body)) {
+    const events = payload.type.startsWith("text/event-stream") ? coding.events : undefined;
+    return coded({ size: undefined, read: () => events?.(body.read()) ?? coding.stream(body.read(), !ranged) });
+  }
   // Only compressing would tell the length, and HEAD is not worth that.
   if (walk.method === "HEAD") return coded({ size: undefined, async *read() {} });
   return after(coding.whole(typeof body === "string" ? Buffer.from(body) : body), coded);
