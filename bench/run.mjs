@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { BENCH, describeMachine, installPeers, requireWrk } from "./harness/machine.mjs";
 import { print } from "./harness/report.mjs";
 import { readOptions, USAGE } from "./options.mjs";
+import { CHECK_PARTS } from "./parts/checks.mjs";
 import { latency } from "./parts/latency.mjs";
 import { profile } from "./parts/profile.mjs";
-import { scale } from "./parts/scale.mjs";
 import { speed } from "./parts/speed.mjs";
 import { types } from "./parts/types.mjs";
 import { worst } from "./parts/worst.mjs";
@@ -17,7 +17,7 @@ function auth() {
   if (status !== 0) throw new Error("bench/auth.mjs failed.");
 }
 
-const PARTS = { speed, latency, scale, worst, types, auth, profile };
+const PARTS = { speed, latency, ...CHECK_PARTS, worst, types, auth, profile };
 
 async function run(options) {
   if (options.parts.some((part) => part !== "worst" && part !== "auth")) {

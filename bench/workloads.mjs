@@ -85,6 +85,28 @@ function create() {
   };
 }
 
+export const NEXT_LINK = { link: /^<.*[?&]cursor=.*>; rel="next"$/ };
+
+/** A member's request for something in a project, and probes which show that each level above it is asked. */
+export function underProject(rest) {
+  const request = { path: `/orgs/acme/projects/7/${rest}`, headers: { ...ACCEPT, authorization: "Bearer ann" } };
+  const probes = [
+    [varied(request, { authorization: "Bearer nobody" }), { status: 401 }],
+    [varied(request, { authorization: "Bearer bob" }), { status: 404 }],
+    [varied(request, {}, { path: `/orgs/acme/projects/8/${rest}` }), { status: 404 }],
+  ];
+  return { request, probes };
+}
+
+function tree() {
+  const { request, probes } = underProject("notes?size=20");
+  return {
+    request,
+    answer: { status: 200, headers: { ...JSON_TYPE, ...NEXT_LINK }, json: LIST.slice(0, 20) },
+    probes: [...probes, [varied(request, {}, { path: `${request.path}&cursor=damaged` }), { status: 400 }]],
+  };
+}
+
 const hello = {
   request: { path: "/hello", headers: ACCEPT },
   answer: { status: 200, headers: JSON_TYPE, json: HELLO },
@@ -114,7 +136,7 @@ export const WORKLOADS = [
   {
     name: "get",
     work: "a route parameter, a lookup, two types negotiated, ETag, Last-Modified and Vary",
-    targets: [1.3, 1.15],
+    targets: [1.5, 1.15],
     ...read("/notes"),
   },
   {
@@ -123,15 +145,15 @@ export const WORKLOADS = [
     targets: [1, 1],
     ...read("/async-notes"),
   },
-  { name: "revalidate", work: "the same as get, with If-None-Match: 304", targets: [1.3, 1.15], ...revalidate() },
+  { name: "revalidate", work: "the same as get, with If-None-Match: 304", targets: [1.4, 1.15], ...revalidate() },
   {
     name: "put",
     work: "If-Match and a small JSON body checked by a schema: 204. Only Pointsman takes a lock",
-    targets: [1.15, 1],
+    targets: [1.15, 1.1],
     ...write("/notes", NOTE.id, 1),
   },
-  { name: "page", work: "`?size=50` checked, and 50 rows stripped by a schema", targets: [1, 0.95], ...page() },
-  { name: "create", work: "POST of a checked body: 201, with a stripped body", targets: [1.15, 1], ...create() },
+  { name: "page", work: "`?size=50` checked, and 50 rows stripped by a schema", targets: [1.15, 1.05], ...page() },
+  { name: "create", work: "POST of a checked body: 201, with a stripped body", targets: [1.15, 1.15], ...create() },
   {
     name: "missing",
     work: "the same as get, for a note that does not exist: 404, with a body",
@@ -139,6 +161,13 @@ export const WORKLOADS = [
     request: { path: "/notes/0", headers: ACCEPT },
     answer: { status: 404, json: NOT_FOUND },
     probes: [],
+  },
+  {
+    name: "tree",
+    work: "a signed-in GET under two parents: 20 stripped rows, and a link to the next page. Fastify has a hook for each level",
+    targets: [1.15, 1],
+    servers: BESIDE_FASTIFY,
+    ...tree(),
   },
   {
     name: "gzip",
@@ -156,14 +185,14 @@ export const WORKLOADS = [
     name: "logged",
     work: "hello, with a request id and one line from pino for each response",
     targets: [1, 1],
-    servers: BESIDE_FASTIFY,
+    servers: [...BESIDE_FASTIFY, "release"],
     ...hello,
   },
   {
     name: "postgres",
     work: "put, on 200 rows of PostgreSQL in turn: the row is read, and then updated if it still has that version",
     targets: [1, 1],
-    servers: BESIDE_FASTIFY,
+    servers: [...BESIDE_FASTIFY, "release"],
     ...write("/rows", "{n}", 201),
   },
 ];

@@ -13,7 +13,7 @@ process.nextTick(() => {
 
 const [module, argument, timing] = process.argv.slice(2);
 const { start } = await import(pathToFileURL(module));
-const { server, ...rest } = await start(argument);
+const { server, buildMs, questions } = await start(argument);
 if (!server.listening) await once(server, "listening");
 
 // Gives a peer the timing that Pointsman has under load.
@@ -40,6 +40,7 @@ const QUESTIONS = {
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return heapUsed + arrayBuffers;
   },
+  residentBytes: () => process.memoryUsage.rss(),
   watchResident() {
     resident = { first: process.memoryUsage.rss(), most: 0 };
     setInterval(() => {
@@ -70,8 +71,9 @@ const QUESTIONS = {
     await session.post("Profiler.start");
   },
   stopProfile: async () => (await session.post("Profiler.stop")).profile,
+  ...questions,
 };
 
 process.on("message", async (question) => process.send({ answer: await QUESTIONS[question]() }));
 process.on("disconnect", () => process.exit());
-process.send({ answer: { url: `http://127.0.0.1:${server.address().port}`, buildMs: rest.buildMs } });
+process.send({ answer: { url: `http://127.0.0.1:${server.address().port}`, buildMs } });

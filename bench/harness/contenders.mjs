@@ -7,7 +7,7 @@ import { send } from "./client.mjs";
 import { withServers } from "./servers.mjs";
 
 export const PEERS = ["fastify", "fastify-deferred", "hono", "hono-deferred", "express"];
-export const CONTENDERS = ["floor", "pointsman", "long-form", ...PEERS];
+export const CONTENDERS = ["floor", "pointsman", "release", "long-form", ...PEERS];
 
 /** Those of the names that can serve a workload. */
 export function able(names, { servers = CONTENDERS }) {
@@ -28,7 +28,7 @@ function assertAnswer({ statusCode, headers }, bytes, answer) {
   if (isGzipped) assert.equal(bytes.length, gzipSync(plain, GZIP).length, `It is not gzipped at level ${GZIP.level}.`);
 }
 
-async function check(server, request, answer) {
+export async function checkAnswer(server, request, answer) {
   try {
     const response = await send(server.url, { ...request, path: request.path.replace("{n}", "1") });
     assertAnswer(response, await buffer(response), answer);
@@ -38,18 +38,20 @@ async function check(server, request, answer) {
 }
 
 /** Starts and checks the named servers. The answer is checked again after `use`, in case the load has changed it. */
-export function withContenders(names, { name: argument, request, answer, probes }, use) {
+export function withContenders(names, { name: argument, request, answer, probes, release }, use) {
   const specs = names.map((name) => {
+    if (name === "release")
+      return { name, module: "servers/pointsman.mjs", argument, env: { BENCH_CHECKOUT: release } };
     const [module, timing] = name.split(/-(?=deferred$)/);
     return { name, module: `servers/${module}.mjs`, argument, timing };
   });
   return withServers(specs, async (servers) => {
     for (const server of servers) {
-      await check(server, request, answer);
-      if (server.name !== "floor") for (const probe of probes) await check(server, ...probe);
+      await checkAnswer(server, request, answer);
+      if (server.name !== "floor") for (const probe of probes) await checkAnswer(server, ...probe);
     }
     const result = await use(servers);
-    for (const server of servers) await check(server, request, answer);
+    for (const server of servers) await checkAnswer(server, request, answer);
     return result;
   });
 }

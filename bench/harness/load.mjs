@@ -15,13 +15,13 @@ export async function load(server, { request, answer, connections = CONNECTIONS 
     ...[server.url + path, "--", method, body, answer.status, ...numbers].map(String),
   ];
   const { stdout } = await promisify(execFile)(...pinned("client", "wrk", args));
-  const { requests, p99Ms, wrong, wrongStatus, errors } = JSON.parse(stdout.trim().split("\n").at(-1));
+  const { requests, perSecond, p99Ms, wrong, wrongStatus, errors } = JSON.parse(stdout.trim().split("\n").at(-1));
   const where = `${server.name}, under ${method} ${path},`;
   if (wrong > 0)
     throw new Error(`${where} gave ${wrong} answers that were not ${answer.status}, such as ${wrongStatus}.`);
   if (Object.values(errors).some(Boolean)) throw new Error(`${where} had socket errors: ${JSON.stringify(errors)}.`);
   if (requests === 0) throw new Error(`${where} answered nothing in ${seconds} s.`);
-  return { requests, p99Ms, connections };
+  return { requests, perSecond, p99Ms, connections };
 }
 
 /** Loads a server until it has spent this much CPU time, so that it is as warm on a shared core as on a free one. */

@@ -24,7 +24,7 @@ export function print(text) {
 
 /** Prints records as a table, with their keys as its head. */
 export function printTable(rows) {
-  const columns = Object.keys(rows[0]);
+  const columns = [...new Set(rows.flatMap(Object.keys))];
   const lines = [columns, columns.map(() => "---"), ...rows.map((row) => columns.map((column) => row[column] ?? ""))];
   print(lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n"));
 }

@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { BENCH, pinned } from "./machine.mjs";
 
-function launch({ name, module, argument = "", timing = "", flags = [] }) {
+function launch({ name, module, argument = "", timing = "", flags = [], env }) {
   const args = ["--expose-gc", ...flags, join(BENCH, "harness/child.mjs"), join(BENCH, module), argument, timing];
   const child = spawn(...pinned("server", process.execPath, args), {
     stdio: ["ignore", 2, 2, "ipc"],
-    env: { ...process.env, NODE_ENV: "production" },
+    env: { ...process.env, NODE_ENV: "production", ...env },
   });
   const exited = once(child, "exit");
 
@@ -35,8 +35,8 @@ function launch({ name, module, argument = "", timing = "", flags = [] }) {
 }
 
 /**
- * Runs each `{ name, module, argument, timing, flags }` in a new process for as long as `use` takes. It gets `{ name, url, ask }` for
- * each, where `ask` takes one of the questions in child.mjs.
+ * Runs each `{ name, module, argument, timing, flags, env }` in a new process for as long as `use` takes. It gets `{ name, url, ask }` for
+ * each, where `ask` takes one of the questions in child.mjs, or of the `questions` that the module's `start` gave.
  */
 export async function withServers(specs, use) {
   const processes = specs.map(launch);

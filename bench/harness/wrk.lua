@@ -44,8 +44,8 @@ end
 function done(summary, latency)
   local errors = summary.errors
   io.write(string.format(
-    '{"requests":%d,"p99Ms":%f,"wrong":%d,"wrongStatus":%d,"errors":{"connect":%d,"read":%d,"write":%d,"timeout":%d}}\n',
-    summary.requests, latency:percentile(99) / 1000, threads[1]:get("wrong"), threads[1]:get("wrongStatus"),
+    '{"requests":%d,"perSecond":%f,"p99Ms":%f,"wrong":%d,"wrongStatus":%d,"errors":{"connect":%d,"read":%d,"write":%d,"timeout":%d}}\n',
+    summary.requests, summary.requests / summary.duration * 1e6, latency:percentile(99) / 1000, threads[1]:get("wrong"), threads[1]:get("wrongStatus"),
     errors.connect, errors.read, errors.write, errors.timeout
   ))
 end

@@ -1,10 +1,11 @@
-// How long the compiler takes over an API and the calls of its typed client, beside the same API in Hono.
+// How long the compiler takes over an API and the calls of its typed client, beside the same API in Hono, and the
+// same again as a tree.
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { BENCH } from "../harness/machine.mjs";
-import { median, print, printTable, progress } from "../harness/report.mjs";
+import { median, print, printTable, progress, verdict } from "../harness/report.mjs";
 
 const SIZES = [200, 2000];
 const PER_FILE = 20;
@@ -74,6 +75,46 @@ export const api = hc<typeof app>("http://localhost");`,
   },
 };
 
+/** Every fifth resource is a root, and each of the others is the child of the one before it. */
+const DEPTH = 5;
+const lineOf = (n) => Array.from({ length: (n % DEPTH) + 1 }, (_, at) => n - (n % DEPTH) + at);
+
+/** One API, with the same paths and calls. Flat, each resource declares all of its params and names the guard. */
+function trees(isNested) {
+  const pathOf = (n) =>
+    lineOf(n)
+      .map((level) => `/r${level}/:id${level}`)
+      .join("");
+  function resourceOf(n) {
+    const isChild = isNested && n % DEPTH > 0;
+    const params = (isNested ? [n] : lineOf(n)).map((level) => `id${level}: z.string()`);
+    return `
+const r${n} = resource({
+  ${isChild ? `parents: { r${n - 1} }` : "isAuthorized: signedIn"},
+  params: z.object({ ${params.join(", ")} }),
+  resourceExists: (ctx) => find${n}(ctx.principal.id + ctx.params.id${n} + ${isChild ? `ctx.parents.r${n - 1}.id` : `ctx.params.id${lineOf(n)[0]}`}),
+  output: Note${n},
+  GET: { handle: (ctx) => ctx.entity },
+  PUT: { input: Draft${n}, handle: (ctx) => updated({ ...ctx.entity, ...ctx.input }) },
+  DELETE: { handle: () => {} },
+});`;
+  }
+  return {
+    routes: (numbers) => `import { resource, updated } from "pointsman";
+declare function signedIn(): Promise<{ id: string } | undefined>;
+${numbers.map(schemas).join("")}${numbers.map(resourceOf).join("")}
+export default { ${numbers.map((n) => `"${pathOf(n)}": r${n}`).join(", ")} };`,
+    client: FRAMEWORKS.pointsman.client,
+    calls: (n) => `
+  const params = { ${lineOf(n)
+    .map((level) => `id${level}: id`)
+    .join(", ")} };
+  const found = await api.get("${pathOf(n)}", { params });
+  if (found.ok) await api.put("${pathOf(n)}", { params, input: { title${n}: found.data.title${n}, done: true } });
+  await api.delete("${pathOf(n)}", { params });`,
+  };
+}
+
 const CONFIG = {
   compilerOptions: {
     noEmit: true,
@@ -117,30 +158,52 @@ function time(compiler, folder) {
     : `fails: ${/error (TS\d+)/.exec(stdout)?.[1] ?? "crash"}`;
 }
 
-function cell(compiler, folder, runs) {
+function medianTime(compiler, folder, runs) {
   const first = time(compiler, folder);
   if (typeof first === "string") return first;
-  return `${median([first, ...Array.from({ length: runs - 1 }, () => time(compiler, folder))]).toFixed(1)} s`;
+  return median([first, ...Array.from({ length: runs - 1 }, () => time(compiler, folder))]);
 }
 
-export function types({ rounds }) {
+const cell = (time) => (typeof time === "string" ? time : `${time.toFixed(1)} s`);
+
+/** For each compiler, its version and the time that each project takes. */
+function timesOf(home, projects, size, runs) {
+  for (const [name, project] of Object.entries(projects)) writeProject(join(home, name + size), project, size);
+  return Object.entries(COMPILERS).map(([version, compiler]) => {
+    progress(`types: ${size} resources on TypeScript ${version}, ${Object.keys(projects).join(" and ")}`);
+    return [version, Object.keys(projects).map((name) => medianTime(compiler, join(home, name + size), runs))];
+  });
+}
+
+function besideHono(home, rounds) {
+  return SIZES.flatMap((size) =>
+    timesOf(home, FRAMEWORKS, size, size === SIZES[0] ? rounds : 1).map(([TypeScript, [ours, theirs]]) => {
+      return { resources: size, calls: 3 * size, TypeScript, pointsman: cell(ours), hono: cell(theirs) };
+    }),
+  );
+}
+
+function nesting(home, runs) {
+  return timesOf(home, { flat: trees(false), nested: trees(true) }, SIZES[0], runs).map(
+    ([TypeScript, [flat, nested]]) => ({
+      resources: SIZES[0],
+      TypeScript,
+      flat: cell(flat),
+      [`nested ${DEPTH} deep`]: cell(nested),
+      ratio: `${(nested / flat).toFixed(2)}×`,
+      target: `at most 1.5×, ${verdict(nested / flat <= 1.5)}`,
+    }),
+  );
+}
+
+export function types({ rounds, short }) {
   // Under bench/, where the peers are installed.
   const home = mkdtempSync(join(BENCH, ".types-"));
-  const rows = [];
   try {
-    for (const size of SIZES) {
-      for (const [name, framework] of Object.entries(FRAMEWORKS))
-        writeProject(join(home, name + size), framework, size);
-      for (const [version, compiler] of Object.entries(COMPILERS)) {
-        progress(`types: ${size} resources on TypeScript ${version}`);
-        const runs = size === SIZES[0] ? rounds : 1;
-        const cells = Object.keys(FRAMEWORKS).map((name) => [name, cell(compiler, join(home, name + size), runs)]);
-        rows.push({ resources: size, calls: 3 * size, TypeScript: version, ...Object.fromEntries(cells) });
-      }
-    }
+    print("## Type checking");
+    if (!short) printTable(besideHono(home, rounds));
+    printTable(nesting(home, short ? 1 : rounds));
   } finally {
     rmSync(home, { recursive: true });
   }
-  print("## Type checking");
-  printTable(rows);
 }

@@ -5,6 +5,7 @@ import { median, print, printTable, progress, verdict, whole } from "../harness/
 import { withServers } from "../harness/servers.mjs";
 import { FORM_SHAPES, JSON_SHAPES, MULTIPART_SHAPES, UPLOAD_SHAPES, XML_SHAPES } from "../worst/bodies.mjs";
 import { HEADER_SHAPES, PATH_SHAPES, QUERY_SHAPES } from "../worst/heads.mjs";
+import { LIST_SHAPES } from "../worst/lists.mjs";
 
 const MIB = 2 ** 20;
 const FORM_DATA = "multipart/form-data; boundary=b";
@@ -53,7 +54,10 @@ export const PARSERS = {
   upload: bodies(FORM_DATA, UPLOAD_SHAPES, ["none"], 100 * MIB),
   path: casesOf(PATH_SHAPES, 8192, (path) => ({ path })),
   headers: casesOf(HEADER_SHAPES, 16_200, (request) => request),
-  // Here the time is the schema library's, and would hide that of the parsers.
+  // In these two the time is the schema library's, and would hide that of the parsers.
+  lists: Object.entries(LIST_SHAPES).flatMap(([schema, shapes]) =>
+    bodies("application/json", shapes, [schema]).filter(({ shape }) => !shape.endsWith("gzipped")),
+  ),
   recursive: Object.entries(decoders(["recursive"])).flatMap(([parser, cases]) =>
     cases.map((one) => ({ ...one, shape: `${parser}: ${one.shape}` })),
   ),

@@ -27,8 +27,8 @@ function measure(prefix, count, remark) {
   });
 }
 
-export async function* heap() {
-  yield measure("/notes", 1_000_000, "");
+export async function* heap({ short }) {
+  yield measure("/notes", short ? 100_000 : 1_000_000, "");
   // These are enough to fill the cache several times over.
-  yield measure("/reused-notes", 200_000, ", with `reuseBodies`");
+  yield measure("/reused-notes", short ? 50_000 : 200_000, ", with `reuseBodies`");
 }

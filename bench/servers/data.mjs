@@ -33,6 +33,31 @@ export function firstRows(size) {
   return ROWS.slice(0, size);
 }
 
+/** As an index would find them. A row's id is one more than its place. */
+export function rowsAfter(id, limit, rows = ROWS) {
+  return rows.slice(id ?? 0, (id ?? 0) + limit);
+}
+
+const USERS = new Map(["ann", "bob"].map((name) => [`Bearer ${name}`, { name }]));
+const ORGS = new Map([["acme", { members: new Set(["ann"]), projects: new Map([[7, { rows: ROWS }]]) }]]);
+
+export function findUser(authorization) {
+  return USERS.get(authorization);
+}
+
+export function findMembership(user, name) {
+  const org = ORGS.get(name);
+  return org?.members.has(user.name) ? org : undefined;
+}
+
+export function findProject(org, id) {
+  return org.projects.get(id);
+}
+
+export function findProjectNote(project, id) {
+  return project.rows[id - 1];
+}
+
 /** Nothing is kept, so that memory stays level however long the run is. */
 export function addRow({ title, text, done }) {
   return { id: NOTE.id, title, text, done, version: NOTE.version, modified: NOTE.modified, owner: "secret" };

@@ -15,6 +15,7 @@ import {
   notePage,
   replaceNote,
 } from "./data.mjs";
+import { addTree } from "./fastify-tree.mjs";
 import { logger } from "./logger.mjs";
 import { openTable } from "./table.mjs";
 import { isStale, names, noteHeaders, TYPES, tagOf } from "./tags.mjs";
@@ -88,6 +89,7 @@ export async function start(workload) {
     const row = addRow(request.body);
     reply.code(201).header("location", `/notes/${row.id}`).send(row);
   });
+  if (workload === "tree") addTree(app, Notes);
   if (workload === "postgres") {
     const table = await openTable();
     app.put("/rows/:id", { schema: { body: Draft } }, (request, reply) => putRow(table, request, reply));

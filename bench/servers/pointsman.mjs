@@ -1,4 +1,4 @@
-import { createApp, created, halt, resource } from "../../dist/index.js";
+import { pointsman } from "../harness/build.mjs";
 import {
   addRow,
   findNote,
@@ -13,6 +13,8 @@ import {
 import { logger } from "./logger.mjs";
 import { Draft, Note, Notes, Paging } from "./schemas.mjs";
 import { openTable } from "./table.mjs";
+
+const { createApp, created, halt, resource } = pointsman;
 
 export const note = {
   resourceExists: (ctx) => findNote(ctx.params.id),
@@ -54,5 +56,6 @@ export const routes = {
 
 export async function start(workload) {
   const rows = workload === "postgres" ? { "/rows/:id": rowOf(await openTable()) } : {};
-  return createApp({ ...routes, ...rows }, workload === "logged" ? { logger: logger() } : {}).listen();
+  const tree = workload === "tree" ? (await import("./tree.mjs")).routes : {};
+  return createApp({ ...routes, ...rows, ...tree }, workload === "logged" ? { logger: logger() } : {}).listen();
 }

@@ -3,6 +3,7 @@ import { type } from "arktype";
 import * as v from "valibot";
 import { z } from "zod";
 import { createApp, resource } from "../../dist/index.js";
+import { LIST_SCHEMAS } from "./lists.mjs";
 
 const Row = z.object({
   kind: z.string(),
@@ -71,7 +72,7 @@ const base = {
 
 export function start() {
   const routes = { "/one/:id": resource(base), "/many/*": resource(base) };
-  for (const [name, schema] of Object.entries(SCHEMAS)) {
+  for (const [name, schema] of Object.entries({ ...SCHEMAS, ...LIST_SCHEMAS })) {
     routes[`/body/${name}`] = resource({ ...base, input: schema });
     routes[`/query/${name}`] = resource({ ...base, query: schema });
   }
