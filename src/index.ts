@@ -16,6 +16,7 @@ export { type MultipartBody, multipart, type Part } from "./content/response/mul
 export type { DecisionDescription } from "./graph/engine/survey.ts";
 export type { Trace } from "./graph/engine/trace.ts";
 export type { TraceStep } from "./graph/walk/walk.ts";
+export { anyAuth } from "./helpers/any-auth.ts";
 export { optionalAuth } from "./helpers/optional-auth.ts";
 export { rateLimit } from "./helpers/rate-limit.ts";
 export { redirectTo } from "./helpers/redirect.ts";

@@ -9,7 +9,7 @@ const PROMISED = {
     values: `accepted createApp created etagFromBody file formatHttpDate halt html multipart ok parseHttpDate
       postCreate postCreateRedir postProcess postProcessRedir problemType resource resourceWithBody
       resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith
-      challenge mergePatch optionalAuth redirectTo withDefaults event rateLimit`,
+      challenge mergePatch optionalAuth redirectTo withDefaults event rateLimit anyAuth`,
     types: `App AppDescription AppOptions AuthorizedContext CheckedContext Codec Context DecisionDescription
       Definition Docs EntityContext Explanation FileBody FinalContext Handler Html HttpRequest
       HttpResponse InputContext Limits MultipartBody OperationDescription Part PostAction Problem

@@ -1,6 +1,6 @@
+import { networkOf } from "../base/addresses.ts";
 import { isError } from "../base/errors.ts";
 import type { Context } from "../index.ts";
-import { networkOf } from "./addresses.ts";
 import { type Caller, Callers } from "./callers.ts";
 import { type AuthEvent, eventOf, type Subjects } from "./events.ts";
 import { type Guard, makeGuard } from "./guard.ts";

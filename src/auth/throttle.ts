@@ -1,5 +1,5 @@
+import { networkOf } from "../base/addresses.ts";
 import type { Context } from "../index.ts";
-import { networkOf } from "./addresses.ts";
 import type { Settings } from "./options.ts";
 import { isThrottled, refuse } from "./problems.ts";
 import { digestOf } from "./secrets.ts";

@@ -8,3 +8,6 @@ export const WITHOUT_REDIRECT: unique symbol = Symbol.for("pointsman.withoutRedi
 
 /** On a guard that lets visitors in too, as those of `optionalAuth` do. */
 export const ADMITS_VISITORS: unique symbol = Symbol.for("pointsman.optionalAuth");
+
+/** On `ctx.response`: which guard of each `anyAuth` admitted the request. Two guards' principals may have the same id. */
+export const ADMITTED_BY: unique symbol = Symbol.for("pointsman.admittedBy");

@@ -1,18 +1,8 @@
+import { networkOf } from "../base/addresses.ts";
 import type { AuthorizedContext, Context, RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
 import { LiveContext } from "../resource/context/live-context.ts";
 import type { Docs } from "../resource/define/docs.ts";
-
-interface Allowance {
-  remainingPoints: number;
-  msBeforeNext: number;
-}
-
-/** Any limiter from rate-limiter-flexible. */
-interface Limiter {
-  readonly points?: number;
-  /** It rejects with an allowance when that is used up, and with an error when its store fails. */
-  consume(key: string): PromiseLike<Allowance>;
-}
+import { consume, isListed, type Limiter, type Standing, storable } from "./limiters.ts";
 
 const HEADERS = {
   "X-RateLimit-Limit": "How many requests the client may make in one period.",
@@ -20,20 +10,23 @@ const HEADERS = {
   "X-RateLimit-Reset": "When the period ends, in seconds since 1970.",
 };
 
-function isAllowance(value: unknown): value is Allowance {
-  return typeof (value as Allowance | null | undefined)?.msBeforeNext === "number";
+/** Of two limits on one request, the client is told of the one that it is nearer to. */
+function tell({ response: { headers } }: Context, { limit, remaining, wait }: Standing): void {
+  if (Number(headers.get("x-ratelimit-remaining")) < remaining) return;
+  // An empty list removes what was said of the other limit.
+  headers.set("x-ratelimit-limit", limit ?? []);
+  headers.set("x-ratelimit-remaining", remaining);
+  headers.set("x-ratelimit-reset", wait === Infinity ? [] : Math.ceil((Date.now() + wait) / 1000));
 }
 
-/** Of two limits on one request, the client is told of the one that it is nearer to. */
-function tell(
-  { response: { headers } }: Context,
-  limiter: Limiter,
-  { remainingPoints, msBeforeNext }: Allowance,
-): void {
-  if (Number(headers.get("x-ratelimit-remaining")) < remainingPoints) return;
-  if (limiter.points !== undefined) headers.set("x-ratelimit-limit", limiter.points);
-  headers.set("x-ratelimit-remaining", Math.max(remainingPoints, 0));
-  headers.set("x-ratelimit-reset", Math.ceil((Date.now() + Math.max(msBeforeNext, 0)) / 1000));
+function keyOf({ request }: Context, limiter: Limiter, given: unknown): string {
+  if (typeof given === "object" && String(given).includes("[object ")) {
+    throw new TypeError("rateLimit: The key must be a string or a number.");
+  }
+  // A server that listens on IPv6 sees an IPv4 client's address with a prefix.
+  const key = String(given ?? request.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "") ?? "unknown");
+  if (isListed(limiter, key)) return key;
+  return storable(given === undefined || given === null ? (networkOf(key) as string) : key);
 }
 
 /**
@@ -46,8 +39,8 @@ type ContextFor<Params, Query, Headers, Principal> = [Params] extends [Params]
 
 /**
  * A callback for `throttled` or `rateLimited` that counts requests with a limiter from rate-limiter-flexible. `key`
- * says whom to count, and defaults to the client's address. If the limiter's store is down, the request is let in,
- * and the error goes to `onError`.
+ * says whom to count, and defaults to the client's address, or for IPv6 its /64. If the limiter's store is down, the
+ * request is let in, and the error goes to `onError`.
  *
  * @example throttled: rateLimit(new RateLimiterMemory({ points: 100, duration: 60 }))
  */
@@ -66,22 +59,11 @@ export function rateLimit<
     );
   }
   async function limit(ctx: Context): Promise<number | false> {
-    // A server that listens on IPv6 sees an IPv4 client's address with a prefix.
-    const counted =
-      (await key?.(ctx as never)) ?? ctx.request.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "") ?? "unknown";
-    if (typeof counted === "object" && String(counted).includes("[object "))
-      throw new TypeError("rateLimit: The key must be a string or a number.");
-    try {
-      tell(ctx, limiter, await limiter.consume(String(counted)));
-    } catch (refusal) {
-      if (!isAllowance(refusal)) {
-        LiveContext.report(ctx, refusal);
-        return false;
-      }
-      tell(ctx, limiter, refusal);
-      return Math.max(refusal.msBeforeNext / 1000, 1);
-    }
-    return false;
+    const { isRefused, standing, errors } = await consume(limiter, keyOf(ctx, limiter, await key?.(ctx as never)));
+    for (const error of errors) LiveContext.report(ctx, error);
+    if (standing !== undefined) tell(ctx, standing);
+    // An endless wait gives 429 with no Retry-After.
+    return isRefused && Math.max((standing?.wait ?? 0) / 1000, 1);
   }
   return Object.assign(limit, { docs: { headers: HEADERS } satisfies Docs }) as never;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { networkOf } from "../../src/auth/addresses.ts";
+import { networkOf } from "../../src/base/addresses.ts";
 import {
   onEachDatabase,
   PASSWORD,

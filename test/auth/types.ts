@@ -1,8 +1,9 @@
 // Compiled, never run: each line either type-checks or is marked as an expected error.
+import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Kysely } from "kysely";
 import { createAuth, type Principal, type User } from "../../src/auth/index.ts";
 import { field, formResource, group, invalid } from "../../src/forms/index.ts";
-import { optionalAuth, resource } from "../../src/index.ts";
+import { anyAuth, type CheckedContext, challenge, optionalAuth, resource } from "../../src/index.ts";
 
 declare const db: Kysely<{ notes: { id: number } }>;
 declare const anyName: string;
@@ -87,3 +88,31 @@ formResource({
     return result.ok ? result.next : invalid(result.message);
   },
 });
+
+declare function robot(ctx: CheckedContext<{ id: number }>): Promise<{ robot: string } | undefined>;
+declare const Empty: StandardSchemaV1<unknown, object>;
+declare const Numbered: StandardSchemaV1<unknown, { id: number }>;
+
+export const eitherGuard = resource({
+  isAuthorized: anyAuth(auth.require("read"), (ctx) =>
+    ctx.request.headers.has("x-key") ? { key: 1 } : challenge("Key"),
+  ),
+  forbidden({ principal }) {
+    // @ts-expect-error It may be the other guard's.
+    reader(principal);
+    return "key" in principal ? principal.key > 0 : reader(principal);
+  },
+});
+
+resource({
+  params: Numbered,
+  isAuthorized: optionalAuth(anyAuth(robot, auth.require())),
+  GET: { handle: ({ principal }) => principal && ("robot" in principal ? principal.robot : principal.login) },
+  // @ts-expect-error There may be no principal.
+  forbidden: ({ principal }) => "robot" in principal,
+});
+
+// @ts-expect-error One guard asks for a param that nothing parses.
+resource({ params: Empty, isAuthorized: anyAuth(auth.require(), robot) });
+// @ts-expect-error A number neither admits nor refuses.
+anyAuth(auth.require(), () => 1);
