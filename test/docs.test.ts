@@ -13,7 +13,7 @@ const pagesIn = (folder) =>
     .map((name) => `${folder}/${name}`);
 const MANUAL = pagesIn("docs");
 const REFERENCE = pagesIn("docs/reference");
-const PAGES = ["README.md", "ARCHITECTURE.md", ...MANUAL];
+const PAGES = ["README.md", "ARCHITECTURE.md", "bench/README.md", ...MANUAL];
 
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
 const blocksOf = (page) => Array.from(textOf(page).matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code);

@@ -5,9 +5,9 @@
 import { readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
+import { readArchive, unpack, writeArchive } from "../support/archives.ts";
 import { ROOT } from "../support/processes.ts";
 import { COMPILERS, compile, sourcesIn, userProject } from "../support/projects.ts";
-import { readArchive, unpack, writeArchive } from "./archives.ts";
 
 const FIXTURES = join(ROOT, "test/released/fixtures/b476adf");
 const { RECORD_FROM } = process.env;

@@ -3,11 +3,11 @@
 import { cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { readArchive } from "../support/archives.ts";
 import { request } from "../support/http.ts";
 import { ROOT, run, startServer } from "../support/processes.ts";
 import { COMPILERS, compile, transpile, userProject } from "../support/projects.ts";
 import { expectAnswer } from "../support/rules.ts";
-import { readArchive } from "./archives.ts";
 
 const FIXTURES = join(ROOT, "test/released/fixtures");
 
