@@ -42,7 +42,7 @@ test("imports point down the layers, and optional parts use only the public API 
 test("within graph/ and content/, too, imports point down", () => {
   const rooms = {
     graph: ["walk", "respond", "steps", "", "engine"],
-    content: ["schema", "formats", "response", "request"],
+    content: ["schema", "compiled", "formats", "response", "request"],
   };
   const rank = (path) => rooms[path.split("/")[0]]?.indexOf(path.split("/").slice(1, -1).join());
   const inside = imports.filter(({ from, to }) => from.split("/")[0] === to.split("/")[0] && rank(from) !== undefined);
@@ -75,6 +75,8 @@ test("the auth store imports nothing of HTTP", () => {
   expect(imports.filter(({ from, to }) => from.startsWith("auth/store/") && isHttp(to))).toEqual([]);
 });
 
-test("no code is made from strings", () => {
-  expect(files.filter((name) => /\beval\(|\bnew Function\b/.test(sources.get(name)))).toEqual([]);
+test("code is made from strings in one file alone", () => {
+  expect(files.filter((name) => /\beval\(|\bnew Function\b/.test(sources.get(name)))).toEqual([
+    "content/compiled/generate.ts",
+  ]);
 });

@@ -12,8 +12,10 @@ import {
   strictMediaType,
   withParameter,
 } from "../../http/media-types.ts";
+import { writeCompiled } from "../compiled/output.ts";
 import { type Charset, ENCODERS } from "../formats/charsets.ts";
 import type { Codecs, Encoder } from "../formats/codecs.ts";
+import { writeJson } from "../formats/json.ts";
 import type { Schema } from "../schema/schema.ts";
 import { FileBody, openFile } from "./file.ts";
 import { tagOfFile } from "./file-tags.ts";
@@ -124,6 +126,8 @@ function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Ev
     throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
   }
   if (format.schema === undefined) return encodedPayload(value, encode, type, format);
+  const body = encode === writeJson ? writeCompiled(format.schema, value) : undefined;
+  if (body !== undefined) return { type: type.utf8, body, ranged: false };
   return after(format.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, format));
 }
 
