@@ -19,7 +19,8 @@ const PROMISED = {
   },
   "./auth": {
     values: `createAuth`,
-    types: `Auth AuthOptions CodeMessage Guard NewUser Principal User AuthEvent Refusal Session`,
+    types: `Auth AuthOptions CodeMessage Guard NewUser Principal User AuthEvent Refusal Session
+      AuthRoutes PrincipalFor`,
   },
   "./client": {
     values: `createClient`,

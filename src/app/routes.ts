@@ -1,6 +1,7 @@
 import { naming } from "../base/errors.ts";
 import type { Awaitable } from "../base/eventual.ts";
 import { isRecord } from "../base/kinds.ts";
+import { GIVES_WAY } from "../base/marks.ts";
 import { checkDefaults } from "../resource/compile/checks.ts";
 import { GROUPS, groupsOf } from "../resource/compile/groups.ts";
 import type { RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
@@ -24,7 +25,14 @@ export interface Route {
 }
 
 /** Lists nested routes by their whole paths. Under a prefix, `/` is the prefix itself. */
-export function flattenRoutes(routes: Routes, prefix = ""): Route[] {
+export function flattenRoutes(routes: Routes): Route[] {
+  const all = routesUnder(routes, "");
+  const shapeOf = ({ pattern }: Route): string => pattern.replace(/(?<=\/):[^/]+|\{[^}]+\}/g, ":");
+  const own = new Set(all.filter(({ resource }) => !(GIVES_WAY in resource)).map(shapeOf));
+  return all.filter((route) => !(GIVES_WAY in route.resource && own.has(shapeOf(route))));
+}
+
+function routesUnder(routes: Routes, prefix: string): Route[] {
   if (!isRecord(routes) || isResource(routes)) throw new TypeError('Give routes, as in { "/notes/:id": note }.');
   return Object.entries(routes).flatMap(([path, target]): Route[] => {
     if (!path.startsWith("/")) throw new TypeError(`Route "${path}": A path starts with a slash. Write "/${path}".`);
@@ -34,7 +42,7 @@ export function flattenRoutes(routes: Routes, prefix = ""): Route[] {
     if (!isRecord(target)) throw new TypeError(`Route "${pattern}": Give what resource() returns, or more routes.`);
     const inner = pattern.replace(/\/$/, "");
     const stray = Object.keys(target).find((key) => !key.startsWith("/"));
-    if (stray === undefined) return flattenRoutes(target as Routes, inner);
+    if (stray === undefined) return routesUnder(target as Routes, inner);
     throw new TypeError(`Route "${pattern}": "${stray}" is not a path. Wrap a definition in resource().`);
   });
 }

@@ -1,6 +1,7 @@
 // What the routes do, for an app's own pages. They take the page's `ctx`, so the throttles see the real client.
 import type { Context } from "../index.ts";
-import { nextOf, refuseOtherOrigins, setCookie } from "./browser.ts";
+import { nextOf, refuseOtherOrigins, setCookie, withNext } from "./browser.ts";
+import { changePassword, passwordChangeSchema } from "./flows/password.ts";
 import { requestCode, restore } from "./flows/restore.ts";
 import { endSession, listSessions, type Session, signIn, signOut, signOutEverywhere } from "./flows/sessions.ts";
 import { signUp, signupSchema } from "./flows/signup.ts";
@@ -12,7 +13,7 @@ import { ClaimedLogin, ClaimedSecret, Paging, password, SessionId } from "./shap
 
 type Result<Success = unknown> = Promise<({ readonly ok: true } & Success) | Refusal>;
 
-/** For your own pages. All but `listSessions` refuse a request from another origin, and return a refusal as a value. */
+/** For your own pages. Those that change something refuse a request from another origin, and return a refusal as a value. */
 export interface Actions {
   /**
    * Checks a password, or a sent or an emergency code, and starts a new cookie session. It needs the `session` option.
@@ -43,10 +44,14 @@ export interface Actions {
   requestRestore(ctx: Context, user: { login: string }): Result;
   /** Sets a new password with that code, and ends all of the user's sessions. It does not sign them in. */
   restore(ctx: Context, input: { login: string; code: string; password: string }): Result;
+  /** Sets the signed-in user's password. It ends their other sessions and tokens, and without `keepKeys` their keys. */
+  changePassword(ctx: Context, input: { current: string; password: string; keepKeys?: boolean }): Result;
   /** One page of the signed-in user's sessions and tokens, the newest first. With no user, the request ends in 401. */
   listSessions(ctx: Context, paging?: { page?: number; size?: number }): Promise<{ items: Session[]; pages: number }>;
   /** Ends one of the signed-in user's sessions or tokens, by the `id` that `listSessions` gave. */
   endSession(ctx: Context, id: string): Result;
+  /** Adds the request's `?next=` to a path, for a link or a redirect on the way to signing in. */
+  withNext(ctx: Context, path: string): string;
 }
 
 const WithPassword = object({ login: ClaimedLogin, password: ClaimedSecret });
@@ -69,6 +74,7 @@ function checkContext(ctx: Context, name: string): void {
 export function actionsOf(service: Service): Actions {
   const { session, minPasswordLength } = service.settings;
   const Signup = signupSchema(service);
+  const PasswordChange = passwordChangeSchema(service);
   const Restoration = object({ login: ClaimedLogin, code: ClaimedSecret, password: password(minPasswordLength) });
 
   async function act<Success>(name: string, ctx: Context, work: () => Promise<Success>): Result<Success> {
@@ -108,11 +114,17 @@ export function actionsOf(service: Service): Actions {
         const { login, ...secrets } = parse(Restoration, input, "restore");
         return restore(service, ctx, { login }, secrets);
       }),
+    changePassword: (ctx, input) =>
+      act("changePassword", ctx, () => changePassword(service, ctx, parse(PasswordChange, input, "changePassword"))),
     async listSessions(ctx, paging = {}) {
       checkContext(ctx, "listSessions");
       return listSessions(service, ctx, parseOrThrow(Paging, paging, "auth.listSessions"));
     },
     endSession: (ctx, id) =>
       act("endSession", ctx, () => endSession(service, ctx, parse(WithId, { id }, "endSession").id)),
+    withNext(ctx, path) {
+      checkContext(ctx, "withNext");
+      return withNext(ctx, path);
+    },
   };
 }

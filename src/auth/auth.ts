@@ -1,12 +1,13 @@
-import type { Routes } from "../index.ts";
 import { type Actions, actionsOf } from "./actions.ts";
 import type { Guard, Needs, PrincipalFor } from "./guard.ts";
 import { type AuthOptions, readOptions } from "./options.ts";
 import type { User } from "./principal.ts";
 import { codeRoutes } from "./routes/codes.ts";
 import { groupRoutes } from "./routes/groups.ts";
+import { keyRoutes } from "./routes/keys.ts";
 import { sessionRoutes } from "./routes/sessions.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
+import type { AuthRoutes } from "./routes/types.ts";
 import { userRoutes } from "./routes/users.ts";
 import { parseOrThrow } from "./schema.ts";
 import { Service } from "./service.ts";
@@ -29,7 +30,7 @@ export interface NewUser {
 /** What `createAuth` returns. Its members can be destructured. */
 export interface Auth extends Actions {
   /** The JSON routes. Mount them under a prefix, as in `createApp({ "/auth": auth.routes })`. */
-  readonly routes: Routes;
+  readonly routes: AuthRoutes;
   /**
    * A guard that admits only a signed-in user who has all of these permissions.
    *
@@ -55,7 +56,7 @@ export interface Auth extends Actions {
 }
 
 /**
- * Users, groups, permissions, bearer tokens and cookie sessions, kept in your database. It connects at the first use.
+ * Users, groups, permissions, bearer tokens, API keys and cookie sessions, kept in your database. It connects at the first use.
  *
  * @example
  * const auth = createAuth({ db });
@@ -81,10 +82,11 @@ export function createAuth<Database>(options: AuthOptions<Database>): Auth {
     routes: {
       ...tokenRoutes(service),
       ...sessionRoutes(service),
+      ...keyRoutes(service),
       ...codeRoutes(service),
       ...userRoutes(service),
       ...groupRoutes(service),
-    },
+    } as AuthRoutes,
     require: (...needs: unknown[]) => service.require(...needs) as never,
     async createUser(user) {
       const fields = await prepare(user, "createUser");

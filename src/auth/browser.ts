@@ -1,4 +1,5 @@
 // What only a browser has: the session cookie, other origins' pages, and the way to the sign-in page and back.
+import { SIGN_IN_URL } from "../base/marks.ts";
 import { cacheByDefault } from "../http/caching.ts";
 import { prefersHtml } from "../http/negotiation.ts";
 import { isCrossOrigin } from "../http/origins.ts";
@@ -42,15 +43,29 @@ export function nextOf({ request }: Context): string {
   return localPath(new URLSearchParams(request.queryString).get("next") ?? "") ?? "/";
 }
 
-/** Halts with 303 if this is a browser that asks for a page. */
-export function redirectToSignIn({ request, response }: Context, signInPage: string): void {
-  if (!["GET", "HEAD"].includes(request.method) || !prefersHtml(request.headers.get("accept"))) return;
-  const page = new URL(signInPage, "http://localhost");
-  // A guard in the app's defaults covers the sign-in page too, which would redirect to itself for ever.
-  if (request.path === page.pathname) return;
-  const next = localPath(request.url) ?? "/";
+function leadingTo(path: string, next: string): string {
+  const page = new URL(path, "http://localhost");
   page.searchParams.set("next", encodeURIComponent(next).length > LONGEST_NEXT ? "/" : next);
-  response.headers.set("location", page.pathname + page.search + page.hash);
+  return page.pathname + page.search + page.hash;
+}
+
+/** Halts with 303 if this is a browser that asks for a page. For any other request, a form may show the way. */
+export function redirectToSignIn({ request, response }: Context, signInPage: string): void {
+  // A guard in the app's defaults covers the sign-in page too, which would redirect to itself for ever.
+  if (request.path === new URL(signInPage, "http://localhost").pathname) return;
+  const url = leadingTo(signInPage, localPath(request.url) ?? "/");
+  Object.assign(response, { [SIGN_IN_URL]: url });
+  if (!["GET", "HEAD"].includes(request.method) || !prefersHtml(request.headers.get("accept"))) return;
+  response.headers.set("location", url);
   cacheByDefault(response, "no-store");
   halt(303);
+}
+
+/** The path with the request's `?next=` added, if that leads anywhere on this site. */
+export function withNext(ctx: Context, path: string): string {
+  if (typeof path !== "string" || localPath(path) === undefined) {
+    throw new TypeError('auth.withNext: Give a path on this site, such as "/sign-up".');
+  }
+  const next = nextOf(ctx);
+  return next === "/" ? path : leadingTo(path, next);
 }

@@ -1,4 +1,4 @@
-// Who has sent a request, by its bearer token or its session cookie.
+// Who has sent a request, by its bearer token, its API key or its session cookie.
 import { within } from "../base/timers.ts";
 import { traitsOf } from "../http/methods.ts";
 import type { Context } from "../index.ts";
@@ -6,10 +6,11 @@ import { cookieOf, refuseOtherOrigins } from "./browser.ts";
 import type { Settings } from "./options.ts";
 import { missingPermissions, type User } from "./principal.ts";
 import { refuse } from "./problems.ts";
-import { digestOfToken, newToken } from "./secrets.ts";
+import { bearerKindOf, digestOfToken, newToken } from "./secrets.ts";
 import { type Bearer, findBearer } from "./store/bearers.ts";
+import { recordUse } from "./store/keys.ts";
 import type { Store } from "./store/store.ts";
-import type { Db, TokenKind } from "./store/tables.ts";
+import type { Db, SessionKind, TokenKind } from "./store/tables.ts";
 import { extendToken, insertToken } from "./store/tokens.ts";
 
 /** What a request has sent, whether or not it is valid. */
@@ -25,7 +26,7 @@ const CREDENTIALS = /^(?:Bearer +)?([\w.~+/-]+=*)$/i;
 /** What RFC 6750 §3 lets `scope` hold. */
 const SCOPE = /^[!#-[\]-~]+$/;
 
-/** In milliseconds. A session's use is recorded no more often than this, so that most pages cost no write. */
+/** In milliseconds. The use of a session or a key is recorded no more often than this, so that most pages cost no write. */
 const RENEW_EVERY = 60_000;
 /** A page does not wait longer than this for that write. */
 const RENEW_WAIT = 250;
@@ -56,6 +57,12 @@ export function requirePermissions({ user, kind }: Caller, permissions: readonly
   refuse(403, `The token lacks ${named(missing)}.`, { "www-authenticate": challenge });
 }
 
+export const NOT_BY_KEY = "An API key cannot manage its own account.";
+
+export function refuseKey({ kind }: Credential): void {
+  if (kind === "key") refuse(403, `${NOT_BY_KEY} Sign in to do that.`);
+}
+
 export class Callers {
   readonly #store: Store;
   readonly #settings: Settings;
@@ -66,20 +73,26 @@ export class Callers {
    * hold the only connection.
    */
   readonly #found = new WeakMap<object, Caller | undefined>();
-  /** The digests of the sessions that are being renewed. */
-  readonly #renewing = new Set<string>();
+  /** The digests whose use is being recorded. */
+  readonly #recording = new Set<string>();
 
   constructor(store: Store, settings: Settings) {
     this.#store = store;
     this.#settings = settings;
     const { absoluteTokenLifetime = Infinity, session } = settings;
-    this.lifetimes = { token: absoluteTokenLifetime * 1000, cookie: (session?.absoluteLifetime ?? 0) * 1000 };
+    this.lifetimes = {
+      key: Infinity,
+      token: absoluteTokenLifetime * 1000,
+      cookie: (session?.absoluteLifetime ?? 0) * 1000,
+    };
   }
 
   /** A token comes first, even a bad one. Another scheme, such as a proxy's Basic, leaves the cookie to count. */
   credentialOf(ctx: Context): Credential | undefined {
     const token = tokenOf(ctx);
-    return token === undefined ? this.cookieOf(ctx) : { kind: "token", digest: digestOfToken("token", token) };
+    if (token === undefined) return this.cookieOf(ctx);
+    const kind = bearerKindOf(token);
+    return { kind, digest: digestOfToken(kind, token) };
   }
 
   cookieOf(ctx: Context): Credential | undefined {
@@ -99,6 +112,9 @@ export class Callers {
       if (isWrite) refuseOtherOrigins(ctx, this.#settings.session);
       await this.#renew(caller);
     }
+    if (caller?.key !== undefined && Date.now() - caller.key.used >= RENEW_EVERY) {
+      await this.#record(caller, (db) => recordUse(db, caller.digest));
+    }
     if (isWrite) this.#found.set(ctx.request, caller);
     return caller;
   }
@@ -108,7 +124,7 @@ export class Callers {
     const { kind, digest } = credential;
     const bearer = await findBearer(db, this.#store.dialect, digest);
     if (bearer === undefined || this.endOf(kind, bearer) <= Date.now()) return undefined;
-    return { kind, digest, user: bearer.user, created: bearer.created, expires: bearer.expires };
+    return { kind, digest, user: bearer.user, created: bearer.created, expires: bearer.expires, key: bearer.key };
   }
 
   /** Halts with 401 unless the caller is signed in. A write asks this, since the guard's answer may be out of date. */
@@ -119,13 +135,20 @@ export class Callers {
     return caller;
   }
 
+  /** The same for what a user does to their own account. It halts with 403 for an API key. */
+  async confirmOwner(db: Db, ctx: Context): Promise<Caller> {
+    const caller = await this.confirm(db, ctx);
+    refuseKey(caller);
+    return caller;
+  }
+
   /** When a token ends. The absolute lifetime is applied at each use, so a shorter setting reaches existing tokens. */
   endOf(kind: TokenKind, { created, expires }: Pick<Bearer, "created" | "expires">): number {
     return Math.min(expires, created + this.lifetimes[kind]);
   }
 
   /** Makes a token. `expire` is the number of seconds that the client has asked for. */
-  async issue(db: Db, ctx: Context, user: Pick<User, "id">, kind: TokenKind, expire?: number): Promise<string> {
+  async issue(db: Db, ctx: Context, user: Pick<User, "id">, kind: SessionKind, expire?: number): Promise<string> {
     const token = newToken();
     const created = Date.now();
     await insertToken(db, {
@@ -155,15 +178,20 @@ export class Callers {
     return this.endOf(kind, { created, expires: Date.now() + seconds * 1000 });
   }
 
-  /** Starts a session's idle time again. If the write fails, the page is still served and the next one tries again. */
+  /** Starts a session's idle time again. */
   async #renew(caller: Caller): Promise<void> {
     const { digest, created, expires } = caller;
     const renewed = this.#expiryFor("cookie", created);
     const step = Math.min(RENEW_EVERY, ((this.#settings.session?.idleLifetime ?? 0) * 1000) / 10);
     const isLast = renewed === created + this.lifetimes.cookie;
-    if (renewed - expires < (isLast ? 1 : step) || this.#renewing.has(digest)) return;
-    this.#renewing.add(digest);
-    const done = (): boolean => this.#renewing.delete(digest);
-    await within(RENEW_WAIT, this.#store.write((db) => extendToken(db, digest, renewed)).then(done, done));
+    if (renewed - expires >= (isLast ? 1 : step)) await this.#record(caller, (db) => extendToken(db, digest, renewed));
+  }
+
+  /** If the write fails, the request is still served and the next one tries again. */
+  async #record({ digest }: Caller, write: (db: Db) => Promise<void>): Promise<void> {
+    if (this.#recording.has(digest)) return;
+    this.#recording.add(digest);
+    const done = (): boolean => this.#recording.delete(digest);
+    await within(RENEW_WAIT, this.#store.write(write).then(done, done));
   }
 }

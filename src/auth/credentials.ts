@@ -43,7 +43,7 @@ export async function verifyPassword<T>(
   await throttle.check();
   return service.hashFor(ctx, async () => {
     await throttle.check();
-    const stored = (await store.read((db) => findAccount(db, claim)))?.hash;
+    const stored = (await store.readApart((db) => findAccount(db, claim)))?.hash;
     const hash = await hashIfRight(stored);
     return throttle.write(async (db, count): Promise<Verdict<T>> => {
       const account = await findAnyAccount(db, claim);

@@ -3,7 +3,7 @@ import type { User } from "./principal.ts";
 
 type Named = Pick<User, "id" | "login">;
 
-/** Something that has happened, for an audit log. It never holds a password, a token or a code. */
+/** Something that has happened, for an audit log. It never holds a password, a token, a key or a code. */
 export interface AuthEvent {
   readonly type:
     | "signIn"
@@ -18,6 +18,8 @@ export interface AuthEvent {
     | "passwordCheckFailed"
     | "passwordRestored"
     | "restoreFailed"
+    | "keyCreated"
+    | "keyEnded"
     | "throttled"
     | "userUpdated"
     | "userDisabled"
@@ -35,18 +37,21 @@ export interface AuthEvent {
   readonly actor?: Named;
   /** The id of the group that it is about. */
   readonly group?: number;
+  /** The id of the API key that it is about, or that the actor used. */
+  readonly keyId?: string;
 }
 
 export interface Subjects {
   user?: Named | undefined;
-  actor?: Named | undefined;
+  actor?: (Named & { keyId?: string }) | undefined;
   group?: number;
+  keyId?: string;
 }
 
 export function eventOf(
   ctx: Context | undefined,
   type: AuthEvent["type"],
-  { user, actor, group }: Subjects,
+  { user, actor, group, keyId = actor?.keyId }: Subjects,
 ): AuthEvent {
   return {
     type,
@@ -56,5 +61,6 @@ export function eventOf(
     ...(user && { user: { id: user.id, login: user.login } }),
     ...(actor && { actor: { id: actor.id, login: actor.login } }),
     ...(group !== undefined && { group }),
+    ...(keyId !== undefined && { keyId }),
   };
 }

@@ -5,7 +5,7 @@ import { cacheByDefault, varyResponseBy } from "../http/caching.ts";
 import { traitsOf } from "../http/methods.ts";
 import type { Context, Docs } from "../index.ts";
 import { redirectToSignIn, secureName } from "./browser.ts";
-import { type Callers, challengeFor, named, requirePermissions } from "./callers.ts";
+import { type Callers, challengeFor, NOT_BY_KEY, named, refuseKey, requirePermissions } from "./callers.ts";
 import type { SessionSettings } from "./options.ts";
 import { type Certain, type Principal, principalOf } from "./principal.ts";
 import { refuse } from "./problems.ts";
@@ -37,7 +37,7 @@ type CommonTo<N> = (N extends unknown ? (name: AllOf<N extends string ? [N] : N>
   ? Name
   : never;
 
-/** `ctx.principal` where one of these needs was met. */
+/** `ctx.principal` where one of these needs was met. A declaration file must be able to name it. */
 export type PrincipalFor<N> = Principal<CommonTo<N>> | (false extends N ? true : never);
 
 type Rule = readonly string[] | false;
@@ -79,11 +79,12 @@ function docsOf(
   method: string,
   rule: Rule | undefined,
   session: SessionSettings | undefined,
-  redirects: boolean,
+  { redirects, admitsKeys }: { redirects: boolean; admitsKeys: boolean },
 ): Docs {
   const refusals = [
     rule === undefined && "Nobody may use this method.",
     rule && rule.length > 0 && `The user lacks ${named(rule)}.`,
+    !admitsKeys && NOT_BY_KEY,
     session && !traitsOf(method).safe && "A page on another origin sent the request with the session cookie.",
   ].filter(Boolean);
   const responses: Record<number, string> = { 503: DATABASE_BUSY };
@@ -97,6 +98,7 @@ export function makeGuard(
   callers: Callers,
   session: SessionSettings | undefined,
   needs: readonly unknown[],
+  { admitsKeys } = { admitsKeys: true },
 ): Guard<Principal | true> {
   const rules = readNeeds(needs);
   const ruleFor = (method: string): Rule | undefined => rules[method] ?? rules.otherwise;
@@ -113,20 +115,23 @@ export function makeGuard(
     cacheByDefault(response, caller.kind === "cookie" ? "no-store" : "private");
     if (rule === undefined) refuse(403, `Nobody may use ${request.method} here, since the guard has no rule for it.`);
     if (rule !== false) requirePermissions(caller, rule);
-    return principalOf(caller.user);
+    if (!admitsKeys) refuseKey(caller);
+    return principalOf(caller.user, caller.key?.id);
   }
 
   const describe = (redirects: boolean): Docs => ({
     headers: { "Cache-Control": "How the response may be cached. By default, no shared cache may keep a user's." },
     security: session && securityOf(session),
-    ...Object.fromEntries(METHODS.map((method) => [method, docsOf(method, ruleFor(method), session, redirects)])),
+    ...Object.fromEntries(
+      METHODS.map((method) => [method, docsOf(method, ruleFor(method), session, { redirects, admitsKeys })]),
+    ),
   });
   const signInPage = session?.signInPage;
   if (signInPage === undefined) return Object.assign(admit, { docs: describe(false) });
 
   const guard = async (ctx: Context): Promise<Principal | true | string> => {
     const answer = await admit(ctx);
-    if (typeof answer !== "string" || callers.credentialOf(ctx)?.kind === "token") return answer;
+    if (typeof answer !== "string" || (callers.credentialOf(ctx)?.kind ?? "cookie") !== "cookie") return answer;
     varyResponseBy(ctx.response, "Accept");
     redirectToSignIn(ctx, signInPage);
     return answer;

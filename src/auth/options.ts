@@ -17,7 +17,7 @@ import {
   refine,
   text,
 } from "./schema.ts";
-import { LONGEST_SECRET } from "./shapes.ts";
+import { DAY, LONGEST_SECRET, Seconds } from "./shapes.ts";
 
 /** A single-use code that the app must deliver to the user. */
 export interface CodeMessage {
@@ -87,8 +87,6 @@ export interface AuthOptions<Database = unknown> {
   };
 }
 
-const DAY = 86_400;
-const Seconds = integer(1, 36_500 * DAY);
 const Count = integer(1);
 
 const ThrottleRules = object(

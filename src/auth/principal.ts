@@ -20,6 +20,8 @@ declare const CHECKED: unique symbol;
  * @example function publish(editor: Principal<"notes-write" | "notes-publish">, note: Note): void {}
  */
 export interface Principal<Checked extends string = never> extends User {
+  /** The id of the API key that the request was made with, if any. `permissions` is then only those of the key. */
+  readonly keyId?: string;
   /** It exists only in the type. */
   readonly [CHECKED]: (permission: Checked) => void;
   /** Whether the user has this permission, or has `admin`. If so, TypeScript adds it to the principal's type. */
@@ -51,6 +53,6 @@ const METHODS = {
   },
 };
 
-export function principalOf(user: User): Principal {
-  return Object.assign(Object.create(METHODS), user);
+export function principalOf(user: User, keyId: string | undefined): Principal {
+  return Object.assign(Object.create(METHODS), user, keyId !== undefined && { keyId });
 }

@@ -24,13 +24,9 @@ export function unavailable(message: string, cause?: Error): never {
   throw Object.assign(new HttpProblem(503, message, { "retry-after": "5" }), cause && { cause });
 }
 
-/** It says nothing of the login, so a form may show it beside the code. */
-export function refuseCode(message: string): never {
-  throw Object.assign(new HttpProblem(401, message), { field: "code" });
-}
-
-export function refuseLogin(message: string): never {
-  throw Object.assign(new HttpProblem(409, message), { field: "login" });
+/** For a form, which shows the message beside that field. */
+export function refuseFor(field: string, status: number, message: string): never {
+  throw Object.assign(new HttpProblem(status, message), { field });
 }
 
 const Unfit = problemType({ status: 422, type: "about:blank", title: reasonPhrase(422) });

@@ -1,5 +1,5 @@
 // The rule that no one reaches above what they hold.
-import { named } from "./callers.ts";
+import { type Caller, named, refuseKey } from "./callers.ts";
 import { missingPermissions, type User } from "./principal.ts";
 import { refuse } from "./problems.ts";
 import { effectivePermissionsOf } from "./store/effective-permissions.ts";
@@ -20,4 +20,9 @@ export async function checkUserGrants(db: Db, caller: User, { permissions, group
 /** Halts with 403 unless the caller holds all that is held by those whom they are changing. It does not say what. */
 export function checkReach(caller: User, held: readonly string[]): void {
   if (missingPermissions(caller, held).length > 0) refuse(403, "That user or group has a permission that you lack.");
+}
+
+/** Halts with 403 if an API key would change its own user, who is among these. */
+export function checkNotOwn(caller: Caller, users: readonly number[]): void {
+  if (users.includes(caller.user.id)) refuseKey(caller);
 }

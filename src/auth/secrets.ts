@@ -11,6 +11,15 @@ export function newToken(): string {
   return `pm_${randomBytes(32).toString("base64url")}`;
 }
 
+export function newKey(): string {
+  return `pm_key_${randomBytes(32).toString("base64url")}`;
+}
+
+/** A token may start as a key does, by chance, but is shorter. */
+export function bearerKindOf(token: string): "key" | "token" {
+  return token.length === 50 && token.startsWith("pm_key_") ? "key" : "token";
+}
+
 /** The kinds are hashed apart, so a cookie's value does not work as a bearer token, nor the reverse. */
 export function digestOfToken(kind: TokenKind, token: string): string {
   return kind === "token" ? digestOf(token) : digestOf(kind, token);

@@ -8,16 +8,16 @@ import { HashQueue } from "./hash-queue.ts";
 import type { PasswordOwner, Settings } from "./options.ts";
 import { hashPassword } from "./passwords.ts";
 import { ADMIN, type Principal } from "./principal.ts";
-import { refuse, refuseField, refuseLogin, unavailable } from "./problems.ts";
+import { refuse, refuseField, refuseFor, unavailable } from "./problems.ts";
 import { adminExists } from "./store/effective-permissions.ts";
 import { BusyError, type ConstraintError } from "./store/errors.ts";
 import { Store } from "./store/store.ts";
 import type { Db } from "./store/tables.ts";
 
 /** This serves `createUser` too, so that an app's own resource that calls it answers as our routes do. */
-function refuseFor(error: ConstraintError | BusyError): never {
+function refuseStoreError(error: ConstraintError | BusyError): never {
   if (error instanceof BusyError) unavailable("The database is busy. Try again in a few seconds.", error);
-  if (error.constraint === "uniqueLogin") refuseLogin(error.message);
+  if (error.constraint === "uniqueLogin") refuseFor("login", 409, error.message);
   return refuse(error.constraint === "knownId" ? 422 : 409, error.message);
 }
 
@@ -30,13 +30,18 @@ export class Service {
 
   constructor(settings: Settings) {
     this.settings = settings;
-    this.store = new Store(settings.db, refuseFor);
+    this.store = new Store(settings.db, refuseStoreError);
     this.callers = new Callers(this.store, settings);
     this.#hashing = new HashQueue(settings.hashConcurrency);
   }
 
   require(...needs: unknown[]): Guard {
     return makeGuard(this.callers, this.settings.session, needs) as Guard<Principal>;
+  }
+
+  /** A guard for what a user does to their own account, which an API key may not. */
+  requireOwner(): Guard {
+    return makeGuard(this.callers, this.settings.session, [], { admitsKeys: false }) as Guard<Principal>;
   }
 
   /** Every use of scrypt runs under this. Never wait for it inside a write, which would hold all other writes up. */

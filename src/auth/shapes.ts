@@ -43,6 +43,9 @@ export function password(shortest: number): Schema<string> {
 export const ClaimedLogin = text(0, LONGEST_SECRET);
 export const ClaimedSecret = password(0);
 
+export const DAY = 86_400;
+export const Seconds = integer(1, 36_500 * DAY);
+
 export const SessionId = text(1, 100);
 export const Paging = object({ page: optional(integer(1), 1), size: optional(integer(1, 1000), 20) });
 

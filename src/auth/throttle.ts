@@ -75,7 +75,7 @@ export class Throttle {
 
   /** Halts with 429 if a bucket is full. It counts nothing. */
   async check(): Promise<void> {
-    await this.#reporting(this.#service.store.read((db) => this.#admit(db)));
+    await this.#reporting(this.#service.store.readApart((db) => this.#admit(db)));
   }
 
   /** Checks again inside a write. There, `work` may call `count` to count this try. */

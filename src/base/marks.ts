@@ -11,3 +11,9 @@ export const ADMITS_VISITORS: unique symbol = Symbol.for("pointsman.optionalAuth
 
 /** On `ctx.response`: which guard of each `anyAuth` admitted the request. Two guards' principals may have the same id. */
 export const ADMITTED_BY: unique symbol = Symbol.for("pointsman.admittedBy");
+
+/** On `ctx.response`: where a browser that a guard has refused can sign in, and then come back. */
+export const SIGN_IN_URL: unique symbol = Symbol.for("pointsman.signInUrl");
+
+/** On a resource of ours that is left out where the app has a route of its own with the same path. */
+export const GIVES_WAY: unique symbol = Symbol.for("pointsman.givesWay");

@@ -34,6 +34,44 @@ onEachDatabase((empty) => {
     expect(await act("signIn", ADMIN, { from: "192.0.2.2" })).toEqual({ ok: true, user, next: "/" });
   });
 
+  test("changePassword keeps this browser signed in, ends the others, and names the field at fault", async () => {
+    const { act, browser, admin, signin } = await start();
+    const [here, there, key] = [await browser(), await browser(), await admin.makeKey()];
+    const change = { current: PASSWORD, password: NEXT };
+    expect([
+      await act("changePassword", change),
+      await act("changePassword", change, { token: key.key }),
+      await here.act("changePassword", change, { headers: ELSEWHERE }),
+      await here.act("changePassword", { ...change, current: "wrong" }),
+      await here.act("changePassword", { ...change, password: "short" }),
+      await here.act("changePassword", change),
+    ]).toMatchObject([
+      { status: 401 },
+      { status: 403 },
+      { status: 403 },
+      { status: 403, field: "current" },
+      { status: 422, field: "password" },
+      { ok: true },
+    ]);
+    const answers = [...[here, there, key].map(({ call }) => call("GET token")), signin("admin", NEXT)];
+    expect(await Promise.all(answers.map(statusOf))).toEqual([200, 401, 401, 200]);
+  });
+
+  test("no action lets a key manage its account", async () => {
+    const { act, call, admin } = await start();
+    const { key: token } = await admin.makeKey(["admin"]);
+    const [{ id }] = (await admin.call("GET sessions")).json.items;
+    for (const [name, input] of [
+      ["signOut", {}],
+      ["signOut", { all: true }],
+      ["endSession", id],
+      ["listSessions", {}],
+    ]) {
+      expect((await act(name, input, { token })).status, name).toBe(403);
+    }
+    expect(await statusOf(call("GET token", undefined, { token }))).toBe(200);
+  });
+
   test("signIn takes an emergency code, once", async () => {
     const { act, admin } = await start();
     const [code] = (await admin.call("POST codes", { password: PASSWORD })).json.codes;
@@ -199,4 +237,15 @@ test("a programmer's mistake throws, and says how to fix it", async () => {
   await expect(auth.signIn(ADMIN)).rejects.toThrow("auth.signIn: Give ctx as the first argument.");
   expect(await statusOf(call("POST /do/signIn", "admin"))).toBe(500);
   expect(errors).toMatchObject([{ message: "auth.signIn: Give an object as the second argument." }]);
+});
+
+test.each([
+  ["", "/sign-up?a=1"],
+  ["?next=/notes%3Fpage%3D2", "/sign-up?a=1&next=%2Fnotes%3Fpage%3D2"],
+  ["?next=//elsewhere.example", "/sign-up?a=1"],
+])("withNext carries %j on only if it leads to this site", async (query, expected) => {
+  const { call, errors } = await serveSite(":memory:");
+  expect((await call(`POST /do/withNext${query}`, "/sign-up?a=1")).json).toBe(expected);
+  await call(`POST /do/withNext${query}`, "https://elsewhere.example/");
+  expect(errors).toMatchObject([{ message: expect.stringContaining("Give a path on this site") }]);
 });

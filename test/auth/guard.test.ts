@@ -105,9 +105,14 @@ test.each([
   expect(() => createAuth({ db: connect(":memory:") }).require(...needs)).toThrow(message);
 });
 
-test("the principal's type carries the permissions that were checked", async () => {
+test("the principal's type carries the permissions that were checked, and the routes' type their calls", async () => {
   const flags = "--ignoreConfig --noEmit --strict --skipLibCheck --allowImportingTsExtensions --types node";
   const target = "--module nodenext --target es2023 --lib es2024";
-  const tsc = ["node_modules/typescript/bin/tsc", ...`${flags} ${target}`.split(" "), "test/auth/types.ts"];
+  const tsc = [
+    "node_modules/typescript/bin/tsc",
+    ...`${flags} ${target}`.split(" "),
+    "test/auth/types.ts",
+    "test/auth/calls.ts",
+  ];
   expect(await run(process.execPath, tsc)).toMatchObject({ stdout: "", code: 0 });
 });

@@ -35,18 +35,14 @@ test("every route is described, with its schemas and who may use it", async () =
   const operations = Object.values(paths).flatMap((path) => Object.values(path).filter((item) => item.operationId));
   const access = Object.fromEntries(operations.map((operation) => [operation.operationId, accessOf(operation)]));
   expect(warnings).toEqual([]);
-  expect(operations).toHaveLength(28);
+  expect(operations).toHaveLength(32);
   expect(Object.fromEntries(Object.entries(access).filter(([, who]) => who !== "token 401 403"))).toEqual({
     requestCode: "",
     signin: "401",
     signinWithCode: "401",
     restore: "401",
     restoreById: "401",
-    touch: "token 401",
-    signout: "token 401",
-    signoutAll: "token 401",
-    listSessions: "token 401",
-    endSession: "token 401",
+    startSession: "",
     getTokenUser: "token 401",
   });
   expect(schemas.Signin.required).toEqual(["login", "password"]);

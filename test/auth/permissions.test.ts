@@ -11,6 +11,7 @@ import {
 } from "./support.ts";
 
 const MANAGER = ["auth-register", "auth-update", "auth-delete", "auth-single-codes", "mine"];
+const BEARERS = ["token", "key"];
 const NEWCOMER = { login: "new", password: PASSWORD, email: "new@example.com" };
 
 onEachDatabase((empty) => {
@@ -26,74 +27,109 @@ onEachDatabase((empty) => {
     expect(await everything()).toEqual(before);
   }
 
-  test.each(["theirs", "admin"])(
-    "nobody grants %j without holding it: directly, by a group or by a parent",
-    async (name) => {
+  /** A caller who holds just MANAGER. The user of a key holds all that there is. */
+  async function managerOf(site, by) {
+    if (by === "token") return site.user("manager", MANAGER);
+    const { id, makeKey } = await site.user("manager", ["admin"]);
+    return { id, call: (await makeKey(MANAGER)).call };
+  }
+
+  test.each(
+    BEARERS.flatMap((by) => [
+      ["theirs", by],
+      ["admin", by],
+    ]),
+  )("nobody grants %j without holding it: directly, by a group or by a parent (%s)", async (name, by) => {
+    const site = await start();
+    const manager = await managerOf(site, by);
+    const plain = await site.user("plain");
+    const high = await site.group({ permissions: [name] });
+    const heir = await site.group({ parent: high });
+    const low = await site.group({ permissions: ["mine"] });
+
+    const toUsers = [{ permissions: ["mine", name] }, { groups: [low, high] }, { groups: [heir] }].flatMap((grant) => [
+      ["POST signup", { ...NEWCOMER, ...grant }],
+      [`PUT user/${plain.id}`, { ...NEWCOMER, ...grant }],
+      [`PATCH user/${plain.id}`, grant],
+      [`PATCH user/${manager.id}`, grant],
+    ]);
+    const toGroups = [{ permissions: [name] }, { parent: high }, { parent: heir }].flatMap((grant) => [
+      ["POST group", { name: "new", ...grant }],
+      [`PUT group/${low}`, { name: "new", ...grant }],
+      [`PATCH group/${low}`, grant],
+    ]);
+    await refuses(site, manager, 403, [...toUsers, ...toGroups, [`PATCH group/${heir}`, { users: [manager.id] }]]);
+
+    expect(await statusOf(manager.call(`PATCH user/${plain.id}`, { permissions: ["mine"], groups: [low] }))).toBe(200);
+    expect(await statusOf(manager.call("POST group", { name: "new", parent: low, users: [plain.id] }))).toBe(201);
+  });
+
+  test.each(BEARERS)(
+    "no %s changes, deletes or gets codes for a user or group that holds what it lacks",
+    async (by) => {
       const site = await start();
-      const manager = await site.user("manager", MANAGER);
-      const plain = await site.user("plain");
-      const high = await site.group({ permissions: [name] });
+      const manager = await managerOf(site, by);
+      const high = await site.group({ permissions: ["theirs"] });
       const heir = await site.group({ parent: high });
-      const low = await site.group({ permissions: ["mine"] });
-
-      const toUsers = [{ permissions: ["mine", name] }, { groups: [low, high] }, { groups: [heir] }].flatMap(
-        (grant) => [
-          ["POST signup", { ...NEWCOMER, ...grant }],
-          [`PUT user/${plain.id}`, { ...NEWCOMER, ...grant }],
-          [`PATCH user/${plain.id}`, grant],
-          [`PATCH user/${manager.id}`, grant],
-        ],
-      );
-      const toGroups = [{ permissions: [name] }, { parent: high }, { parent: heir }].flatMap((grant) => [
-        ["POST group", { name: "new", ...grant }],
-        [`PUT group/${low}`, { name: "new", ...grant }],
-        [`PATCH group/${low}`, grant],
+      const users = [site.admin, await site.user("direct", ["theirs"]), await site.user("member", [], [heir])];
+      await refuses(site, manager, 403, [
+        ...users.flatMap(({ id }) => [
+          [`PATCH user/${id}`, { password: "taken over" }],
+          [`PATCH user/${id}`, { email: "mine@example.com", permissions: [], groups: [] }],
+          [`PUT user/${id}`, NEWCOMER],
+          [`DELETE user/${id}`],
+          [`POST codes/${id}`],
+        ]),
+        ...[high, heir].flatMap((id) => [
+          [`PATCH group/${id}`, { permissions: [], parent: null, users: [] }],
+          [`PUT group/${id}`, { name: "emptied" }],
+          [`DELETE group/${id}`],
+        ]),
       ]);
-      await refuses(site, manager, 403, [...toUsers, ...toGroups, [`PATCH group/${heir}`, { users: [manager.id] }]]);
-
-      expect(await statusOf(manager.call(`PATCH user/${plain.id}`, { permissions: ["mine"], groups: [low] }))).toBe(
-        200,
-      );
-      expect(await statusOf(manager.call("POST group", { name: "new", parent: low, users: [plain.id] }))).toBe(201);
+      expect(await statusOf(site.signin("direct"))).toBe(200);
     },
   );
 
-  test("nobody changes, deletes or gets codes for a user or group that holds what they lack", async () => {
-    const site = await start();
-    const manager = await site.user("manager", MANAGER);
-    const high = await site.group({ permissions: ["theirs"] });
-    const heir = await site.group({ parent: high });
-    const users = [site.admin, await site.user("direct", ["theirs"]), await site.user("member", [], [heir])];
-    await refuses(site, manager, 403, [
-      ...users.flatMap(({ id }) => [
-        [`PATCH user/${id}`, { password: "taken over" }],
-        [`PATCH user/${id}`, { email: "mine@example.com", permissions: [], groups: [] }],
-        [`PUT user/${id}`, NEWCOMER],
-        [`DELETE user/${id}`],
-        [`POST codes/${id}`],
-      ]),
-      ...[high, heir].flatMap((id) => [
-        [`PATCH group/${id}`, { permissions: [], parent: null, users: [] }],
-        [`PUT group/${id}`, { name: "emptied" }],
-        [`DELETE group/${id}`],
-      ]),
-    ]);
-    expect(await statusOf(site.signin("direct"))).toBe(200);
-  });
+  test.each(BEARERS)(
+    "nor by way of a group that holds nothing: not its members, and not its children (%s)",
+    async (by) => {
+      const site = await start();
+      const manager = await managerOf(site, by);
+      const plain = await site.user("plain");
+      const withAdmin = await site.group({ users: [1] });
+      const parent = await site.group();
+      await site.group({ parent, permissions: ["theirs"] });
+      await refuses(site, manager, 403, [
+        ["POST group", { name: "new", users: [1] }],
+        [`PATCH group/${withAdmin}`, { users: [] }],
+        [`DELETE group/${withAdmin}`],
+        [`DELETE group/${parent}`],
+      ]);
+      expect(await statusOf(manager.call(`PATCH group/${withAdmin}`, { name: "a", users: [1, plain.id] }))).toBe(200);
+    },
+  );
 
-  test("nor by way of a group that holds nothing: not its members, and not its children", async () => {
+  test("a key cannot manage its own account, though it has every permission", async () => {
     const site = await start();
-    const manager = await site.user("manager", MANAGER);
-    const withAdmin = await site.group({ users: [1] });
-    const parent = await site.group();
-    await site.group({ parent, permissions: ["theirs"] });
-    await refuses(site, manager, 403, [
-      ["POST group", { name: "new", users: [1] }],
-      [`PATCH group/${withAdmin}`, { users: [] }],
-      [`DELETE group/${withAdmin}`],
-      [`DELETE group/${parent}`],
+    const { makeKey, call } = await site.user("owner", ["admin"]);
+    const key = await makeKey(["admin"]);
+    const [joined, other] = [await site.group({ users: [2] }), await site.group()];
+    const [session] = (await call("GET sessions")).json.items;
+    await refuses(site, key, 403, [
+      ...["GET keys", `DELETE keys/${key.id}`, "GET sessions", `DELETE sessions/${session.id}`].map((line) => [line]),
+      ...["POST touch", "POST signout", "POST signout/all", "POST codes/2", "DELETE user/2"].map((line) => [line]),
+      ["POST keys", { name: "another", password: PASSWORD }],
+      ["POST password", { current: PASSWORD, password: "taken over" }],
+      ["POST codes", { password: PASSWORD }],
+      ["PATCH user/2", { password: "taken over" }],
+      ["PATCH user/2", { email: "thief@example.com" }],
+      ["PUT user/2", NEWCOMER],
+      ["POST group", { name: "new", users: [2] }],
+      [`PATCH group/${other}`, { users: [2] }],
+      [`PATCH group/${joined}`, { users: [] }],
+      [`DELETE group/${joined}`],
     ]);
-    expect(await statusOf(manager.call(`PATCH group/${withAdmin}`, { name: "a", users: [1, manager.id] }))).toBe(200);
+    expect([await statusOf(call("GET token")), await statusOf(key.call("PATCH user/1", {}))]).toEqual([200, 200]);
   });
 
   test("the last admin cannot be removed, however they hold it", async () => {

@@ -1,7 +1,18 @@
 import { createApp, postProcess, resource } from "pointsman";
 import { openapi } from "pointsman/openapi";
 import { expect, test } from "vitest";
-import { onEachDatabase, PASSWORD, rowsOf, serveWithAdmin, statusOf, stopClock, tally, times } from "./support.ts";
+import { callEveryRoute } from "./calls.ts";
+import {
+  onEachDatabase,
+  PASSWORD,
+  rowsOf,
+  serveAuth,
+  serveWithAdmin,
+  statusOf,
+  stopClock,
+  tally,
+  times,
+} from "./support.ts";
 
 const NEWCOMER = { login: "new", password: PASSWORD, email: "new@example.com" };
 
@@ -329,16 +340,11 @@ onEachDatabase((empty) => {
     expect((await admin.call("GET group/1")).json.users).toEqual(ids);
     expect((await admin.call("PATCH group/1", { users: [2400] })).json.users).toEqual([2400]);
   });
+});
 
-  test("the app's defaults neither close the open routes, nor cache them, nor deadlock them", async () => {
-    const defaults = {
-      isAuthorized: false,
-      cacheControl: "public, max-age=60",
-      transaction: () => Promise.reject(new Error("The app's own transaction ran.")),
-    };
-    const { admin, codeFrom } = await start({ app: { defaults } });
-    await codeFrom("POST restore/1");
-    expect((await admin.call("GET token")).headers["cache-control"]).toBe("no-store");
-    expect(await statusOf(admin.call("PATCH user/1", {}))).toBe(200);
-  });
+test("the client calls every route, and gets what the routes' type says", async () => {
+  const { auth } = await serveAuth(":memory:", { session: {} });
+  await auth.createUser({ login: "admin", password: PASSWORD, permissions: ["admin"] });
+  const routes = Object.keys(auth.routes).map((route) => `/auth${route}`);
+  expect(await callEveryRoute(auth, "admin", PASSWORD)).toEqual(new Set(routes));
 });

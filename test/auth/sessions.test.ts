@@ -122,6 +122,24 @@ onEachDatabase((empty) => {
     expect(await statusOf(call("GET token"))).toBe(401);
   });
 
+  test("POST session sets the cookie, gives no token, ends the old session, and refuses other origins", async () => {
+    const { call } = await serveSite(await empty(), { session: { trustedOrigins: ["https://app.example.com"] } });
+    const begin = (headers, password = PASSWORD) => call("POST session", { login: "admin", password }, { headers });
+    const first = await begin();
+    expect(first).toMatchObject({ status: 204, headers: { "cache-control": "no-store" } });
+    expect(first.headers["set-cookie"]).toEqual([expect.stringMatching(/^pm_session=.*HttpOnly/)]);
+    const second = await begin({ ...ELSEWHERE, origin: "https://app.example.com", cookie: cookieIn(first) });
+    const use = (answer) => statusOf(call("GET token", undefined, { headers: { cookie: cookieIn(answer) } }));
+    expect([await use(first), await use(second)]).toEqual([401, 200]);
+    const refused = [await begin(ELSEWHERE), await begin({}, "wrong")];
+    expect(refused.map((answer) => [answer.status, cookieIn(answer)])).toEqual([
+      [403, undefined],
+      [401, undefined],
+    ]);
+    const { call: withoutSessions } = await serveAuth(await empty());
+    expect(await statusOf(withoutSessions("POST session", { login: "admin", password: PASSWORD }))).toBe(501);
+  });
+
   test("GET's guard is asked by updated inside the app's transaction on the same connection", async () => {
     const note = (auth) =>
       resource({

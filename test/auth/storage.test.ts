@@ -26,7 +26,9 @@ onEachDatabase((empty, kind) => {
       times(4, () => createAuth({ db: connect(place), scryptCost: 4 }).createFirstUser(first)),
     );
     expect(users.filter(Boolean)).toEqual([{ id: 1, login: "admin", email: null, permissions: [], groups: [] }]);
-    expect(await rowsOf(connect(place), "select * from auth_migrations")).toEqual([{ version: 1 }, { version: 2 }]);
+    expect(await rowsOf(connect(place), "select * from auth_migrations")).toEqual(
+      [1, 2, 3].map((version) => ({ version })),
+    );
   });
 
   test("a newer schema is refused: at the start, and by the writes of a process that is already running", async () => {
@@ -126,6 +128,32 @@ onEachDatabase((empty, kind) => {
     expect(new Set(items.map(({ id }) => id)).size).toBe(2);
     await call("PATCH user/2", { permissions: ["admin"] }, (await signin("admin", password)).json);
     expect(await statusOf(call("POST signin/code", { login: "Zoë", code: emergencyCodes[1] }))).toBe(401);
+  });
+
+  test.each([1, 2])("a database of version %i takes keys, and keeps every row that it had", async (version) => {
+    const { place, db, password, token } = await filled(version);
+    const tables = "users groups members user_permissions group_permissions tokens codes throttles".split(" ");
+    const everything = () =>
+      Promise.all(tables.map((table) => rowsOf(db, `select * from auth_${table} order by 1, 2`)));
+    const before = await everything();
+    const { auth, call } = await serveAuth(place);
+    await auth.migrate();
+    expect(await everything()).toMatchObject(before);
+    const { key } = (await call("POST keys", { name: "ci", password, permissions: ["notes-write"] }, { token })).json;
+    expect((await call("GET /notes", undefined, { token: key })).json.login).toBe("Zoë");
+  });
+
+  test("a filled database of the third version still works", async () => {
+    const { place, password, token, cookie, key, expiringKey } = await filled(3);
+    const { call, signin } = await serveAuth(place, { session: {} });
+    expect((await call("GET keys", undefined, { headers: { cookie } })).json.items).toMatchObject([
+      { name: "for a day", permissions: [], expires: expect.any(String), lastUsed: null },
+      { name: "Zoë's script", permissions: ["notes-write"], expires: null, lastUsed: expect.any(String) },
+    ]);
+    const read = (each) => statusOf(call("GET /notes", undefined, { token: each }));
+    expect([await read(token), await read(key), await read(expiringKey)]).toEqual([200, 200, 403]);
+    await call("PATCH group/1", { permissions: [] }, (await signin("admin", password)).json);
+    expect(await read(key)).toBe(403);
   });
 
   test("a filled database of the second version still works", async () => {

@@ -96,7 +96,15 @@ export async function serveAuth(place, { routes = () => ({}), app, kysely, bigin
     const email = `${login}@example.com`;
     const { id } = await auth.createUser({ login, password: PASSWORD, email, permissions, groups });
     const { token } = (await signin(login)).json;
-    return { id, login, email, token, call: (line, json, more) => call(line, json, { token, ...more }) };
+    const calling = (bearer) => (line, json, more) => call(line, json, { token: bearer, ...more });
+    /** Makes an API key. Its `call` sends that. */
+    async function makeKey(granted, more) {
+      const draft = { name: "script", password: PASSWORD, permissions: granted, ...more };
+      const made = await call("POST keys", draft, { token });
+      expect(made.status).toBe(201);
+      return { ...made.json, call: calling(made.json.key) };
+    }
+    return { id, login, email, token, call: calling(token), makeKey };
   }
 
   /** Asks for a code, and gives the one that is sent. */

@@ -2,7 +2,7 @@
 import type { Context } from "../../index.ts";
 import { nameOf, verifyCode } from "../credentials.ts";
 import type { CodeMessage } from "../options.ts";
-import { refuse, refuseCode } from "../problems.ts";
+import { refuse, refuseFor } from "../problems.ts";
 import type { Service } from "../service.ts";
 import { issueCodes } from "../store/codes.ts";
 import type { Db } from "../store/tables.ts";
@@ -58,7 +58,8 @@ export async function restore(
     const verdict = await verifyCode(service, ctx, { ...userRef, code, purposes: ["restore"] }, onSuccess);
     if (verdict.isRight) return verdict.account;
     service.emit(ctx, "restoreFailed", { user: verdict.account });
-    return refuseCode(WRONG_CODE);
+    // It says nothing of the login, so a form may show it beside the code.
+    return refuseFor("code", 401, WRONG_CODE);
   }
 
   // The code is tried twice: first so that a stranger gets no hashing done, and then in the write that spends it.

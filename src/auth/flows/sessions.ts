@@ -1,15 +1,15 @@
 // Signing in and out. The routes and the actions both come here, so they cannot differ in their rules.
 import type { Context } from "../../index.ts";
 import { setCookie } from "../browser.ts";
-import type { Caller } from "../callers.ts";
+import { refuseKey } from "../callers.ts";
 import { verifyCode, verifyPassword } from "../credentials.ts";
 import type { User } from "../principal.ts";
 import { refuse } from "../problems.ts";
 import type { Service } from "../service.ts";
 import { spendCode } from "../store/codes.ts";
 import type { Page } from "../store/pages.ts";
-import type { Db, TokenKind } from "../store/tables.ts";
-import { endToken, endTokens, liveTokens } from "../store/tokens.ts";
+import type { Db, SessionKind } from "../store/tables.ts";
+import { endToken, endTokens, liveTokens, pageOfTokens } from "../store/tokens.ts";
 import type { Account } from "../store/users.ts";
 
 export const WRONG_PASSWORD = "The login or the password is wrong.";
@@ -39,7 +39,7 @@ export async function signIn(
   service: Service,
   ctx: Context,
   claim: Claim,
-  kind: TokenKind,
+  kind: SessionKind,
   expire?: number,
 ): Promise<{ token: string; user: Pick<User, "id" | "login" | "email"> }> {
   const { callers } = service;
@@ -74,6 +74,7 @@ export async function signOut(service: Service, ctx: Context): Promise<void> {
   const { store, callers } = service;
   const caller = await callers.identify(ctx);
   if (caller !== undefined) {
+    refuseKey(caller);
     await store.write((db) => endToken(db, caller.digest));
     service.emit(ctx, "signOut", { user: caller.user });
   }
@@ -82,8 +83,8 @@ export async function signOut(service: Service, ctx: Context): Promise<void> {
 
 export async function signOutEverywhere(service: Service, ctx: Context): Promise<void> {
   const user = await service.store.write(async (db) => {
-    const caller = await service.callers.confirm(db, ctx);
-    await endTokens(db, caller.user.id);
+    const caller = await service.callers.confirmOwner(db, ctx);
+    await endTokens(db, caller.user.id, { keys: true });
     return caller.user;
   });
   service.emit(ctx, "signOutAll", { user });
@@ -94,7 +95,7 @@ export async function signOutEverywhere(service: Service, ctx: Context): Promise
 export async function endSession(service: Service, ctx: Context, id: string): Promise<void> {
   const { store, callers } = service;
   const { user, isCurrent } = await store.write(async (db) => {
-    const { user, digest }: Caller = await callers.confirm(db, ctx);
+    const { user, digest } = await callers.confirmOwner(db, ctx);
     const tokens = liveTokens(db, user.id, callers.lifetimes);
     const found = (await tokens.select("digest").where("id", "=", id).executeTakeFirst()) ?? refuse(404, NO_SESSION);
     await endToken(db, found.digest);
@@ -108,20 +109,16 @@ export async function endSession(service: Service, ctx: Context, id: string): Pr
 export function listSessions(
   { store, callers }: Service,
   ctx: Context,
-  { page, size }: { page: number; size: number },
+  paging: { page: number; size: number },
 ): Promise<Page<Session>> {
   return store.read(async (db) => {
-    const caller = await callers.confirm(db, ctx);
-    const tokens = liveTokens(db, caller.user.id, callers.lifetimes);
-    const { count } = await tokens.select((eb) => eb.fn.countAll().as("count")).executeTakeFirstOrThrow();
-    const pages = Math.ceil(Number(count) / size);
-    if (page > pages) return { items: [], pages };
-    const slice = tokens.selectAll().orderBy("created", "desc").orderBy("id").limit(size);
-    const items = (await slice.offset((page - 1) * size).execute()).map((row) => {
+    const caller = await callers.confirmOwner(db, ctx);
+    const { items: rows, pages } = await pageOfTokens(liveTokens(db, caller.user.id, callers.lifetimes), paging);
+    const items = rows.map((row) => {
       const created = Number(row.created);
       return {
         id: row.id,
-        kind: row.kind,
+        kind: row.kind as SessionKind,
         current: row.digest === caller.digest,
         created: new Date(created),
         expires: new Date(callers.endOf(row.kind, { created, expires: Number(row.expires) })),

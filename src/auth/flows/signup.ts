@@ -1,5 +1,5 @@
 import type { Context } from "../../index.ts";
-import { missingPermissions, type User } from "../principal.ts";
+import { principalOf, type User } from "../principal.ts";
 import { refuse } from "../problems.ts";
 import { checkUserGrants } from "../reach.ts";
 import { object, type Schema } from "../schema.ts";
@@ -41,8 +41,9 @@ async function registerOneself(service: Service, ctx: Context, { password, ...fi
 }
 
 export async function signUp(service: Service, ctx: Context, applicant: Applicant): Promise<User> {
-  const caller = (await service.callers.identify(ctx))?.user;
-  const actor = caller && missingPermissions(caller, [REGISTERS]).length === 0 ? caller : undefined;
+  const caller = await service.callers.identify(ctx);
+  const principal = caller && principalOf(caller.user, caller.key?.id);
+  const actor = principal?.has(REGISTERS) ? principal : undefined;
   const user = await (actor ? register : registerOneself)(service, ctx, applicant);
   service.emit(ctx, "signUp", { user, actor });
   return user;

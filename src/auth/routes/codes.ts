@@ -1,8 +1,9 @@
 // Single-use codes: to sign in, to restore a password, and for emergencies.
 import { type Context, type Docs, type Routes, resource } from "../../index.ts";
+import { NOT_CURRENT, withOwnPassword } from "../flows/password.ts";
 import { NO_SENDER, requestCode, restore } from "../flows/restore.ts";
 import { signIn, WRONG_CODE } from "../flows/sessions.ts";
-import { checkReach, OUT_OF_REACH } from "../reach.ts";
+import { checkNotOwn, checkReach, OUT_OF_REACH } from "../reach.ts";
 import { integer, list, object, optional, refine, type Schema, text } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { ClaimedLogin, ClaimedSecret, LONGEST_SECRET, password } from "../shapes.ts";
@@ -11,19 +12,7 @@ import { MAKES_CODES } from "../store/delegated-codes.ts";
 import { effectivePermissionsOf } from "../store/effective-permissions.ts";
 import type { Db } from "../store/tables.ts";
 import { readUsers, type UserRef } from "../store/users.ts";
-import {
-  action,
-  BUSY,
-  ById,
-  Expire,
-  general,
-  JSON_TYPE,
-  NOT_CURRENT,
-  secret,
-  THROTTLED,
-  Token,
-  withOwnPassword,
-} from "./common.ts";
+import { BUSY, ById, Expire, reply, THROTTLED, Token, writable } from "./common.ts";
 import { reread } from "./records.ts";
 
 const USUAL_COUNT = 10;
@@ -46,14 +35,10 @@ export function codeRoutes(service: Service): Routes {
   const { store, settings } = service;
   const sending = settings.sendCode === undefined ? { ...THROTTLED, 501: NO_SENDER } : THROTTLED;
   const restoration = { code: optional(ClaimedSecret), password: optional(password(settings.minPasswordLength)) };
-  const restoring = (operationId: string): Docs => ({
-    ...general,
-    POST: {
-      operationId,
-      summary: "Have a code sent, or set a new password with that code",
-      success: [204],
-      responses: { 401: WRONG_CODE, ...sending, ...BUSY },
-    },
+  const restoring = (operationId: string): Docs["POST"] => ({
+    operationId,
+    summary: "Have a code sent, or set a new password with that code",
+    responses: { 401: WRONG_CODE, ...sending, ...BUSY },
   });
 
   function restoreOrSend(ctx: Context, userRef: UserRef, { code, password }: Restoration): Promise<void> {
@@ -67,107 +52,108 @@ export function codeRoutes(service: Service): Routes {
   }
 
   const request = resource({
-    ...action,
-    docs: {
-      ...general,
-      POST: { operationId: "requestCode", summary: "Have a sign-in code sent", success: [204], responses: sending },
-    },
+    ...writable,
     isAuthorized: true,
-    input: object({ login: ClaimedLogin }, { title: "CodeRequest" }),
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => requestCode(service, ctx, { login: ctx.input.login }, "signin") },
+    POST: {
+      docs: { operationId: "requestCode", summary: "Have a sign-in code sent", responses: sending },
+      input: object({ login: ClaimedLogin }, { title: "CodeRequest" }),
+      success: [204],
+      handle: (ctx) => requestCode(service, ctx, { login: ctx.input.login }, "signin"),
+    },
   });
 
   const signin = resource({
-    ...action,
-    docs: {
-      ...general,
-      POST: {
+    ...writable,
+    isAuthorized: true,
+    POST: {
+      ...reply,
+      docs: {
         operationId: "signinWithCode",
         summary: "Get a token with a sent code or an emergency code",
-        success: [200],
         responses: { 401: WRONG_CODE, ...THROTTLED },
       },
-    },
-    isAuthorized: true,
-    input: object({ login: ClaimedLogin, code: ClaimedSecret, expire: Expire }, { title: "CodeSignin" }),
-    output: Token,
-    contentTypesAccepted: {
-      [JSON_TYPE]: async (ctx) => {
+      input: object({ login: ClaimedLogin, code: ClaimedSecret, expire: Expire }, { title: "CodeSignin" }),
+      output: Token,
+      success: [200],
+      async handle(ctx) {
         const { login, code, expire } = ctx.input;
         const { token } = await signIn(service, ctx, { login, code }, "token", expire);
-        return secret(ctx, { token });
+        return { token };
       },
     },
   });
 
   const restoreByLogin = resource({
-    ...action,
-    docs: restoring("restore"),
+    ...writable,
     isAuthorized: true,
-    input: bothOrNeither(object({ login: ClaimedLogin, ...restoration }, { title: "Restore" })),
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restoreOrSend(ctx, { login: ctx.input.login }, ctx.input) },
+    POST: {
+      docs: restoring("restore"),
+      input: bothOrNeither(object({ login: ClaimedLogin, ...restoration }, { title: "Restore" })),
+      success: [204],
+      handle: (ctx) => restoreOrSend(ctx, { login: ctx.input.login }, ctx.input),
+    },
   });
 
   const restoreById = resource({
-    ...action,
-    docs: restoring("restoreById"),
+    ...writable,
     params: ById,
     isAuthorized: true,
-    input: optional(bothOrNeither(object(restoration, { title: "RestoreById" }))),
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => restoreOrSend(ctx, ctx.params, ctx.input ?? {}) },
+    POST: {
+      docs: restoring("restoreById"),
+      input: optional(bothOrNeither(object(restoration, { title: "RestoreById" }))),
+      success: [204],
+      handle: (ctx) => restoreOrSend(ctx, ctx.params, ctx.input ?? {}),
+    },
   });
 
   const emergency = resource({
-    ...action,
-    docs: {
-      ...general,
-      POST: {
-        operationId: "createEmergencyCodes",
-        summary: "Make a user's emergency codes, in place of any earlier ones",
-        success: [200],
-        responses: { 403: OUT_OF_REACH },
-      },
-    },
+    ...writable,
     params: ById,
     isAuthorized: service.require(MAKES_CODES),
     resourceExists: async (ctx) => (await store.read((db) => readUsers(db, [ctx.params.id])))[0],
-    input: optional(object({ count: Count }, { title: "CodeCount" })),
-    output: Codes,
-    contentTypesAccepted: {
-      [JSON_TYPE]: async (ctx) => {
-        const codes = await service.administer(ctx, MAKES_CODES, async (db, { user: caller }) => {
+    POST: {
+      ...reply,
+      docs: {
+        operationId: "createEmergencyCodes",
+        summary: "Make a user's emergency codes, in place of any earlier ones",
+        responses: { 403: OUT_OF_REACH },
+      },
+      input: optional(object({ count: Count }, { title: "CodeCount" })),
+      output: Codes,
+      success: [200],
+      async handle(ctx) {
+        const codes = await service.administer(ctx, MAKES_CODES, async (db, caller) => {
           const { id } = await reread(db, ctx, readUsers);
-          checkReach(caller, await effectivePermissionsOf(db, { users: [id] }));
-          return makeEmergencyCodes(db, id, caller.id, ctx.input?.count);
+          checkNotOwn(caller, [id]);
+          checkReach(caller.user, await effectivePermissionsOf(db, { users: [id] }));
+          return makeEmergencyCodes(db, id, caller.user.id, ctx.input?.count);
         });
         service.emit(ctx, "codesCreated", { user: ctx.entity, actor: ctx.principal });
-        return secret(ctx, { codes });
+        return { codes };
       },
     },
   });
 
   const ownEmergency = resource({
-    ...action,
-    docs: {
-      ...general,
-      POST: {
+    ...writable,
+    isAuthorized: service.requireOwner(),
+    POST: {
+      ...reply,
+      docs: {
         operationId: "createOwnEmergencyCodes",
         summary: "Make your own emergency codes, in place of any earlier ones",
-        success: [200],
         responses: { 403: NOT_CURRENT, ...THROTTLED, ...BUSY },
       },
-    },
-    isAuthorized: service.require(),
-    input: object({ password: ClaimedSecret, count: Count }, { title: "OwnCodesRequest" }),
-    output: Codes,
-    contentTypesAccepted: {
-      [JSON_TYPE]: async (ctx) => {
+      input: object({ password: ClaimedSecret, count: Count }, { title: "OwnCodesRequest" }),
+      output: Codes,
+      success: [200],
+      async handle(ctx) {
         const { password, count } = ctx.input;
-        const codes = await withOwnPassword(service, ctx, { password }, (db, { user }) =>
+        const codes = await withOwnPassword(service, ctx, ctx.principal, { password }, (db, { user }) =>
           makeEmergencyCodes(db, user.id, user.id, count),
         );
         service.emit(ctx, "codesCreated", { user: ctx.principal });
-        return secret(ctx, { codes });
+        return { codes };
       },
     },
   });

@@ -1,6 +1,7 @@
-import { type Context, created, type Reply, type Routes, resource, updated } from "../../index.ts";
+import { type Context, created, type Routes, resource, updated } from "../../index.ts";
+import type { Caller } from "../callers.ts";
 import type { User } from "../principal.ts";
-import { checkGrant, checkReach, OUT_OF_REACH } from "../reach.ts";
+import { checkGrant, checkNotOwn, checkReach, OUT_OF_REACH } from "../reach.ts";
 import { nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Id, Ids, Name, Paging, Permissions } from "../shapes.ts";
@@ -18,7 +19,7 @@ import {
 } from "../store/groups.ts";
 import { pageOf } from "../store/pages.ts";
 import { type Db, without } from "../store/tables.ts";
-import { ById, general, Identifier, JSON_TYPE, PATCH_TYPES, writable } from "./common.ts";
+import { ById, Identifier, versioned, writable } from "./common.ts";
 import { changed, etagOf, PermissionList, pageSchema, reread } from "./records.ts";
 
 type GroupContext = Context & { params: { id: number }; principal: User; entity: StoredGroup | undefined };
@@ -51,44 +52,44 @@ const GroupChanges = object(
 );
 
 /** To add or remove a member changes that user too, so the caller must hold all that they hold. */
-async function checkDraft(db: Db, caller: User, draft: Group, members: readonly number[]): Promise<void> {
-  checkGrant(caller, [...draft.permissions, ...(await effectivePermissionsOf(db, { groups: parentsOf(draft) }))]);
-  checkReach(
-    caller,
-    await effectivePermissionsOf(db, { users: [...without(draft.users, members), ...without(members, draft.users)] }),
-  );
+async function checkDraft(db: Db, caller: Caller, draft: Group, members: readonly number[]): Promise<void> {
+  const users = [...without(draft.users, members), ...without(members, draft.users)];
+  checkNotOwn(caller, users);
+  checkGrant(caller.user, [...draft.permissions, ...(await effectivePermissionsOf(db, { groups: parentsOf(draft) }))]);
+  checkReach(caller.user, await effectivePermissionsOf(db, { users }));
 }
 
-async function create(service: Service, ctx: Context & { principal: User }, draft: Group): Promise<Reply> {
-  const id = await service.administer(ctx, "auth-update", async (db, { user: caller }) => {
+async function create(service: Service, ctx: Context & { principal: User }, draft: Group): Promise<number> {
+  const id = await service.administer(ctx, "auth-update", async (db, caller) => {
     await checkDraft(db, caller, draft, []);
     return changingPermissions(db, draft.users, () => insertGroup(db, draft));
   });
   service.emit(ctx, "groupCreated", { group: id, actor: ctx.principal });
-  return created(`${ctx.request.contextPath}/group/${id}`, { id });
+  return id;
 }
 
-async function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<Reply> {
+async function change(service: Service, ctx: GroupContext, changes: Partial<Group>): Promise<StoredGroup> {
   const { id } = ctx.params;
-  const group = await service.administer(ctx, "auth-update", async (db, { user: caller }) => {
+  const group = await service.administer(ctx, "auth-update", async (db, caller) => {
     const before = await reread(db, ctx, readGroups);
     const after = changed<Group>(before, changes);
-    checkReach(caller, await effectivePermissionsOf(db, { groups: [id] }));
+    checkReach(caller.user, await effectivePermissionsOf(db, { groups: [id] }));
     await checkDraft(db, caller, after, before.users);
     await changingPermissions(db, [...(await usersUnder(db, id)), ...after.users], () =>
       updateGroup(db, before, after),
     );
-    return (await readGroups(db, [id]))[0];
+    return (await readGroups(db, [id]))[0] as StoredGroup;
   });
   service.emit(ctx, "groupUpdated", { group: id, actor: ctx.principal });
-  return updated(group);
+  return group;
 }
 
 /** Its members and its children change with it. */
 async function remove(service: Service, ctx: GroupContext): Promise<void> {
-  await service.administer(ctx, "auth-delete", async (db, { user: caller }) => {
+  await service.administer(ctx, "auth-delete", async (db, caller) => {
     const { id, users } = await reread(db, ctx, readGroups);
-    checkReach(caller, await effectivePermissionsOf(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
+    checkNotOwn(caller, users);
+    checkReach(caller.user, await effectivePermissionsOf(db, { users, groups: [id, ...(await childrenOf(db, id))] }));
     await changingPermissions(db, await usersUnder(db, id), () => deleteGroup(db, id));
   });
   service.emit(ctx, "groupDeleted", { group: ctx.params.id, actor: ctx.principal });
@@ -99,55 +100,54 @@ export function groupRoutes(service: Service): Routes {
 
   const groups = resource({
     ...writable,
-    docs: {
-      ...general,
-      GET: { operationId: "listGroups", summary: "List groups" },
-      POST: { operationId: "createGroup", summary: "Create a group", success: [201], responses: { 403: OUT_OF_REACH } },
-    },
-    query: Paging,
-    input: GroupDraft,
-    output: pageSchema(object({ id: Id, ...shown }, { title: "ListedGroup" }), "GroupPage"),
-    postOutput: Identifier,
-    allowedMethods: ["GET", "POST"],
     isAuthorized: service.require({ GET: "auth-info", POST: "auth-update" }),
-    contentTypesProvided: {
-      [JSON_TYPE]: (ctx) => store.read((db) => pageOf(db, "auth_groups", ctx.query, readGroups)),
+    GET: {
+      docs: { operationId: "listGroups", summary: "List groups" },
+      query: Paging,
+      output: pageSchema(object({ id: Id, ...shown }, { title: "ListedGroup" }), "GroupPage"),
+      handle: (ctx) => store.read((db) => pageOf(db, "auth_groups", ctx.query, readGroups)),
     },
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => create(service, ctx, ctx.input) },
+    POST: {
+      docs: { operationId: "createGroup", summary: "Create a group", responses: { 403: OUT_OF_REACH } },
+      input: GroupDraft,
+      output: Identifier,
+      success: [201],
+      async handle(ctx) {
+        const id = await create(service, ctx, ctx.input);
+        return created(`${ctx.request.contextPath}/group/${id}`, { id });
+      },
+    },
   });
 
   const group = resource({
-    ...writable,
-    docs: {
-      ...general,
-      GET: { operationId: "getGroup", summary: "Read a group" },
-      PUT: { operationId: "replaceGroup", summary: "Replace a group", success: [200, 204], responses: REFUSALS },
-      PATCH: {
-        operationId: "updateGroup",
-        summary: "Change part of a group",
-        success: [200, 204],
-        responses: REFUSALS,
-      },
-      DELETE: {
-        operationId: "deleteGroup",
-        summary: "Delete a group, and leave its children with no parent",
-        success: [204],
-        responses: { 403: OUT_OF_REACH, 409: "No admin would be left." },
-      },
-    },
+    ...versioned,
     params: ById,
-    input: GroupDraft,
-    patchInput: GroupChanges,
     output: object(shown, { title: "Group" }),
-    allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
     isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
     resourceExists: async (ctx) => (await store.read((db) => readGroups(db, [ctx.params.id])))[0],
-    allowMissingPut: false,
     generateETag: (ctx) => etagOf(ctx.entity),
-    contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => change(service, ctx, ctx.input) },
-    patchTypesAccepted: { [PATCH_TYPES]: (ctx) => change(service, ctx, ctx.input) },
-    deleteResource: (ctx) => remove(service, ctx),
+    GET: { docs: { operationId: "getGroup", summary: "Read a group" }, handle: (ctx) => ctx.entity },
+    PUT: {
+      docs: { operationId: "replaceGroup", summary: "Replace a group", responses: REFUSALS },
+      input: GroupDraft,
+      success: [200, 204],
+      handle: async (ctx) => updated(await change(service, ctx, ctx.input)),
+    },
+    PATCH: {
+      docs: { operationId: "updateGroup", summary: "Change part of a group", responses: REFUSALS },
+      input: GroupChanges,
+      success: [200, 204],
+      handle: async (ctx) => updated(await change(service, ctx, ctx.input)),
+    },
+    DELETE: {
+      docs: {
+        operationId: "deleteGroup",
+        summary: "Delete a group, and leave its children with no parent",
+        responses: { 403: OUT_OF_REACH, 409: "No admin would be left." },
+      },
+      success: [204],
+      handle: (ctx) => remove(service, ctx),
+    },
   });
 
   return { "/group": groups, "/group/:id": group };

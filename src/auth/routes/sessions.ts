@@ -1,13 +1,24 @@
-// Where a user is signed in, and signing out.
-import { type Context, postProcess, type Routes, resource } from "../../index.ts";
-import { endSession, listSessions, NO_SESSION, signOut, signOutEverywhere } from "../flows/sessions.ts";
+// Where a user is signed in, signing in for the cookie, and signing out.
+import { type Routes, resource } from "../../index.ts";
+import { OTHER_ORIGIN, refuseOtherOrigins, setCookie } from "../browser.ts";
+import {
+  endSession,
+  listSessions,
+  NO_SESSION,
+  signIn,
+  signOut,
+  signOutEverywhere,
+  WRONG_PASSWORD,
+} from "../flows/sessions.ts";
+import { refuse } from "../problems.ts";
 import { boolean, nullable, object, oneOf, text } from "../schema.ts";
 import type { Service } from "../service.ts";
-import { Paging, SessionId } from "../shapes.ts";
-import { action, base, general, JSON_TYPE, writable } from "./common.ts";
+import { ClaimedLogin, ClaimedSecret, Paging, SessionId } from "../shapes.ts";
+import { BUSY, readable, replaceable, THROTTLED, Time, writable } from "./common.ts";
 import { pageSchema } from "./records.ts";
 
-const Time = text(20, 30, { format: "date-time" });
+const NO_COOKIES = "This server has no cookie sessions, since createAuth was given no session option.";
+
 const Said = nullable(text(0, 1000));
 
 const SessionView = object(
@@ -24,40 +35,59 @@ const SessionView = object(
 );
 
 export function sessionRoutes(service: Service): Routes {
-  const isAuthorized = service.require();
+  const isAuthorized = service.requireOwner();
+  const { session } = service.settings;
+  const headers = session && { "Set-Cookie": "Removes the session cookie, if its session ended." };
 
-  const headers = service.settings.session && { "Set-Cookie": "Removes the session cookie, if its session ended." };
+  const start = resource({
+    ...writable,
+    ...replaceable,
+    isAuthorized: true,
+    POST: {
+      docs: {
+        operationId: "startSession",
+        summary: "Get the session cookie with a password",
+        headers: { "Set-Cookie": "The session cookie." },
+        responses: session ? { 401: WRONG_PASSWORD, 403: OTHER_ORIGIN, ...THROTTLED, ...BUSY } : { 501: NO_COOKIES },
+      },
+      input: object({ login: ClaimedLogin, password: ClaimedSecret }, { title: "SessionStart" }),
+      success: [204],
+      async handle(ctx) {
+        if (session === undefined) refuse(501, NO_COOKIES);
+        refuseOtherOrigins(ctx, session);
+        setCookie(ctx, session, (await signIn(service, ctx, ctx.input, "cookie")).token);
+      },
+    },
+  });
 
   const signout = resource({
-    ...action,
-    docs: {
-      ...general,
-      headers,
-      POST: { operationId: "signout", summary: "End this session or token", success: [204] },
-    },
+    ...writable,
     isAuthorized,
-    postAction: postProcess((ctx: Context) => signOut(service, ctx)),
+    POST: {
+      docs: { operationId: "signout", summary: "End this session or token", headers },
+      success: [204],
+      handle: (ctx) => signOut(service, ctx),
+    },
   });
 
   const signoutAll = resource({
-    ...action,
-    docs: {
-      ...general,
-      headers,
-      POST: { operationId: "signoutAll", summary: "End all of your sessions and tokens, this one too", success: [204] },
-    },
+    ...writable,
     isAuthorized,
-    postAction: postProcess((ctx: Context) => signOutEverywhere(service, ctx)),
+    POST: {
+      docs: { operationId: "signoutAll", summary: "End all of your sessions and tokens, this one too", headers },
+      success: [204],
+      handle: (ctx) => signOutEverywhere(service, ctx),
+    },
   });
 
-  const sessions = resource({
-    ...base,
-    docs: { ...general, GET: { operationId: "listSessions", summary: "List your sessions and tokens, newest first" } },
-    query: Paging,
+  const all = resource({
+    ...readable,
     isAuthorized,
-    output: pageSchema(SessionView, "SessionPage"),
-    contentTypesProvided: {
-      [JSON_TYPE]: async (ctx) => {
+    GET: {
+      docs: { operationId: "listSessions", summary: "List your sessions and tokens, newest first" },
+      query: Paging,
+      output: pageSchema(SessionView, "SessionPage"),
+      async handle(ctx) {
         const { items, pages } = await listSessions(service, ctx, ctx.query);
         const shown = items.map((item) => ({
           ...item,
@@ -69,24 +99,21 @@ export function sessionRoutes(service: Service): Routes {
     },
   });
 
-  const session = resource({
+  const one = resource({
     ...writable,
-    docs: {
-      ...general,
-      headers,
-      DELETE: {
+    params: object({ id: SessionId }),
+    isAuthorized,
+    DELETE: {
+      docs: {
         operationId: "endSession",
         summary: "End one of your sessions or tokens",
-        success: [204],
+        headers,
         responses: { 404: NO_SESSION },
       },
+      success: [204],
+      handle: (ctx) => endSession(service, ctx, ctx.params.id),
     },
-    params: object({ id: SessionId }),
-    allowedMethods: ["DELETE"],
-    isAuthorized,
-    contentTypesProvided: {},
-    deleteResource: (ctx) => endSession(service, ctx, ctx.params.id),
   });
 
-  return { "/signout": signout, "/signout/all": signoutAll, "/sessions": sessions, "/sessions/:id": session };
+  return { "/session": start, "/signout": signout, "/signout/all": signoutAll, "/sessions": all, "/sessions/:id": one };
 }

@@ -1,7 +1,8 @@
-import { type Context, created, type Reply, type Routes, resource, updated } from "../../index.ts";
+import { type Context, created, type Routes, resource, updated } from "../../index.ts";
+import type { Caller } from "../callers.ts";
 import { REGISTERS, signUp, signupSchema } from "../flows/signup.ts";
 import type { User } from "../principal.ts";
-import { checkReach, checkUserGrants, OUT_OF_REACH } from "../reach.ts";
+import { checkNotOwn, checkReach, checkUserGrants, OUT_OF_REACH } from "../reach.ts";
 import { boolean, nullable, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { Email, grants, Id, Ids, Login, Paging, Permissions, password } from "../shapes.ts";
@@ -12,7 +13,7 @@ import { pageOf } from "../store/pages.ts";
 import type { Db } from "../store/tables.ts";
 import { endOtherAccess } from "../store/tokens.ts";
 import { deleteUser, readUsers, type StoredUser, storeHash, updateUser } from "../store/users.ts";
-import { action, BUSY, ById, base, general, JSON_TYPE, PATCH_TYPES, THROTTLED, writable } from "./common.ts";
+import { BUSY, ById, readable, reply, THROTTLED, versioned, writable } from "./common.ts";
 import { changed, etagOf, pageSchema, reread, UserView } from "./records.ts";
 
 type Fields = Omit<User, "id">;
@@ -20,9 +21,10 @@ type UserContext = Context & { params: { id: number }; principal: User; entity: 
 
 const REFUSALS = { 403: OUT_OF_REACH, 409: "The login is taken, or no admin would be left.", ...BUSY };
 
-async function reach(db: Db, ctx: UserContext, caller: User): Promise<StoredUser> {
+async function reach(db: Db, ctx: UserContext, caller: Caller): Promise<StoredUser> {
   const user = await reread(db, ctx, readUsers);
-  checkReach(caller, await effectivePermissionsOf(db, { users: [user.id] }));
+  checkNotOwn(caller, [user.id]);
+  checkReach(caller.user, await effectivePermissionsOf(db, { users: [user.id] }));
   return user;
 }
 
@@ -30,14 +32,14 @@ async function change(
   service: Service,
   ctx: UserContext,
   input: Partial<Fields> & { password?: string },
-): Promise<Reply> {
+): Promise<StoredUser> {
   const { password, ...changes } = input;
   const { id } = ctx.params;
   if (password !== undefined) await service.checkPassword(password, { ...changed(ctx.entity as Fields, changes), id });
   const hash = password === undefined ? undefined : await service.hashOf(ctx, password);
 
   const { before, user } = await service.administer(ctx, "auth-update", async (db, caller) => {
-    const before = await reach(db, ctx, caller.user);
+    const before = await reach(db, ctx, caller);
     const after = changed<Fields>(before, changes);
     await checkUserGrants(db, caller.user, after);
     await changingPermissions(db, [id], () => updateUser(db, before, after));
@@ -45,7 +47,7 @@ async function change(
     if (after.email !== before.email) await voidCodes(db, id, ["signin", "restore"]);
     if (hash !== undefined) {
       await storeHash(db, id, hash);
-      await endOtherAccess(db, id, caller.digest);
+      await endOtherAccess(db, id, { digest: caller.digest });
     }
     if (after.disabled && !before.disabled) {
       await endOtherAccess(db, id);
@@ -58,13 +60,11 @@ async function change(
   service.emit(ctx, "userUpdated", subjects);
   if (hash !== undefined) service.emit(ctx, "passwordChanged", subjects);
   if (user.disabled !== before.disabled) service.emit(ctx, user.disabled ? "userDisabled" : "userEnabled", subjects);
-  return updated(user);
+  return user;
 }
 
 async function remove(service: Service, ctx: UserContext): Promise<void> {
-  await service.administer(ctx, "auth-delete", async (db, caller) =>
-    deleteUser(db, (await reach(db, ctx, caller.user)).id),
-  );
+  await service.administer(ctx, "auth-delete", async (db, caller) => deleteUser(db, (await reach(db, ctx, caller)).id));
   service.emit(ctx, "userDeleted", { user: ctx.entity, actor: ctx.principal });
 }
 
@@ -73,21 +73,19 @@ export function userRoutes(service: Service): Routes {
   const Password = password(settings.minPasswordLength);
 
   const signup = resource({
-    ...action,
-    docs: {
-      ...general,
-      POST: {
+    ...writable,
+    isAuthorized: service.require({ POST: !settings.openSignup && REGISTERS }),
+    POST: {
+      ...reply,
+      docs: {
         operationId: "signup",
         summary: "Create a user",
-        success: [201],
         responses: { ...REFUSALS, 409: "The login is taken.", ...(settings.openSignup && THROTTLED) },
       },
-    },
-    isAuthorized: service.require({ POST: !settings.openSignup && REGISTERS }),
-    input: signupSchema(service),
-    output: object({ user: Id }, { title: "NewUser" }),
-    contentTypesAccepted: {
-      [JSON_TYPE]: async (ctx) => {
+      input: signupSchema(service),
+      output: object({ user: Id }, { title: "NewUser" }),
+      success: [201],
+      async handle(ctx) {
         const { id } = await signUp(service, ctx, ctx.input);
         return created(`${ctx.request.contextPath}/user/${id}`, { user: id });
       },
@@ -95,57 +93,59 @@ export function userRoutes(service: Service): Routes {
   });
 
   const users = resource({
-    ...base,
-    docs: { ...general, GET: { operationId: "listUsers", summary: "List users" } },
-    query: Paging,
+    ...readable,
     isAuthorized: service.require("auth-info"),
-    output: pageSchema(UserView, "UserPage"),
-    contentTypesProvided: {
-      [JSON_TYPE]: (ctx) => store.read((db) => pageOf(db, "auth_users", ctx.query, readUsers)),
+    GET: {
+      docs: { operationId: "listUsers", summary: "List users" },
+      query: Paging,
+      output: pageSchema(UserView, "UserPage"),
+      handle: (ctx) => store.read((db) => pageOf(db, "auth_users", ctx.query, readUsers)),
     },
   });
 
   // `id` is let through, and ignored, so that what GET gave can be sent back. A PUT keeps the others if it omits them.
   const extras = { id: optional(Id), password: optional(Password), disabled: optional(boolean) };
   const user = resource({
-    ...writable,
-    docs: {
-      ...general,
-      GET: { operationId: "getUser", summary: "Read a user" },
-      PUT: { operationId: "replaceUser", summary: "Replace a user", success: [200, 204], responses: REFUSALS },
-      PATCH: { operationId: "updateUser", summary: "Change part of a user", success: [200, 204], responses: REFUSALS },
-      DELETE: {
-        operationId: "deleteUser",
-        summary: "Delete a user, with their tokens, codes and memberships",
-        success: [204],
-        responses: { 403: OUT_OF_REACH, 409: "No admin would be left." },
-      },
-    },
+    ...versioned,
     params: ById,
-    input: object(
-      { login: Login, email: nullable(Email), ...grants, ...extras },
-      { title: "UserReplacement", strict: true },
-    ),
-    patchInput: object(
-      {
-        login: optional(Login),
-        email: optional(nullable(Email)),
-        permissions: optional(Permissions),
-        groups: optional(Ids),
-        ...extras,
-      },
-      { title: "UserChanges", strict: true },
-    ),
     output: UserView,
-    allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
     isAuthorized: service.require({ GET: "auth-info", DELETE: "auth-delete", otherwise: "auth-update" }),
     resourceExists: async (ctx) => (await store.read((db) => readUsers(db, [ctx.params.id])))[0],
-    allowMissingPut: false,
     generateETag: (ctx) => etagOf(ctx.entity),
-    contentTypesProvided: { [JSON_TYPE]: (ctx) => ctx.entity },
-    contentTypesAccepted: { [JSON_TYPE]: (ctx) => change(service, ctx, ctx.input) },
-    patchTypesAccepted: { [PATCH_TYPES]: (ctx) => change(service, ctx, ctx.input) },
-    deleteResource: (ctx) => remove(service, ctx),
+    GET: { docs: { operationId: "getUser", summary: "Read a user" }, handle: (ctx) => ctx.entity },
+    PUT: {
+      docs: { operationId: "replaceUser", summary: "Replace a user", responses: REFUSALS },
+      input: object(
+        { login: Login, email: nullable(Email), ...grants, ...extras },
+        { title: "UserReplacement", strict: true },
+      ),
+      success: [200, 204],
+      handle: async (ctx) => updated(await change(service, ctx, ctx.input)),
+    },
+    PATCH: {
+      docs: { operationId: "updateUser", summary: "Change part of a user", responses: REFUSALS },
+      input: object(
+        {
+          login: optional(Login),
+          email: optional(nullable(Email)),
+          permissions: optional(Permissions),
+          groups: optional(Ids),
+          ...extras,
+        },
+        { title: "UserChanges", strict: true },
+      ),
+      success: [200, 204],
+      handle: async (ctx) => updated(await change(service, ctx, ctx.input)),
+    },
+    DELETE: {
+      docs: {
+        operationId: "deleteUser",
+        summary: "Delete a user, with their tokens, codes and memberships",
+        responses: { 403: OUT_OF_REACH, 409: "No admin would be left." },
+      },
+      success: [204],
+      handle: (ctx) => remove(service, ctx),
+    },
   });
 
   return { "/signup": signup, "/users": users, "/user/:id": user };

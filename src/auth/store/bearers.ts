@@ -1,14 +1,16 @@
 // The one query that a guard runs.
-import type { User } from "../principal.ts";
+import { missingPermissions, type User } from "../principal.ts";
 import { REUSED } from "./libsql.ts";
 import { run } from "./statements.ts";
-import { type Db, type Dialect, sorted } from "./tables.ts";
+import { type Db, type Dialect, sorted, without } from "./tables.ts";
 
-/** A token's user, with all that they hold, and the token's times. */
+/** A token's user, with all that they hold by it, and the token's times. */
 export interface Bearer {
   readonly user: User;
   readonly created: number;
   readonly expires: number;
+  /** If it is an API key. `used` is 0 until it has been used. */
+  readonly key: { readonly id: string; readonly used: number } | undefined;
 }
 
 type Row = [
@@ -17,6 +19,9 @@ type Row = [
   email: string | null,
   created: number,
   expires: number,
+  tokenId: string,
+  ofKey: string | null,
+  used: number | null,
   groups: number[] | null,
   own: string[] | null,
   inherited: string[] | null,
@@ -29,6 +34,7 @@ type Row = [
  */
 function queryOf(array: string, aggregate: string, parameter: string): string {
   return `select cast(${array}(auth_users.id, login, email, created, expires,
+  auth_tokens.id, key_permissions, key_used,
   (select ${aggregate}(group_id) from auth_members where user_id = auth_users.id),
   (select ${aggregate}(permission) from auth_user_permissions where user_id = auth_users.id),
   (with recursive lineage(id) as (
@@ -48,7 +54,18 @@ const QUERIES: Record<Dialect, string> = {
 export async function findBearer(db: Db, dialect: Dialect, digest: string): Promise<Bearer | undefined> {
   const [row] = await run<{ bearer: string }>(db, QUERIES[dialect], [digest]);
   if (row === undefined) return undefined;
-  const [id, login, email, created, expires, groups, own, inherited] = JSON.parse(row.bearer) as Row;
-  const permissions = sorted([...(own ?? []), ...(inherited ?? [])]);
-  return { user: { id, login, email, permissions, groups: sorted(groups ?? []) }, created, expires };
+  const [id, login, email, created, expires, tokenId, ofKey, used, groups, own, inherited] = JSON.parse(
+    row.bearer,
+  ) as Row;
+  const user = {
+    id,
+    login,
+    email,
+    permissions: sorted([...(own ?? []), ...(inherited ?? [])]),
+    groups: sorted(groups ?? []),
+  };
+  if (ofKey === null) return { user, created, expires, key: undefined };
+  const given: string[] = JSON.parse(ofKey);
+  const permissions = without(given, missingPermissions(user, given));
+  return { user: { ...user, permissions }, created, expires, key: { id: tokenId, used: used ?? 0 } };
 }

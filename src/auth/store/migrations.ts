@@ -87,8 +87,15 @@ async function addSessions(db: Db, dialect: Dialect): Promise<void> {
   for (const statement of statements) await run(db, statement);
 }
 
+/** Adds API keys. As columns, they need no new grant for a role that may use the tables, but does not own them. */
+async function addKeys(db: Db): Promise<void> {
+  for (const column of ["key_name text", "key_permissions text", "key_used bigint"]) {
+    await run(db, `alter table auth_tokens add column ${column}`);
+  }
+}
+
 /** Migration n is at index n - 1. One that has been released is never changed: add another. */
-const MIGRATIONS: readonly ((db: Db, dialect: Dialect) => Promise<void>)[] = [createTables, addSessions];
+const MIGRATIONS: readonly ((db: Db, dialect: Dialect) => Promise<void>)[] = [createTables, addSessions, addKeys];
 
 /** The number of the last migration that has run. It throws if that is one that this release does not know. */
 export async function checkVersion(db: Db): Promise<number> {

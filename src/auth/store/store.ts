@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Kysely, KyselyPlugin } from "kysely";
+import { apart } from "../../base/apart.ts";
 import { Semaphore } from "../semaphore.ts";
 import { BusyError, ConstraintError } from "./errors.ts";
 import { LONGEST_WAIT, type Locks, postgresLocks, rollBack, SqliteLocks } from "./locks.ts";
@@ -80,7 +81,7 @@ export class Store {
 
   /** Migrates, if that is needed. After a failure, the next use tries again. */
   open(): Promise<void> {
-    this.#opening ??= this.#prepare().catch((error: unknown) => {
+    this.#opening ??= apart(() => this.#prepare()).catch((error: unknown) => {
       this.#opening = undefined;
       throw error;
     });
@@ -91,6 +92,14 @@ export class Store {
   async read<T>(work: Work<T>): Promise<T> {
     await this.open();
     return this.#read(work);
+  }
+
+  /**
+   * For a read around a hash. In a request's transaction, it would take a connection from the pool and keep it in the queue,
+   * while the request at the head of that queue waited for one.
+   */
+  readApart<T>(work: Work<T>): Promise<T> {
+    return apart(() => this.read(work));
   }
 
   /** All or nothing. `work` must wait for nothing but the `db` that it is given. */
@@ -136,7 +145,8 @@ export class Store {
         throw error;
       }
     };
-    return this.#writes.run(() => this.#whenFree(since, transaction));
+    // Never in a request's transaction, whose rollback would forget a wrong password.
+    return apart(() => this.#writes.run(() => this.#whenFree(since, transaction)));
   }
 
   /** Tries again for as long as the database is locked. Between tries the connection is free for others. */

@@ -5,8 +5,9 @@ export type Dialect = "sqlite" | "postgres";
 /** Milliseconds since 1970. PostgreSQL's driver gives a bigint as text. */
 type Time = ColumnType<number | string, number, number>;
 
-/** Whether a token is sent in `Authorization`, or in the session cookie. */
-export type TokenKind = "token" | "cookie";
+/** What signing in gives: a token for `Authorization`, or the session cookie. */
+export type SessionKind = "token" | "cookie";
+export type TokenKind = SessionKind | "key";
 
 /** Only numbers, strings and null are ever bound: a boolean or a Buffer makes libsql abort the process. */
 export interface Tables {
@@ -29,12 +30,16 @@ export interface Tables {
     digest: string;
     user_id: number;
     expires: Time;
-    /** What the list of sessions calls it. It is no secret. */
+    /** What the list of sessions or of keys calls it. It is no secret. */
     id: string;
     kind: TokenKind;
     created: Time;
     address: string | null;
     user_agent: string | null;
+    key_name: string | null;
+    /** A JSON array. */
+    key_permissions: string | null;
+    key_used: Time | null;
   };
   auth_codes: {
     digest: string;
