@@ -43,7 +43,7 @@ export async function rowsOf(db, query) {
 export function onEachDatabase(suite) {
   describe("on SQLite", () => suite(async () => join(scratch(), "auth.db"), "sqlite"));
 
-  describe.skipIf(!POSTGRES)("on PostgreSQL", () => {
+  describe.skipIf(!POSTGRES)("on PostgreSQL", { tags: "once" }, () => {
     let url = "";
     let schemas = 0;
     beforeAll(async () => {

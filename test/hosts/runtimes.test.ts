@@ -49,7 +49,10 @@ test("the suite runs on every host in the manual's table, and each cell says yes
     expect(Object.values(row).map((cell) => typeof cell)).toEqual(Array(5).fill("boolean"));
 });
 
-describe.each(Object.keys(HOSTS))("on %s", (name) => {
+for (const name of Object.keys(HOSTS))
+  describe(`on ${name}`, { tags: /Bun|Deno|Workers/.test(name) ? "once" : [] }, () => suiteOn(name));
+
+function suiteOn(name) {
   const { start, prefix, options, traits } = HOSTS[name];
   const [clients, stops] = [new Map(), []];
   afterAll(() => Promise.all(stops.map((stop) => stop())));
@@ -67,7 +70,7 @@ describe.each(Object.keys(HOSTS))("on %s", (name) => {
   }
 
   hostSuite(reach, { ...ABILITIES[name], ...traits });
-});
+}
 
 test("locations keep the prefix under Hono's older hono.mount too", async () => {
   const { cwd } = await prepare(home, { basePath: "/api" });
@@ -80,7 +83,7 @@ test("locations keep the prefix under Hono's older hono.mount too", async () => 
   expect(stdout, stderr).toBe("/api/v1/files/9\n");
 });
 
-test.each(["bun", "deno"])("pointsman/client runs on %s", async (runtime) => {
+test.each(["bun", "deno"])("pointsman/client runs on %s", { tags: "once" }, async (runtime) => {
   const { cwd } = await prepare(home);
   const app = createSubject({ folder: cwd });
   const url = await listening(createServer(app.handler));
@@ -98,7 +101,7 @@ test.each(["bun", "deno"])("pointsman/client runs on %s", async (runtime) => {
   expect(await (await app.fetch("/notes", { headers: { "x-test": runtime } })).json()).toContain("sent 304 0");
 });
 
-test("the recipes for Node pass the compiler", async () => {
+test("the recipes for Node pass the compiler", { tags: "once" }, async () => {
   const { cwd } = await prepare(home);
   writeFileSync(join(cwd, "app.d.ts"), 'export declare const app: import("pointsman").App;');
   const flags = `--noEmit --allowJs --checkJs --types node --typeRoots ${join(ROOT, "node_modules/@types")}`;

@@ -19,6 +19,7 @@ import { findTool } from "../support/tools.ts";
 import { createProject, ENTRY_POINTS, ENV, installTools, locked, manifest, publish, succeed } from "./project.ts";
 
 const SLOW = 600_000;
+const ONCE = { tags: "once" };
 const TYPE_TESTS = readdirSync(join(ROOT, "test/types"));
 const PEERS = Object.keys(manifest.peerDependencies);
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
@@ -97,16 +98,20 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     await vi.waitFor(async () => expect((await read("/notes/1")).json.title).toBe("Reloaded"), patience);
   });
 
-  test("publint finds nothing to say", async () => {
+  test("publint finds nothing to say", ONCE, async () => {
     expect(await succeed(home, tool("publint"), "--strict", sources.tarball)).toContain("All good!");
   });
 
-  test("arethetypeswrong finds the right types for every entry point", async () => {
+  test("arethetypeswrong finds the right types for every entry point", ONCE, async () => {
     const report = await succeed(home, tool("attw"), sources.tarball, "--profile=esm-only", "--no-definitely-typed");
     for (const name of ENTRY_POINTS) expect(report).toContain(`"${name}"`);
   });
 
-  describe.each(["tarball", "git"])("installed from %s", (origin) => {
+  // Both hold the same files, so one is enough for a second Node.
+  for (const origin of ["tarball", "git"])
+    describe(`installed from ${origin}`, origin === "git" ? ONCE : {}, () => installedFrom(origin));
+
+  function installedFrom(origin) {
     const at = (...path) => join(home, origin, ...path);
     const write = (name, text) => writeFileSync(at(name), text);
     const node = (type, code) => succeed(at(), process.execPath, `--input-type=${type}`, "--eval", code);
@@ -225,6 +230,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
 
       test.each(Object.keys(compilers))(
         "TypeScript %s checks every entry point, with skipLibCheck off",
+        ONCE,
         async (version) => {
           const files = {
             "readme.ts": readmeApp(),
@@ -251,5 +257,5 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         },
       );
     });
-  });
+  }
 });

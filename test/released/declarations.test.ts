@@ -17,17 +17,21 @@ const LIBRARIES = "--types node --lib es2023,es2024.string,dom,dom.iterable,dom.
 const SAME: [RegExp, string][] = [
   // Which of its entry points a type is reached through, and whether by an import that the program has.
   [/import\("pointsman[\w/]*"\)\./g, ""],
+  [/\bRawParams\b/g, "Readonly<Record<string, string>>"],
+  [/\bRawQuery\b/g, "Readonly<Record<string, string | string[] | undefined>>"],
+  [/\bRawHeaders\b/g, "Readonly<Record<string, string | undefined>>"],
 ];
 
 function filesIn(folder) {
   return Object.fromEntries(sourcesIn(folder).map((path) => [relative(folder, path), readFileSync(path, "utf8")]));
 }
 
-/** Only what is exported is declared, so this exports each resource and app that a file makes at its top level. */
+/** Only what is exported is declared, so this exports each resource and app that a file makes at its top level, but for mistakes. */
 function exportingAll(code) {
   let count = 0;
   return code
-    .replace(/^(?:resource|formResource)\(/gm, (call) => `const unnamed${++count} = ${call}`)
+    .replace(/^export const mistakes/m, "const mistakes")
+    .replace(/(?<!@ts-expect-error.*\n)^(?:resource|formResource)\(/gm, (call) => `const unnamed${++count} = ${call}`)
     .replace(
       /^const \w+ = (?:resource\w*|formResource|staticFiles|redirectTo|withDefaults|optionalAuth|createApp)\(/gm,
       "export $&",
@@ -48,7 +52,7 @@ async function emitDeclarations(version) {
 
 const normalised = (text) => SAME.reduce((rest, [pattern, spelling]) => rest.replace(pattern, spelling), text);
 
-describe.each(Object.keys(COMPILERS))("on TypeScript %s", { tags: "once", timeout: 240_000 }, (version) => {
+describe.each(Object.keys(COMPILERS))("on TypeScript %s", { timeout: 240_000 }, (version) => {
   const recording = join(FIXTURES, `declarations-${version}.txt`);
 
   test("released programs compile to the declarations that they did", async () => {

@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ROOT, run } from "../support/processes.ts";
@@ -9,7 +9,7 @@ describe.each(Object.keys(COMPILERS))("on TypeScript %s", (version) => {
     const folder = userProject();
     cpSync(join(ROOT, "test/types"), folder, { recursive: true });
     const flags = "--types node --declaration --emitDeclarationOnly --preserveSymlinks --outDir out";
-    expect(await compile(version, folder, ["inference.ts", "blocks.ts", "client.ts"], flags)).toBe("");
+    expect(await compile(version, folder, readdirSync(join(ROOT, "test/types")), flags)).toBe("");
   });
 
   test("an error in a call is about the route", async () => {
