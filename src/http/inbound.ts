@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Http2ServerRequest } from "node:http2";
 import type { Duplex, Readable } from "node:stream";
+import type { Eventual } from "../base/eventual.ts";
 
 /** The two ends of a connection. A Fetch host may know no addresses. */
 export interface Connection {
@@ -16,6 +17,12 @@ export interface Connection {
 export interface Handshake {
   /** After this, the host writes a response only if nothing else has written to the socket. */
   take(): { request: IncomingMessage; socket: Duplex; head: Buffer };
+}
+
+/** What is needed of a web stream's reader. */
+export interface WebReader {
+  read(): Eventual<{ done: true } | { done: false; value: Uint8Array }>;
+  cancel(): Promise<void>;
 }
 
 /** A request as any host presents it to the layers above. */
@@ -51,5 +58,5 @@ export interface Inbound {
   /** The content. A client that waits for `100 Continue` is sent it now. */
   open(): Readable;
   /** A Fetch host's own stream, which costs far less than `open`, unless that has been called. */
-  openWeb?(): ReadableStreamDefaultReader<Uint8Array> | undefined;
+  openWeb?(): WebReader | undefined;
 }

@@ -26,13 +26,19 @@ function fromCloudflare(request: Request): Remote | undefined {
   };
 }
 
+export function fromBun(request: Request, env: unknown): Remote | undefined {
+  const server = env as HostInfo | null | undefined;
+  const known = typeof server?.requestIP === "function" ? server.requestIP(request) : null;
+  return known ? { remoteAddress: known.address, remotePort: known.port } : undefined;
+}
+
 export function remoteOf(request: Request, env: unknown): Remote {
-  const { requestIP, remoteAddr, incoming } = (env ?? {}) as HostInfo;
-  const fromBun = typeof requestIP === "function" ? requestIP.call(env, request) : undefined;
+  const { remoteAddr, incoming } = (env ?? {}) as HostInfo;
   return (
-    fromCloudflare(request) ?? {
-      remoteAddress: fromBun?.address ?? remoteAddr?.hostname ?? incoming?.socket?.remoteAddress,
-      remotePort: fromBun?.port ?? remoteAddr?.port ?? incoming?.socket?.remotePort,
+    fromCloudflare(request) ??
+    fromBun(request, env) ?? {
+      remoteAddress: remoteAddr?.hostname ?? incoming?.socket?.remoteAddress,
+      remotePort: remoteAddr?.port ?? incoming?.socket?.remotePort,
     }
   );
 }

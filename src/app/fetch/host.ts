@@ -15,9 +15,13 @@ function inboundOf(input: Request | URL | string, second: unknown): FetchInbound
 }
 
 function headOf({ status, responseHeaders, ctx }: Walk): ResponseInit {
-  let hasLists = false;
-  for (const name in responseHeaders) hasLists ||= typeof responseHeaders[name] !== "string";
-  const headers = hasLists ? [...new HeaderReader(responseHeaders)] : (responseHeaders as Record<string, string>);
+  // With none, as after most writes, a Response takes half the time.
+  let headers: ResponseInit["headers"];
+  for (const name in responseHeaders) {
+    const isText = typeof responseHeaders[name] === "string";
+    headers = isText ? (responseHeaders as Record<string, string>) : [...new HeaderReader(responseHeaders)];
+    if (!isText) break;
+  }
   const head = { status, statusText: ctx.response.statusText ?? reasonPhrase(status), headers };
   // Cloudflare Workers would compress the body a second time.
   return responseHeaders["content-encoding"] === undefined ? head : ({ ...head, encodeBody: "manual" } as ResponseInit);

@@ -3,8 +3,9 @@ import { Readable } from "node:stream";
 import type { ReadableStream as NodeReadableStream } from "node:stream/web";
 import { inThisContext } from "../../base/async-context.ts";
 import { ignore } from "../../base/eventual.ts";
-import type { Connection, Inbound } from "../../http/inbound.ts";
+import type { Connection, Inbound, WebReader } from "../../http/inbound.ts";
 import { remoteOf } from "./addresses.ts";
+import { mayReadWhole, wholeReader } from "./whole-body.ts";
 
 function recordOf(headers: Headers & { toJSON?(): IncomingHttpHeaders }): IncomingHttpHeaders {
   // Bun has this, and it is much the quickest way there.
@@ -28,13 +29,14 @@ export class FetchInbound implements Inbound {
   readonly length: number | undefined;
   readonly waiting = false;
   drained = false;
+  readonly #isWhole: boolean;
   #hasLeft = false;
   #isReleased = false;
   #listeners: (() => void)[] | undefined;
   #onAbort: (() => void) | undefined;
   #aborter: AbortController | undefined;
   #body: Readable | undefined;
-  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #reader: WebReader | undefined;
 
   constructor(request: Request, env: unknown) {
     const { url, method } = request;
@@ -45,13 +47,15 @@ export class FetchInbound implements Inbound {
     const headers = recordOf(request.headers);
     headers.host ??= url.slice(hostStart, pathStart);
     const declared = headers["content-length"];
-    const hasNoBody = method === "GET" || method === "HEAD" || request.body === null;
+    const length = declared !== undefined && /^\d+$/.test(declared) ? Number(declared) : undefined;
+    const isRead = method === "GET" || method === "HEAD";
+    this.#isWhole = !isRead && headers["transfer-encoding"] === undefined && mayReadWhole(request, env, length);
     this.raw = request;
     this.env = env;
     this.method = method;
     this.url = fragment === -1 ? url.slice(pathStart) : url.slice(pathStart, fragment);
     this.headers = headers;
-    this.length = hasNoBody ? 0 : declared !== undefined && /^\d+$/.test(declared) ? Number(declared) : undefined;
+    this.length = isRead || (!this.#isWhole && request.body === null) ? 0 : length;
   }
 
   /** The client has left, or has stopped reading. */
@@ -112,23 +116,23 @@ export class FetchInbound implements Inbound {
     };
   }
 
-  #unreadBody(): ReadableStream<Uint8Array> {
+  #unread(): Request {
     if (this.raw.bodyUsed) throw new TypeError("The Request's body was already read. Give app.fetch a clone.");
-    return this.raw.body as ReadableStream<Uint8Array>;
+    return this.raw;
   }
 
   open(): Readable {
     if (this.#body === undefined) {
-      this.#body = Readable.fromWeb(this.#unreadBody() as NodeReadableStream).on("error", ignore);
+      this.#body = Readable.fromWeb(this.#unread().body as NodeReadableStream).on("error", ignore);
       this.whenGone(() => this.#letGoOfBody());
     }
     return this.#body;
   }
 
-  openWeb(): ReadableStreamDefaultReader<Uint8Array> | undefined {
+  openWeb(): WebReader | undefined {
     if (this.#body !== undefined) return undefined;
-    this.#reader = this.#unreadBody().getReader();
-    this.whenGone(() => this.#letGoOfBody());
+    const request = this.#unread();
+    this.#reader = this.#isWhole ? wholeReader(request) : (request.body as ReadableStream<Uint8Array>).getReader();
     return this.#reader;
   }
 }

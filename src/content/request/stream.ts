@@ -3,7 +3,7 @@ import { appendChunk } from "../../base/bytes.ts";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { ignore } from "../../base/eventual.ts";
 import { startTimer } from "../../base/timers.ts";
-import type { Inbound } from "../../http/inbound.ts";
+import type { Inbound, WebReader } from "../../http/inbound.ts";
 import { type Limits, tooLarge } from "../../http/limits.ts";
 import { HttpProblem } from "../../http/problems.ts";
 
@@ -99,32 +99,44 @@ export function takeArrived(inbound: Inbound): Buffer | undefined {
   return bytes;
 }
 
+/** Most bodies have come by then, and need nobody to listen for their client's leaving, which is slow to set up. */
+const PROMPT_MS = 10;
+
 /** All of a Fetch host's request body, within `limits.body`. */
-export async function readWeb(
-  reader: ReadableStreamDefaultReader<Uint8Array>,
-  inbound: Inbound,
-  limits: Limits,
-): Promise<Buffer> {
+export async function readWeb(reader: WebReader, inbound: Inbound, limits: Limits): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
+  let isLate = false;
   let isStalled = false;
+  const cancel = (): unknown => reader.cancel().catch(ignore);
   function giveUp(): void {
     isStalled = true;
-    reader.cancel().catch(ignore);
+    cancel();
   }
-  for (;;) {
-    const timer = startTimer(giveUp, limits.stall);
-    const result = await reader.read().catch(ignore);
+  let timer = setTimeout(() => {
+    isLate = true;
+    timer = startTimer(giveUp, limits.stall);
+    inbound.whenGone(cancel);
+  }, PROMPT_MS);
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      size += next.value.length;
+      if (size > limits.body) break;
+      appendChunk(chunks, next.value);
+      if (!isLate) continue;
+      clearTimeout(timer);
+      timer = startTimer(giveUp, limits.stall);
+    }
+  } catch {
+    throw cutOff();
+  } finally {
     clearTimeout(timer);
-    if (result === undefined) throw cutOff();
-    if (result.done) break;
-    size += result.value.length;
-    if (size > limits.body) throw tooLarge(limits, "body");
-    appendChunk(chunks, result.value);
   }
+  if (size > limits.body) throw tooLarge(limits, "body");
   // A stream that has been cancelled ends as if it were whole.
   if (isStalled) throw stalled(limits);
   if (inbound.gone || size < (inbound.length ?? 0)) throw cutOff();
   inbound.drained = true;
-  return Buffer.concat(chunks);
+  const [first] = chunks;
+  return first?.length === size ? Buffer.from(first.buffer, first.byteOffset, size) : Buffer.concat(chunks);
 }
