@@ -42,7 +42,7 @@ test("imports point down the layers, and optional parts use only the public API 
 test("within graph/ and content/, too, imports point down", () => {
   const rooms = {
     graph: ["walk", "respond", "steps", "", "engine"],
-    content: ["schema", "compiled", "formats", "response", "request"],
+    content: ["libraries", "schema", "compiled", "formats", "response", "request"],
   };
   const rank = (path) => rooms[path.split("/")[0]]?.indexOf(path.split("/").slice(1, -1).join());
   const inside = imports.filter(({ from, to }) => from.split("/")[0] === to.split("/")[0] && rank(from) !== undefined);

@@ -6,13 +6,14 @@ import type { Limits } from "../../http/limits.ts";
 import { type MediaType, strictMediaType } from "../../http/media-types.ts";
 import { clip, HttpProblem } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
-import { withExactBigints } from "../schema/bigints.ts";
 import { Coerced } from "../schema/coerce.ts";
+import { revive } from "../schema/revive.ts";
 import type { Schema } from "../schema/schema.ts";
 import { Shape } from "../schema/shape.ts";
 import { decodeText } from "./charsets.ts";
 import { type Field, nestFields } from "./fields.ts";
 import { dialectOf, jsonText, parseJson, writeJson } from "./json.ts";
+import { NDJSON, parseLines } from "./ndjson.ts";
 import { parseUrlEncoded, writeUrlEncoded } from "./urlencoded.ts";
 import { parseXml, xmlText } from "./xml-read.ts";
 import { writeXml } from "./xml-write.ts";
@@ -39,7 +40,7 @@ interface BinaryCodec extends CodecBase {
 /** Reads and writes one format. Give them to `createApp` as `codecs`, by media type. */
 export type Codec = TextCodec | BinaryCodec;
 
-/** Gives the value, or a `Coerced` where the format has only text. It may be a promise. */
+/** Gives the value, a `Coerced` where the format has only text, or `Lines`. It may be a promise. */
 export type Decoder = (bytes: Buffer, type: MediaType, schema: Schema | undefined, limits: Limits) => unknown;
 export type Encoder = (value: unknown, schema: Schema | undefined, charset: string) => Eventual<string | Uint8Array>;
 
@@ -47,10 +48,13 @@ const readJson: Decoder = (bytes, type, schema, limits) =>
   paced(bytes.length, () => {
     const text = jsonText(bytes, type.parameters.charset);
     const value = parseJson(text, limits);
-    return schema?.input.hasBigints
-      ? after(pause(bytes.length), () => withExactBigints(value, text, schema.input))
+    return schema?.input.hasBigints || schema?.input.hasDates
+      ? after(pause(bytes.length), () => revive(value, text, schema.input))
       : value;
   });
+
+const readLines: Decoder = (bytes, type, schema, limits) =>
+  paced(bytes.length, () => parseLines(jsonText(bytes, type.parameters.charset), limits, schema?.input ?? Shape.ANY));
 
 const readXml: Decoder = (bytes, type, schema, limits) =>
   paced(bytes.length, async () => {
@@ -118,8 +122,9 @@ export class Codecs {
     }
   }
 
-  decoder({ essence, syntax }: MediaType): Decoder | undefined {
+  decoder({ essence, syntax }: MediaType, schema?: Schema): Decoder | undefined {
     const own = this.#decoders.get(essence);
+    if (own === undefined && syntax === "other" && NDJSON.includes(essence) && schema?.takesList) return readLines;
     if (own !== undefined || syntax === "other") return own;
     // An SVG upload is a picture to keep, whatever its syntax.
     if (essence.startsWith("image/")) return undefined;

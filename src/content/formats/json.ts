@@ -1,14 +1,15 @@
 import { messageOf } from "../../base/errors.ts";
 import { type Limits, tooDeep } from "../../http/limits.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
-import { withExactBigints } from "../schema/bigints.ts";
 import type { Dialect } from "../schema/coerce.ts";
 import { asPlain } from "../schema/collections.ts";
 import { forbiddenKey } from "../schema/members.ts";
+import { revive } from "../schema/revive.ts";
 import type { Shape } from "../schema/shape.ts";
 import { decodeText, sniffUtf16 } from "./charsets.ts";
+import { syntaxFault } from "./json-syntax.ts";
 
-function checkNesting(value: unknown, room: number, limits: Limits): void {
+export function checkNesting(value: unknown, room: number, limits: Limits): void {
   if (typeof value !== "object" || value === null) return;
   if (room < 1) throw tooDeep(limits);
   if (Array.isArray(value)) {
@@ -21,24 +22,18 @@ function checkNesting(value: unknown, room: number, limits: Limits): void {
   }
 }
 
-/** V8 quotes the text around a fault, which may be part of a password. */
-function withoutExcerpt(message: string): string {
-  if (!message.endsWith("is not valid JSON")) return message;
-  return "it has text that is no JSON value. Check for single quotes, a missing quote or a stray comma";
-}
-
 /** Empty text is `undefined`, for a schema to judge. `field` names the part of a form that holds the JSON. */
 export function parseJson(text: string, limits: Limits, shape?: Shape, field?: string): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
-  } catch (error) {
+  } catch {
     if (text.trim() === "") return undefined;
     const subject = field === undefined ? "The request body" : `The field ${quote(field)}`;
-    throw new HttpProblem(400, `${subject} is not valid JSON: ${withoutExcerpt(messageOf(error))}.`);
+    throw new HttpProblem(400, `${subject} is not valid JSON ${syntaxFault(text)}.`);
   }
   checkNesting(value, limits.depth, limits);
-  return shape?.hasBigints ? withExactBigints(value, text, shape) : value;
+  return shape === undefined ? value : revive(value, text, shape);
 }
 
 /** Text whose fields may hold JSON, as with `curl -F 'meta={…}'`. */

@@ -24,7 +24,7 @@ const FORM_DATA = "multipart/form-data";
 /** The codec that reads a type in memory. With none, the content is multipart or a File, and may spool. */
 export function decoderOf(type: MediaType, schema: Schema | undefined, rules: BodyRules): Decoder | undefined {
   // A schema that asks for a file gets one, even if it holds text or JSON.
-  return schema?.input.takesFile ? undefined : rules.codecs.decoder(type);
+  return schema?.input.takesFile ? undefined : rules.codecs.decoder(type, schema);
 }
 
 function isMultipart(type: MediaType): boolean {
@@ -47,7 +47,7 @@ export function receive(requestBody: RequestBody, schema: Schema | undefined): E
 function decodeByType(requestBody: RequestBody, received: Received, schema: Schema | undefined): unknown {
   const type = requestBody.type ?? OCTET_STREAM;
   const { codecs, limits } = requestBody.rules;
-  if (Buffer.isBuffer(received)) return (codecs.decoder(type) as Decoder)(received, type, schema, limits);
+  if (Buffer.isBuffer(received)) return (codecs.decoder(type, schema) as Decoder)(received, type, schema, limits);
   if (!Array.isArray(received)) return fileFor(received, schema?.input ?? Shape.ANY);
   if (type.essence !== FORM_DATA) return decodeMixed(received, codecs, limits);
   return decodeFormData(received, schema?.input ?? Shape.ANY, limits);

@@ -2,11 +2,13 @@
 import { isRecord } from "../../base/kinds.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import { splitList } from "../../http/syntax.ts";
-import { checkHasText, checkNoItems, checkNoText, itemsOf, textOf } from "./elements.ts";
+import { parseDate } from "./dates.ts";
+import { checkHasText, checkNoItems, checkNoStrays, checkNoText, itemsOf, textOf } from "./elements.ts";
 import type { Refusals } from "./issues.ts";
+import { Lines } from "./lines.ts";
 import { setMember } from "./members.ts";
 import { Shape } from "./shape.ts";
-import { cannotHoldCommas, keepsSpace, parseScalar, takesBlank } from "./text.ts";
+import { cannotHoldCommas, isBlank, isTickedPair, keepsSpace, parseScalar, takesBlank } from "./text.ts";
 
 /** Where text came from, since each place has habits of its own. */
 export interface Dialect {
@@ -45,9 +47,22 @@ function holdsJson(word: string, shape: Shape): boolean {
   return wantsData(shape) && !(shape.takes("array") && shape.item(0).takes("string"));
 }
 
+function isAllBlank(value: unknown): boolean {
+  if (typeof value === "string") return isBlank(value);
+  if (Array.isArray(value)) return value.every(isAllBlank);
+  if (!isRecord(value)) return value === BARE || value === null;
+  const members = Object.values(value);
+  return members.length > 0 && members.every(isAllBlank);
+}
+
+/** Whether this is a group of fields that were all left blank, as the inputs of a fieldset that nobody touched are. */
+function isBlankGroup(value: unknown, shape: Shape): boolean {
+  return shape.takes("object") && !shape.isPreprocessed && isRecord(value) && isAllBlank(value);
+}
+
 /**
  * One pass over a value. Two things have a second reading, which is taken where the schema has `refused` the first: the
- * text for a preprocessor, which is then coerced, and a blank, which is then absent.
+ * text for a preprocessor, which is then coerced, and a blank or a group of blanks, which is then absent.
  */
 class Reading {
   hasChoice = false;
@@ -73,7 +88,10 @@ class Reading {
       if (wrapsLoneValues(shape) && shape.item(0).takes("boolean")) return [true];
       return shape.takes("boolean") && !shape.takesText("") ? true : this.#text("", shape, name, refused);
     }
-    if (Array.isArray(value)) return this.#list(value, shape, name, refused);
+    if (Array.isArray(value)) {
+      const isCheckbox = !this.#isXml && !shape.open && !shape.takes("array") && shape.takes("boolean");
+      return isCheckbox && isTickedPair(value) ? true : this.#list(value, shape, name, refused);
+    }
     if (value instanceof Undecided) {
       const decided = value.decide(shape);
       return shape.onlyLists && decided !== null && !Array.isArray(decided) ? [decided] : decided;
@@ -99,6 +117,8 @@ class Reading {
     if (word === "") return this.#blank(text, shape, name, refused);
     // `%00` is the one way to say null where any other text would be a string.
     if (text === "\0" && shape.takes("null")) return null;
+    const date = parseDate(word, shape);
+    if (date !== undefined) return date;
     if (shape.takesText(text)) return text;
     const scalar = parseScalar(word, shape);
     if (scalar !== undefined) return scalar;
@@ -135,9 +155,10 @@ class Reading {
       if (this.#isXml && isRecord(item)) (isElement ? checkNoItems : checkHasText)(item, wanted, name);
       // An empty element in a list is an item with no members, not a gap.
       const itemRefused = isElement && typeof item === "string" ? undefined : refused?.under(index);
-      const value = this.value(item, wanted, name, itemRefused);
+      const isBlankRow = !this.#isXml && !shape.isTuple && isBlankGroup(item, wanted);
+      const value = isBlankRow && this.#takesSecond(itemRefused) ? ABSENT : this.value(item, wanted, name, itemRefused);
       if (value !== ABSENT || shape.isTuple) list.push(value === ABSENT ? undefined : value);
-      const wasKept = typeof item === "string" && (wanted.isPreprocessed || takesBlank(wanted, item));
+      const wasKept = isBlankRow || (typeof item === "string" && (wanted.isPreprocessed || takesBlank(wanted, item)));
       if (value !== ABSENT || shape.isTuple || wasKept) index++;
     }
     return list;
@@ -151,16 +172,34 @@ class Reading {
       const given = record[key];
       const wanted = shape.property(key);
       const isIgnored = wanted.open && shape.ignores(key);
-      const value = isIgnored ? this.#ignored(given, key) : this.value(given, wanted, key, refused?.under(key));
+      const value = isIgnored
+        ? this.#ignored(given, key)
+        : this.#member(given, wanted, key, shape.required.has(key), refused?.under(key));
       if (value !== ABSENT) setMember(result, key, value);
       // The schema refuses it either way, and has the better message for a blank.
       else if (typeof given === "string" && shape.required.has(key) && wanted.takes("string")) result[key] = given;
     }
     if (!this.#isXml) return result;
     // A list is a repeated element, so an empty one may leave no trace.
-    for (const key of shape.required)
-      if (shape.property(key).onlyLists && !Object.hasOwn(result, key)) result[key] = [];
+    for (const key of shape.keys) {
+      if (!shape.property(key).onlyLists || Object.hasOwn(result, key)) continue;
+      if (!Object.hasOwn(record, key)) checkNoStrays(record, shape, key);
+      if (shape.required.has(key)) result[key] = [];
+    }
     return result;
+  }
+
+  #member(given: unknown, shape: Shape, key: string, isRequired: boolean, refused: Refusals | undefined): unknown {
+    const takesNull = shape.takes("null");
+    // Many XML libraries write a member that has no value as nil.
+    const isNil = given === null && this.#isXml && !shape.open && !takesNull;
+    if (isNil && (!isRequired || shape.onlyLists) && (!shape.isPreprocessed || this.#takesSecond(refused)))
+      return ABSENT;
+    // A group that must be there keeps the errors of its own fields.
+    if ((takesNull || !isRequired) && isBlankGroup(given, shape) && this.#takesSecond(refused)) {
+      return takesNull ? null : ABSENT;
+    }
+    return this.value(given, shape, key, refused);
   }
 
   /** What the schema ignores cannot fail the request. */
@@ -203,5 +242,5 @@ export class Coerced {
 
 /** What a decoder gave, as callbacks see it. */
 export function firstReading(decoded: unknown): unknown {
-  return decoded instanceof Coerced ? decoded.first : decoded;
+  return decoded instanceof Coerced ? decoded.first : decoded instanceof Lines ? decoded.items : decoded;
 }

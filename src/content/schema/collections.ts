@@ -15,6 +15,13 @@ export function asPlain(value: unknown): unknown {
   return entries.some(([key]) => typeof key === "object") ? entries : Object.fromEntries(entries);
 }
 
+/** An object's own members, and those of `keys` that an instance of a class has as getters. */
+export function recordOf(value: object, keys: Iterable<string>): Record<string, unknown> {
+  const record: Record<string, unknown> = { ...value };
+  if (!isRecord(value)) for (const key of keys) if (key in value) record[key] = value[key as keyof object];
+  return record;
+}
+
 /** `asPlain` all through a value. It gives the same value if that holds no collection. */
 export function withPlainCollections(given: unknown, seen = new Map<unknown, unknown>()): unknown {
   if (typeof given !== "object" || given === null) return given;

@@ -2,7 +2,9 @@
 
 import { isRecord } from "../../base/kinds.ts";
 import { HttpProblem, quote } from "../../http/problems.ts";
+import { parseDate } from "./dates.ts";
 import type { Shape } from "./shape.ts";
+import { parseScalar } from "./text.ts";
 
 /** The key of an element's own text, where it also has attributes or children. */
 export const TEXT_KEY = "#text";
@@ -42,6 +44,42 @@ export function checkNoItems(element: Element, item: Shape, name: string): void 
     name,
     "could be an item or a wrapper. Repeat it for each item, or send one wrapper with only items.",
   );
+}
+
+/** Whether an element is called what an item of this list might be, as `item` or `Entry` is for `entries`. */
+function isNamedForItem(name: string, list: string): boolean {
+  const [one, many] = [name.toLowerCase(), list.toLowerCase()];
+  return (
+    [one, `${one}s`, `${one}es`, one.replace(/y$/, "ies"), `${one}list`].includes(many) ||
+    one === `${many}s` ||
+    one === "item"
+  );
+}
+
+/** Whether an element could be read as an item, or as a wrapper around some. */
+function holdsItem(element: unknown, item: Shape, depth = 0): boolean {
+  if (Array.isArray(element)) return element.some((one) => holdsItem(one, item, depth));
+  if (typeof element === "string") {
+    const word = element.trim();
+    return word !== "" && (item.takesText(word) || (parseScalar(word, item) ?? parseDate(word, item)) !== undefined);
+  }
+  if (!isRecord(element)) return false;
+  if (Object.keys(element).some((key) => item.keys.has(key))) return true;
+  const [only, ...others] = childNames(element);
+  return depth === 0 && only !== undefined && others.length === 0 && holdsItem(element[only], item, 1);
+}
+
+/** A list that has no element must not be empty only because its items were given another name. */
+export function checkNoStrays(element: Element, shape: Shape, list: string): void {
+  for (const name in element) {
+    if (name === TEXT_KEY || !shape.ignores(name) || element[ATTRIBUTES]?.has(name)) continue;
+    const isItem = shape.required.has(list) && holdsItem(element[name], shape.property(list).item(0));
+    if (!isItem && !isNamedForItem(name, list)) continue;
+    throw unreadable(
+      name,
+      `is not expected, and the list ${quote(list)} is missing. Rename it, or send an empty <${list}/>.`,
+    );
+  }
 }
 
 function onlyAttributes(name: string): HttpProblem {

@@ -1,7 +1,8 @@
 // A quick reading of whether a value fits its shape. It only ever guides: the schema's own library has the last word.
 import { isFileSchema } from "../../base/json-schema.ts";
 import { isRecord } from "../../base/kinds.ts";
-import { kindOf, type Option, type Shape } from "./shape.ts";
+import { kindOf, type Option } from "./options.ts";
+import type { Shape } from "./shape.ts";
 
 /** Longer text is not tried against patterns, since a body has room for little of it. */
 const SHORT_TEXT = 16;

@@ -3,13 +3,10 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, type Eventual } from "../../base/eventual.ts";
 import { isRecord } from "../../base/kinds.ts";
+import { MOST_FAULTS, type Result } from "../libraries/library.ts";
 import { placeOfFlood } from "./fit.ts";
 import { keysOf } from "./issues.ts";
 import type { Shape } from "./shape.ts";
-
-export type Result = StandardSchemaV1.Result<unknown> & { readonly isPartial?: boolean };
-
-const MOST_FAULTS = 2000;
 
 /** zod's and valibot's complaints that hold for a whole if they hold for its start. A union speaks for all under it. */
 const ABOUT_WHOLE = new Set(["invalid_union", "union", "unrecognized_keys", "too_big", "max_length"]);

@@ -3,7 +3,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { clip, type Fault } from "../../http/problems.ts";
 
 // Pointers and messages repeat a client's keys, so their number alone does not bound a problem.
-const MOST_FAULTS = 1000;
+export const MOST_LISTED = 1000;
 const MOST_CHARACTERS = 100_000;
 const LONGEST_POINTER = 500;
 const LONGEST_DETAIL = 1000;
@@ -28,7 +28,7 @@ export function faultsOf(issues: readonly StandardSchemaV1.Issue[], place: Fault
   const faults: Fault[] = [];
   let room = MOST_CHARACTERS;
   for (const issue of issues) {
-    if (faults.length === MOST_FAULTS || room < 0) break;
+    if (faults.length === MOST_LISTED || room < 0) break;
     const fault = { in: place, pointer: pointerOf(issue), detail: clip(issue.message, LONGEST_DETAIL) };
     room -= fault.pointer.length + fault.detail.length;
     faults.push(fault);
@@ -66,5 +66,15 @@ export class Refusals {
   /** `undefined` where there is no complaint at or under the key. */
   under(key: string | number): Refusals | undefined {
     return this.#isEverywhere ? this : this.#children?.get(String(key));
+  }
+
+  /** Like `under`, but a complaint of a whole, such as a union, counts against all that is in it. */
+  within(key: string): Refusals | undefined {
+    return this.#children === undefined ? this : this.#children.get(key);
+  }
+
+  /** The keys with a complaint at or under them. */
+  get keys(): Iterable<string> {
+    return this.#children?.keys() ?? [];
   }
 }

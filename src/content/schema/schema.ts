@@ -1,33 +1,17 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
-import { toJsonSchema } from "../../base/json-schema.ts";
-import { Coerced } from "./coerce.ts";
-import { withPlainCollections } from "./collections.ts";
-import { type Result, validateLarge } from "./flood.ts";
-import { pointerOf, Refusals } from "./issues.ts";
+import { describe, isArraySchema, libraryOf } from "../libraries/index.ts";
+import type { Library, Result } from "../libraries/library.ts";
+import { Coerced, firstReading } from "./coerce.ts";
+import { withDateHint } from "./dates.ts";
+import { validateLarge } from "./flood.ts";
+import { MOST_LISTED, Refusals } from "./issues.ts";
+import { Lines } from "./lines.ts";
+import { OutputCheck, STRIPPING } from "./output.ts";
 import { Shape } from "./shape.ts";
-import { strip } from "./strip.ts";
 
 function isSchema(value: unknown): value is StandardSchemaV1 {
   return typeof (value as StandardSchemaV1 | undefined)?.["~standard"]?.validate === "function";
-}
-
-/** Libraries that take undeclared keys out by themselves. arktype, for one, keeps every key. */
-const STRIPPING = ["zod", "valibot", "effect"];
-
-interface ZodCore {
-  _zod?: { run(payload: object, context: object): Eventual<{ value: unknown; issues: unknown[] }> };
-}
-
-/** What `z.encode` does, without importing zod. It gives `undefined` where that fails. */
-async function encodeWithZod(schema: object, value: unknown): Promise<{ value: unknown } | undefined> {
-  try {
-    const result = await (schema as ZodCore)._zod?.run({ value, issues: [] }, { direction: "backward", async: true });
-    return result?.issues.length === 0 ? result : undefined;
-  } catch {
-    // A transform cannot run backwards.
-    return undefined;
-  }
 }
 
 const made = new WeakMap<object, Schema[]>();
@@ -41,10 +25,10 @@ export class Schema {
   /** As it was written. */
   readonly source: StandardSchemaV1;
   readonly #standard: StandardSchemaV1.Props;
-  readonly #stripsByItself: boolean;
+  readonly #library: Library;
   #input: Shape | undefined;
   #output: Shape | undefined;
-  #transforms: boolean | undefined;
+  #check: OutputCheck | undefined;
 
   /** Routes and blocks share schemas, and JSON Schema is slow to make. */
   static of(name: string, schema: unknown): Schema {
@@ -60,19 +44,26 @@ export class Schema {
     this.#name = name;
     this.source = schema;
     this.#standard = schema["~standard"];
-    this.#stripsByItself = STRIPPING.includes(this.#standard.vendor);
+    this.#library = libraryOf(schema);
     this.hasJsonSchema = "jsonSchema" in this.#standard;
-    this.canStrip = this.#stripsByItself || this.hasJsonSchema;
+    this.canStrip = STRIPPING.includes(this.#standard.vendor) || this.hasJsonSchema;
   }
 
   get input(): Shape {
-    this.#input ??= Shape.of(toJsonSchema(this.source, "input", true).json);
+    this.#input ??= Shape.of(describe(this.source, "input").json);
     return this.#input;
   }
 
   get output(): Shape {
-    this.#output ??= Shape.of(toJsonSchema(this.source, "output").json);
+    this.#output ??= Shape.of(describe(this.source, "output").json);
     return this.#output;
+  }
+
+  /** Whether it takes a list of data as it stands, with no preprocessor that may want something else. */
+  get takesList(): boolean {
+    const { input } = this;
+    if (input.open) return isArraySchema(this.source);
+    return input.takes("array") && !input.isPreprocessed && !input.item(0).takesFile;
   }
 
   #run(value: unknown): Eventual<Result> {
@@ -81,11 +72,28 @@ export class Schema {
   }
 
   #runOn(value: unknown, isLarge: boolean): Eventual<Result> {
-    return isLarge ? validateLarge(value, this.input, (part) => this.#run(part)) : this.#run(value);
+    if (!isLarge) return this.#run(value);
+    return validateLarge(value, this.input, this.#library.bounded ?? ((part) => this.#run(part)));
   }
 
-  /** Checks what a client sent. Where the schema refuses the first reading of some text, it is shown the second. */
-  validate(value: unknown, isLarge = false): Eventual<Result> {
+  /** Checks what a client sent. */
+  validate(decoded: unknown, isLarge = false): Eventual<Result> {
+    const lines = decoded instanceof Lines ? decoded : undefined;
+    const outcome = this.#read(lines?.items ?? decoded, isLarge);
+    if (lines === undefined && !this.input.hasDates) return outcome;
+    return after(outcome, (result) => {
+      if (!result.issues) return result;
+      const issues = Array.from(result.issues, (issue, index) => {
+        if (index >= MOST_LISTED) return issue;
+        const hinted = withDateHint(issue, firstReading(decoded), this.input);
+        return lines?.locate(hinted) ?? hinted;
+      });
+      return { issues, isPartial: result.isPartial };
+    });
+  }
+
+  /** Where the schema refuses the first reading of some text, it is shown the second. */
+  #read(value: unknown, isLarge: boolean): Eventual<Result> {
     if (!(value instanceof Coerced)) return this.#runOn(value, isLarge);
     if (!value.hasSecondReading) return this.#runOn(value.first, isLarge);
     const outcome = attempt<Result | { thrown: unknown }>(
@@ -104,31 +112,7 @@ export class Schema {
 
   /** Checks a value that is about to be sent, and takes out the keys that the schema does not declare. */
   checkOutput(value: unknown): Eventual<unknown> {
-    const result = this.#run(this.#stripsByItself ? value : this.#beforeTransforms(value));
-    if (result instanceof Promise) return result.then((settled) => this.#toSend(value, settled));
-    return this.#toSend(value, result);
-  }
-
-  /** What a transform gives has no known shape, so the keys must be gone before it runs. */
-  #beforeTransforms(value: unknown): unknown {
-    const written = (side: "input" | "output"): string => JSON.stringify(toJsonSchema(this.source, side).json);
-    this.#transforms ??= written("input") !== written("output");
-    return this.#transforms ? strip(value, this.input) : value;
-  }
-
-  #toSend(value: unknown, result: Result): Eventual<unknown> {
-    if (result.issues) return this.#rescue(value, result.issues);
-    return this.#stripsByItself ? result.value : strip(result.value, this.output);
-  }
-
-  /** A value that does not fit as it stands may hold a Set where a list is declared, or be a codec's decoded side. */
-  async #rescue(value: unknown, issues: readonly StandardSchemaV1.Issue[]): Promise<unknown> {
-    const encoded = await encodeWithZod(this.source, value);
-    if (encoded !== undefined) return encoded.value;
-    const plain = withPlainCollections(value);
-    if (!Object.is(plain, value)) return this.checkOutput(plain);
-    // The libraries' messages may quote the value, which does not belong in a log.
-    const places = Array.from(issues.slice(0, 10), (issue) => pointerOf(issue) || "its root");
-    throw new TypeError(`The response does not fit the schema of ${this.#name}, at ${places.join(", ")}.`);
+    this.#check ??= new OutputCheck(this.#name, this, this.#library.widest ?? ((part) => this.#run(part)));
+    return this.#check.check(value);
   }
 }

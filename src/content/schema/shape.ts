@@ -1,62 +1,40 @@
-import { facetsOf, isFileSchema, type JsonSchema, LENIENT, PREPROCESSED } from "../../base/json-schema.ts";
+import { CODEC, DATE, isFileSchema, type JsonSchema, LENIENT, PREPROCESSED } from "../../base/json-schema.ts";
+import { Intersections, isCombined } from "./intersections.ts";
+import { compile, type Option, optionsOf, valuesOf } from "./options.ts";
 
-type Kind = "string" | "number" | "bigint" | "boolean" | "null" | "array" | "object";
+type Kind = "string" | "number" | "bigint" | "boolean" | "date" | "null" | "array" | "object";
 
-/** One thing that a place takes: a schema with one kind, or with none for anything at all. */
-export interface Option {
-  readonly kind: string | undefined;
-  readonly schema: JsonSchema;
-  /** Its `const` or `enum`. */
-  readonly values: readonly unknown[] | undefined;
-  readonly pattern: RegExp | undefined;
-}
-
-export function kindOf(value: unknown): string {
-  return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
-}
-
-function valuesOf(schema: JsonSchema): unknown[] | undefined {
-  return "const" in schema ? [schema.const] : schema.enum;
-}
-
-/** JSON Schema does not say which flags a pattern had, so it may be no pattern at all without them. */
-export function compile(source: string): RegExp | undefined {
-  try {
-    return new RegExp(source, /\\[pu]\{/i.test(source) ? "u" : "");
-  } catch {
-    return undefined;
-  }
-}
-
-function optionsOf(schema: JsonSchema): Option[] {
-  const values = valuesOf(schema);
-  const pattern = typeof schema.pattern === "string" ? compile(schema.pattern) : undefined;
-  const written = schema.type ?? values?.map(kindOf) ?? (schema.properties ? "object" : []);
-  const kinds = schema.format === "bigint" ? ["bigint"] : [...new Set([written].flat())];
-  const isCombined = (schema.$ref ?? schema.anyOf ?? schema.oneOf ?? schema.allOf) !== undefined;
-  if (kinds.length === 0 && !isCombined) return [{ kind: undefined, schema, values, pattern }];
-  return kinds.map((kind) => ({ kind: kind === "integer" ? "number" : kind, schema, values, pattern }));
+function mayHoldObjects(schema: JsonSchema | null): boolean {
+  return schema !== null && (schema.type === "object" || schema.type === "array" || isCombined(schema));
 }
 
 /** The shapes of one JSON Schema. Each is made once, so a recursive schema has few, however deep a client goes. */
 class Catalogue {
   readonly hasBigints: boolean;
+  readonly hasDates: boolean;
+  readonly hasTimestamps: boolean;
   readonly hasRecords: boolean;
-  readonly #root: JsonSchema;
+  hasRivals = false;
+  readonly #intersections: Intersections;
   readonly #numbers = new Map<JsonSchema, number>();
   readonly #shapes = new Map<string, Shape>();
 
   constructor(root: JsonSchema) {
-    this.#root = root;
-    const text = JSON.stringify(root);
+    this.#intersections = new Intersections(root);
+    const text = JSON.stringify(root, (key, value) => {
+      this.hasRivals ||= key === "anyOf" && Array.isArray(value) && value.filter(mayHoldObjects).length > 1;
+      return value;
+    });
     this.hasBigints = text.includes('"format":"bigint"');
+    this.hasDates = text.includes(`"${DATE}":true`);
+    this.hasTimestamps = text.split('"format":"date-time"').length > text.split(`"${DATE}":true`).length;
     this.hasRecords = /"(?:additional|pattern)Properties":[{t]/.test(text);
   }
 
   /** The shape of a place that any of these schemas may speak of. */
   shapeOf(nodes: readonly (JsonSchema | boolean | undefined)[]): Shape {
     const schemas = nodes.flatMap((node): JsonSchema[] => (node ? [node === true ? NO_RULES : node] : []));
-    return this.shapeOfFacets([...new Set(schemas.flatMap((schema) => facetsOf(schema, this.#root)))]);
+    return this.shapeOfFacets([...new Set(schemas.flatMap((schema) => this.#intersections.facetsOf(schema)))]);
   }
 
   shapeOfFacets(facets: readonly JsonSchema[]): Shape {
@@ -75,6 +53,8 @@ const NO_RULES: JsonSchema = {};
 interface Branch {
   schema: JsonSchema;
   constants: [key: string, texts: Set<string>][];
+  /** The keys that it declares by a pattern. */
+  patterns: [keys: RegExp | undefined, schema: JsonSchema][];
   shape?: Shape;
 }
 
@@ -85,7 +65,15 @@ function branchOf(schema: JsonSchema): Branch {
       return values === undefined ? [] : [[key, new Set(values.map((value) => String(value).trim()))]];
     },
   );
-  return { schema, constants };
+  const patterns = Object.entries(schema.patternProperties ?? {});
+  return { schema, constants, patterns: patterns.map(([source, rule]) => [compile(source), rule]) };
+}
+
+/** What a member of a union says of a key that it does not name. It says nothing of one that it does not declare. */
+function rulesFor({ schema, patterns }: Branch, key: string): (JsonSchema | true)[] {
+  const matched = patterns.filter(([keys]) => keys?.test(key)).map(([, rule]) => rule);
+  const rest = schema.additionalProperties ?? (!schema.properties && patterns.length === 0);
+  return matched.length > 0 || rest === false ? matched : [rest];
 }
 
 function hasConstants({ constants }: Branch, record: Record<string, unknown>): boolean {
@@ -114,6 +102,7 @@ export class Shape {
   /** Whether any value at all is taken. */
   readonly open: boolean;
   readonly isPreprocessed: boolean;
+  readonly isCodec: boolean;
   /** Whether the schema may take a value that does not fit these options. */
   readonly isLenient: boolean;
   /** Whether the schema converts the value first, as `z.coerce` does, and is lenient in no other way. */
@@ -136,18 +125,21 @@ export class Shape {
   readonly #lists: readonly JsonSchema[];
   readonly #tupleLength: number;
   readonly #properties = new Map<string, Shape>();
+  readonly #hasPatterns: boolean;
   #otherProperty: Shape | undefined;
+  #members: readonly Shape[] | undefined;
   readonly #items: Shape[] = [];
 
   constructor(facets: readonly JsonSchema[], catalogue: Catalogue) {
     const options = facets.flatMap(optionsOf);
     const ofKind = (kind: Kind): Option[] => options.filter((option) => option.kind === kind);
     const objects = ofKind("object").map(({ schema }) => schema);
-    const kinds: Kind[] = ["string", "number", "bigint", "boolean", "null", "array", "object"];
+    const kinds: Kind[] = ["string", "number", "bigint", "boolean", "date", "null", "array", "object"];
     this.options = options;
     this.strings = ofKind("string");
     this.open = options.length === 0 || options.some(({ kind }) => kind === undefined);
     this.isPreprocessed = facets.some((facet) => facet[PREPROCESSED]);
+    this.isCodec = facets.some((facet) => facet[CODEC]);
     this.isLenient = this.open || this.isPreprocessed || facets.some((facet) => facet[LENIENT]);
     this.converts = !this.open && !this.isPreprocessed && facets.some((facet) => facet[LENIENT] === "coerce");
     this.takesFile = this.strings.some(({ schema }) => isFileSchema(schema));
@@ -160,6 +152,7 @@ export class Shape {
     this.#catalogue = catalogue;
     this.#kinds = Object.fromEntries(kinds.map((kind) => [kind, ofKind(kind).length > 0])) as Record<Kind, boolean>;
     this.#branches = objects.map(branchOf);
+    this.#hasPatterns = this.#branches.some(({ patterns }) => patterns.length > 0);
     this.#lists = ofKind("array").map(({ schema }) => schema);
     this.maxItems = Math.max(...this.#lists.map(({ maxItems }) => Number(maxItems ?? Number.POSITIVE_INFINITY)));
     this.#tupleLength = Math.max(0, ...this.#lists.map(({ prefixItems = [] }) => prefixItems.length));
@@ -170,9 +163,39 @@ export class Shape {
     return this.#catalogue.hasBigints;
   }
 
+  /** Whether the whole schema asks for a Date anywhere. */
+  get hasDates(): boolean {
+    return this.#catalogue.hasDates;
+  }
+
+  /** Whether the whole schema asks for an ISO timestamp anywhere, as text. */
+  get hasTimestamps(): boolean {
+    return this.#catalogue.hasTimestamps;
+  }
+
+  /** Whether the whole schema has any union in which two members may take the same object. */
+  get hasRivals(): boolean {
+    return this.#catalogue.hasRivals;
+  }
+
   /** Whether the whole schema has any object whose keys the client chooses. */
   get hasRecords(): boolean {
     return this.#catalogue.hasRecords;
+  }
+
+  /** A shape for each option. */
+  get members(): readonly Shape[] {
+    this.#members ??= this.options.map(({ kind, schema }) =>
+      this.#catalogue.shapeOfFacets([
+        Array.isArray(schema.type) && kind !== "bigint" ? { ...schema, type: kind } : schema,
+      ]),
+    );
+    return this.#members;
+  }
+
+  /** The union of some of `members`. */
+  joining(members: readonly Shape[]): Shape {
+    return this.#catalogue.shapeOfFacets(members.flatMap(({ options }) => options.map(({ schema }) => schema)));
   }
 
   get isTuple(): boolean {
@@ -188,6 +211,11 @@ export class Shape {
     if (this.open) return true;
     for (const { values } of this.strings) if (values === undefined || values.includes(text)) return true;
     return false;
+  }
+
+  /** Whether an object here names this key, or has a pattern or a rest that covers it. */
+  declares(key: string): boolean {
+    return this.keys.has(key) || (this.takesOtherKeys && this.#branches.some((one) => rulesFor(one, key).length > 0));
   }
 
   /** Whether the schema does nothing at all with this key of an object. */
@@ -218,6 +246,7 @@ export class Shape {
     const known = this.#properties.get(key);
     if (known !== undefined) return known;
     if (!this.keys.has(key)) {
+      if (this.#hasPatterns) return this.#shapeOfProperty(key);
       // Clients choose the other keys, so those share one shape.
       this.#otherProperty ??= this.#shapeOfProperty(key);
       return this.#otherProperty;
@@ -229,11 +258,10 @@ export class Shape {
 
   #shapeOfProperty(key: string): Shape {
     return this.#catalogue.shapeOf(
-      this.#branches.flatMap(({ schema: { properties = {}, additionalProperties, patternProperties } }) =>
-        Object.hasOwn(properties, key)
-          ? [properties[key]]
-          : [additionalProperties, ...Object.values<JsonSchema>({ ...(patternProperties as object) })],
-      ),
+      this.#branches.flatMap((branch) => {
+        const { properties = {} } = branch.schema;
+        return Object.hasOwn(properties, key) ? [properties[key]] : rulesFor(branch, key);
+      }),
     );
   }
 

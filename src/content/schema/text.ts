@@ -3,7 +3,8 @@
 import { isFileSchema } from "../../base/json-schema.ts";
 import { memoise } from "../../base/memo.ts";
 import { faultsAgainst } from "./fit.ts";
-import { compile, type Option, type Shape } from "./shape.ts";
+import { compile, type Option } from "./options.ts";
+import type { Shape } from "./shape.ts";
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const WHOLE_NUMBER = /^[+-]?\d+$/;
@@ -40,6 +41,16 @@ export function parseScalar(word: string, shape: Shape): number | bigint | boole
     (shape.takes("boolean") ? BOOLEANS.get(word.toLowerCase()) : undefined) ??
     (shape.takes("null") && !shape.takes("array") && word.toLowerCase() === "null" ? null : undefined)
   );
+}
+
+/**
+ * A page can send an unticked checkbox by way of a hidden field of the same name, so a ticked one comes as two values.
+ * Some put the hidden field first, and some last.
+ */
+export function isTickedPair(values: readonly unknown[]): boolean {
+  if (values.length !== 2 || values.some((value) => typeof value !== "string")) return false;
+  const states = (values as string[]).map((text) => (isBlank(text) ? false : BOOLEANS.get(text.trim().toLowerCase())));
+  return states.includes(true) && states.includes(false);
 }
 
 export function isBlank(text: string): boolean {

@@ -1,8 +1,8 @@
 // The request body: received before the lock is taken, and decoded and checked after the preconditions.
 import { after, isThenable } from "../../base/eventual.ts";
+import type { Result } from "../../content/libraries/library.ts";
 import { decode, type Received, receive } from "../../content/request/decode.ts";
 import { firstReading } from "../../content/schema/coerce.ts";
-import type { Result } from "../../content/schema/flood.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import { holdsOthersUp } from "../features/lock/nodes.ts";
 import { proceed, type Test } from "../walk/decision.ts";

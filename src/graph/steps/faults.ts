@@ -1,6 +1,6 @@
 // How the complaints of schemas reach the problem that is sent.
 
-import type { Result } from "../../content/schema/flood.ts";
+import type { Result } from "../../content/libraries/library.ts";
 import { faultsOf } from "../../content/schema/issues.ts";
 import type { Fault } from "../../http/problems.ts";
 import type { Walk } from "../walk/walk.ts";

@@ -1,7 +1,7 @@
 import { collect } from "../../base/bytes.ts";
 import { isStreamed } from "../../content/response/sources.ts";
-import { withExactBigints } from "../../content/schema/bigints.ts";
 import { applyMergePatch } from "../../content/schema/merge-patch.ts";
+import { revive } from "../../content/schema/revive.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import type { AsRead } from "../../resource/compile/plan.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -18,6 +18,5 @@ export async function patchedEntity(walk: Walk, patch: unknown): Promise<unknown
   const { body } = payload;
   const text =
     typeof body === "string" ? body : Buffer.from(isStreamed(body) ? await collect(body.read()) : body).toString();
-  const current: unknown = JSON.parse(text);
-  return applyMergePatch(shape.hasBigints ? withExactBigints(current, text, shape) : current, patch, shape);
+  return applyMergePatch(revive(JSON.parse(text), text, shape), patch, shape);
 }

@@ -1,5 +1,7 @@
-// JSON.parse rounds a long whole number. Where the schema asks for a bigint, the digits are taken from the text.
+// JSON has no bigints and no dates, so they are made where the schema asks for them. JSON.parse rounds a long whole
+// number, so its digits are taken from the text.
 import { isRecord } from "../../base/kinds.ts";
+import { parseDate } from "./dates.ts";
 import type { Shape } from "./shape.ts";
 import { parseBigint } from "./text.ts";
 
@@ -13,10 +15,14 @@ function quoteNumbers(json: string): string {
 }
 
 /** `written` gives the same value with its numbers as they were written, which costs a second parse. */
-function restore(value: unknown, written: () => unknown, union: Shape): unknown {
+function restore(value: unknown, written: () => unknown, union: Shape, mayMakeDates: boolean): unknown {
   if (union.open || (Array.isArray(value) && !union.takes("array"))) return value;
-  if (typeof value === "string")
-    return (union.takes("bigint") && !union.takesText(value) ? parseBigint(value) : undefined) ?? value;
+  // A preprocessor gets a timestamp as it came.
+  const makesDates = mayMakeDates && !union.isPreprocessed;
+  if (typeof value === "string") {
+    const bigint = union.takes("bigint") && !union.takesText(value) ? parseBigint(value) : undefined;
+    return bigint ?? (makesDates ? parseDate(value, union) : undefined) ?? value;
+  }
   if (typeof value === "number") {
     const isExact = Number.isSafeInteger(value);
     if (!union.takes("bigint") || (union.takes("number") && (isExact || !Number.isInteger(value)))) return value;
@@ -24,16 +30,18 @@ function restore(value: unknown, written: () => unknown, union: Shape): unknown 
     return isExact ? BigInt(value) : (parseBigint(String(written())) ?? String(written()));
   }
   const under = (key: string | number) => (): unknown => (written() as Record<string, unknown>)[key];
-  if (Array.isArray(value)) return value.map((item, at) => restore(item, under(at), union.item(at)));
+  if (Array.isArray(value)) return value.map((item, at) => restore(item, under(at), union.item(at), makesDates));
   if (!isRecord(value)) return value;
   const shape = union.narrow(value);
   for (const key of shape.takesOtherKeys ? Object.keys(value) : shape.keys) {
-    if (Object.hasOwn(value, key)) value[key] = restore(value[key], under(key), shape.property(key));
+    if (Object.hasOwn(value, key)) value[key] = restore(value[key], under(key), shape.property(key), makesDates);
   }
   return value;
 }
 
-export function withExactBigints(value: unknown, json: string, shape: Shape): unknown {
+/** Gives the value that `json` was parsed to, which it may change, with its bigints and Dates. */
+export function revive(value: unknown, json: string, shape: Shape): unknown {
+  if (!shape.hasBigints && !shape.hasDates) return value;
   let written: unknown;
-  return restore(value, () => (written ??= JSON.parse(quoteNumbers(json))), shape);
+  return restore(value, () => (written ??= JSON.parse(quoteNumbers(json))), shape, true);
 }
