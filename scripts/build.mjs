@@ -19,12 +19,19 @@ const keepPeer = {
   resolveId: (id) => (id === "./peer.ts" ? { id: "./peer.js", external: true, moduleSideEffects: true } : null),
 };
 
+/** The client stays one file, which a page can load as it is. */
+const keepClient = {
+  name: "keep-client",
+  resolveId: (id, importer) =>
+    id === "../client/index.ts" && importer.includes("tanstack") ? { id: "../client/index.js", external: true } : null,
+};
+
 // Nothing is minified, so a stack trace has the source's names, and leads to code under a comment with its path.
 const { output } = await build({
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   platform: "node",
   external: (id) => id.startsWith("node:") || Object.hasOwn({ ...dependencies, ...peerDependencies }, id),
-  plugins: [keepPeer],
+  plugins: [keepPeer, keepClient],
   transform: { target: "es2023" },
   output: {
     dir: "dist",

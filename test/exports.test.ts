@@ -23,8 +23,12 @@ const PROMISED = {
       AuthRoutes PrincipalFor`,
   },
   "./client": {
-    values: `createClient`,
-    types: `Client ClientOptions Problem Result`,
+    values: `createClient ProblemError unwrap`,
+    types: `Client ClientOptions Problem Result StreamEvent`,
+  },
+  "./tanstack": {
+    values: `createQueries`,
+    types: `ListOptions Queries ReadOptions WriteOptions`,
   },
   "./otel": {
     values: `telemetry`,

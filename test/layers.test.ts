@@ -28,6 +28,7 @@ const imports = [...sources].flatMap(([from, source]) =>
 function isAllowed(from, to) {
   const [upper, lower] = [from.split("/")[0], to.split("/")[0]];
   if (upper === lower) return true;
+  if (upper === "tanstack") return lower === "client";
   if ((upper === "cli" || OPTIONAL.includes(upper)) && (lower === "base" || SHARED_RULES.includes(to))) return true;
   if (upper === "cli") return to === "index.ts" || (OPTIONAL.includes(lower) && to === `${lower}/index.ts`);
   if (OPTIONAL.includes(upper)) return to === "index.ts";

@@ -1,17 +1,15 @@
-// Request bodies, and the data or the problem in a response's.
-import type { Problem } from "./types.ts";
+// Request bodies.
+import { IS_BROWSER } from "./browser.ts";
+import { isJson, isObject, isStream, randomToken, toJson } from "./text.ts";
+import { fieldsOf } from "./url.ts";
 
-/** A bigint goes as its digits, which the server reads exactly. */
-export function toJson(value: unknown): string {
-  return JSON.stringify(value, (_, member) => (typeof member === "bigint" ? `${member}` : member));
-}
+export type Body = RequestInit["body"];
 
-export function randomToken(): string {
-  return Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16).padStart(8, "0")).join("");
-}
+const MULTIPART = /multipart\/form-data/i;
+const LINES = /application\/(x-ndjson|jsonl)/i;
 
 function holdsFile(value: unknown): boolean {
-  return value instanceof Blob || (typeof value === "object" && value !== null && Object.values(value).some(holdsFile));
+  return value instanceof Blob || (isObject(value) && Object.values(value).some(holdsFile));
 }
 
 /** Each value that is no file is a JSON part. `FormData` would make text of it, and change its line breaks. */
@@ -28,58 +26,58 @@ function partsOf(name: string, value: unknown, boundary: string): (string | Blob
   }
   if (!holdsFile(value))
     return value === undefined ? [] : [`${head}\r\nContent-Type: application/json\r\n\r\n${toJson(value)}\r\n`];
-  return Object.entries(value as object).flatMap(([key, member]) =>
-    partsOf(name ? `${name}[${key}]` : key, member, boundary),
-  );
+  return Object.entries(value as object).flatMap(([key, member]) => partsOf(`${name}[${key}]`, member, boundary));
 }
 
-/** It sets the Content-Type, unless the caller has. What it gives can be sent more than once. */
-export function bodyOf(input: unknown, headers: Headers): RequestInit["body"] {
-  const declared = headers.get("content-type");
-  const isForm = input instanceof FormData || input instanceof URLSearchParams;
-  if (input === undefined || isForm || input instanceof ArrayBuffer || ArrayBuffer.isView(input))
-    return input as RequestInit["body"];
+/**
+ * Gives the body, and puts what describes it in the call's `headers`. `usual` is the Content-Type among the client's
+ * headers, or "". All but a stream can be sent more than once.
+ */
+export async function bodyOf(input: unknown, headers: Headers, usual: string): Promise<Body> {
+  const written = headers.get("content-type");
+  const declared = written ?? usual;
+  function labelled(body: unknown, type = declared): Body {
+    if (type) headers.set("content-type", type);
+    else headers.delete("content-type");
+    return body as Body;
+  }
+  if (input === undefined || input instanceof ArrayBuffer || ArrayBuffer.isView(input)) return labelled(input);
+  if (input instanceof FormData || input instanceof URLSearchParams) return labelled(input, "");
+  if (isStream(input)) {
+    // Chromium streams an upload only over HTTP/2, and other browsers not at all.
+    const body = IS_BROWSER ? await new Response(input as ReadableStream).blob() : input;
+    return labelled(body, declared || "application/octet-stream");
+  }
   if (input instanceof Blob) {
-    const { name } = input as File;
+    const { name, type } = input as File;
     if (name && !headers.has("content-disposition")) {
       headers.set(
         "content-disposition",
         `attachment; filename*=UTF-8''${encodeURIComponent(name).replace(/['()*]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`)}`,
       );
     }
-    return input;
+    // Only a type written for this call outweighs a file's own. With no boundary, a multipart type describes nothing.
+    const isMeant = written ?? !(type || (name && isJson(usual)));
+    return labelled(
+      input,
+      (isMeant && declared.replace(/^multipart[^;]*$/i, "")) || type || "application/octet-stream",
+    );
   }
-  if (holdsFile(input)) {
-    const boundary = randomToken();
-    headers.set("content-type", `multipart/form-data; boundary=${boundary}`);
-    return new Blob([...partsOf("", input, boundary), `--${boundary}--\r\n`]);
+  if (typeof input === "string" && declared && !isJson(declared)) return labelled(input);
+  if (isObject(input)) {
+    if (holdsFile(input) || MULTIPART.test(declared)) {
+      const boundary = randomToken();
+      const parts = Object.entries(input).flatMap(([name, value]) => partsOf(name, value, boundary));
+      return labelled(new Blob([...parts, `--${boundary}--\r\n`]), `multipart/form-data; boundary=${boundary}`);
+    }
+    if (/urlencoded/i.test(declared)) return labelled(fieldsOf(input as Record<string, unknown>));
+    if (Array.isArray(input) && LINES.test(declared))
+      return labelled(input.map((item) => `${toJson(item)}\n`).join(""));
   }
-  if (declared === null) headers.set("content-type", "application/json");
-  return typeof input === "string" && declared !== null && !isJson(declared) ? input : toJson(input);
+  return labelled(toJson(input), declared || "application/json");
 }
 
-function isJson(type: string): boolean {
-  return /[/+]json\s*(;|$)/i.test(type);
-}
-
-/** JSON is parsed, text is a string, and anything else is a Blob. */
-export function dataOf(bytes: ArrayBuffer, headers: Headers): unknown {
-  const type = headers.get("content-type") ?? "";
-  if (!type && bytes.byteLength === 0) return undefined;
-  if (!isJson(type) && !/^text\/|[/+]xml\b|ndjson|jsonl/i.test(type)) return new Blob([bytes], { type });
-  const text = new TextDecoder(/charset="?([\w-]+)/i.exec(type)?.[1]).decode(bytes);
-  return isJson(type) ? JSON.parse(text) : text;
-}
-
-/** Whatever sent the error, such as a proxy, it is given as a problem. The members of a JSON body are kept. */
-export function problemOf({ status, statusText, headers }: Response, bytes: ArrayBuffer): Problem {
-  const problem = { type: "about:blank", title: statusText || `HTTP ${status}`, status };
-  try {
-    const data = dataOf(bytes, headers) as Partial<Problem>;
-    if (typeof data !== "object" || Array.isArray(data)) return problem;
-    const text = (key: "type" | "title"): string => (typeof data[key] === "string" ? data[key] : problem[key]);
-    return { ...data, type: text("type"), title: text("title"), status };
-  } catch {
-    return problem;
-  }
+/** The type that a 415 asks for, in Accept or its like, if data that went as JSON can go as that. */
+export function typeAskedFor(input: unknown, headers: Headers): string | undefined {
+  return (Array.isArray(input) ? LINES : MULTIPART).exec(`${[...headers]}`)?.[0];
 }

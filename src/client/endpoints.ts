@@ -1,4 +1,4 @@
-// What the type of an app's routes says about each call. It reads resources by their structure, and imports no server code.
+// What the type of an app's routes says about each request. It reads resources by their structure, and imports no server code.
 import type { Phantom } from "../base/types.ts";
 
 type Join<Prefix extends string, Key extends string> = Prefix extends ""
@@ -29,12 +29,12 @@ export type ResourceAt<Routes, Route> = [Route] extends [infer Key extends strin
 
 type Lookup<Resources, Key extends string> = Key extends unknown ? At<Resources, Key, unknown> : never;
 
-type OwnOf<Resource> = Resource extends { readonly "~resource": Phantom<infer Own> } ? Own : unknown;
-type At<Holder, Key extends string, Otherwise = undefined> = Holder extends { readonly [_ in Key]: infer Value }
+export type OwnOf<Resource> = Resource extends { readonly "~resource": Phantom<infer Own> } ? Own : unknown;
+export type At<Holder, Key extends string, Otherwise = undefined> = Holder extends { readonly [_ in Key]: infer Value }
   ? Value
   : Otherwise;
 
-type Method = "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE";
+export type Method = "GET" | "QUERY" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 /** Where nothing is known of a resource, or a callback lists its methods, it may allow any. */
 type Listed<Own, HasBlocks> = unknown extends Own
@@ -53,32 +53,73 @@ type Listed<Own, HasBlocks> = unknown extends Own
         : never
       : "GET";
 
-type MethodsOf<Resource> =
+export type MethodsOf<Resource> =
   (keyof Resource & Method) | Listed<OwnOf<Resource>, [keyof Resource & Method] extends [never] ? false : true>;
 
-/** The routes that allow a method. */
-export type RoutesFor<Routes, Name> = Routes extends unknown ? Allowing<Table<Routes>, Name> : never;
+/** The routes that allow a method. Without the `infer`, TypeScript 5.9 runs out of stack when it compares two clients. */
+export type RoutesFor<Routes, Name> = Routes extends unknown
+  ? Table<Routes> extends infer All
+    ? Allowing<All, Name>
+    : never
+  : never;
 
 type Allowing<Resources, Name> = {
   [Route in keyof Resources]: Name extends MethodsOf<Resources[Route]> ? Route : never;
 }[keyof Resources] &
   string;
 
+/** Whether a method's block has a setting, such as `paging`. */
+export type Has<Resource, Name extends Method, Key extends string> =
+  At<At<Resource, Name>, Key, false> extends false ? false : true;
+
+/** The routes whose block has a setting, and those of which nothing is known. */
+export type RoutesHaving<Routes, Name extends Method, Key extends string> = Routes extends unknown
+  ? Table<Routes> extends infer All
+    ? Having<All, Name, Key>
+    : never
+  : never;
+
+type Having<Resources, Name extends Method, Key extends string> = {
+  [Route in keyof Resources]: unknown extends Resources[Route]
+    ? Route
+    : Has<Resources[Route], Name, Key> extends true
+      ? Route
+      : never;
+}[keyof Resources] &
+  string;
+
 /** `mergePatch` runs PUT's block. */
-type BlockOf<Resource, Name extends Method> =
+export type BlockOf<Resource, Name extends Method> =
   At<Resource, Name> extends { readonly "~block": unknown } ? At<Resource, "PUT"> : At<Resource, Name>;
 
-type Setting<Resource, Name extends Method, Key extends string, Inherited extends string = Key> = At<
+export type Setting<Resource, Name extends Method, Key extends string, Inherited extends string = Key> = At<
   BlockOf<Resource, Name>,
   Key,
   At<OwnOf<Resource>, Inherited>
 >;
 
-type Side<Schema, Key extends "input" | "output", Otherwise> = Schema extends {
+export type Side<Schema, Key extends "input" | "output", Otherwise> = Schema extends {
   readonly "~standard": { readonly types?: infer Types };
 }
   ? At<NonNullable<Types>, Key, Otherwise>
   : Otherwise;
+
+/** A resource's parents and all of theirs, as a union. */
+export type Ancestors<Resource> =
+  OwnOf<Resource> extends { readonly parents: infer Parents } ? Lineage<Parents[keyof Parents]> : never;
+
+type Lineage<Parent> = Parent extends unknown ? Parent | Ancestors<Parent> : never;
+
+/** What the schemas of all these parents ask for in one place, as an intersection. They are asked as for a GET. */
+type Asked<Parents, Place extends string> = [Parents] extends [never]
+  ? unknown
+  : (
+        Parents extends unknown
+          ? (values: Side<Setting<Parents, "GET", Place>, "input", unknown>) => void
+          : never
+      ) extends (values: infer All) => void
+    ? All
+    : unknown;
 
 type Scalar = string | number | bigint | boolean | Date;
 
@@ -100,7 +141,20 @@ type Patch<Whole> = Whole extends readonly unknown[] | Date
     ? { [Key in keyof Whole]?: Patch<Whole[Key]> | null }
     : Whole;
 
-export type InputOf<Resource, Name extends Method> = Side<
+/** A `Date` or a bigint comes back as a string, which the server reads too. So what was read can be written. */
+type Writable<Value> = Value extends Date | bigint
+  ? Value | string
+  : Value extends string | number | boolean | Blob | ArrayBufferView | ((...all: never) => unknown)
+    ? Value
+    : Value extends readonly (infer Item)[]
+      ? Item[] extends Value
+        ? readonly Writable<Item>[]
+        : { [Key in keyof Value]: Writable<Value[Key]> }
+      : Value extends object
+        ? { [Key in keyof Value]: Writable<Value[Key]> }
+        : Value;
+
+type InputOf<Resource, Name extends Method> = Side<
   Setting<
     Resource,
     Name,
@@ -117,142 +171,50 @@ type Member<Key extends string, Value, Empty> = Empty extends Value
   ? { readonly [_ in Key]?: Value }
   : { readonly [_ in Key]: Value };
 
+/** The `input` of a method. A stream can stand in for a file. */
+export type SentBy<Resource, Name extends Method> =
+  At<Resource, Name> extends { readonly "~block": unknown }
+    ? Writable<Patch<InputOf<Resource, Name>>>
+    : Writable<InputOf<Resource, Name>> | (InputOf<Resource, Name> extends Blob ? ReadableStream : never);
+
 /** The parts of a call that say which resource is meant. */
 export type Address<Route, Resource, Name extends Method> = (string extends Route
   ? { readonly params?: Readonly<Record<string, unknown>> }
-  : Member<"params", ParamsOf<Route, Side<At<OwnOf<Resource>, "params">, "input", unknown>>, object>) &
+  : Member<
+      "params",
+      ParamsOf<Route, Side<At<OwnOf<Resource>, "params">, "input", unknown> & Asked<Ancestors<Resource>, "params">>,
+      object
+    >) &
   Member<
     "query",
     Side<Setting<Resource, Name, "query">, "input", Readonly<Record<string, Scalar | readonly Scalar[] | undefined>>>,
     Record<never, never>
   > & {
     // The client's own `headers` may supply those that are required.
-    readonly headers?: Partial<Side<Setting<Resource, Name, "headers">, "input", unknown>> &
+    readonly headers?: Partial<
+      Side<Setting<Resource, Name, "headers">, "input", unknown> & Asked<Ancestors<Resource>, "headers">
+    > &
       Readonly<Record<string, unknown>>;
   };
 
 export type Body<Resource, Name extends Method> = Name extends "GET"
   ? unknown
   : At<Resource, Name> extends { readonly "~block": unknown }
-    ? { readonly input: Patch<InputOf<Resource, Name>> }
-    : Member<"input", InputOf<Resource, Name>, undefined>;
+    ? { readonly input: SentBy<Resource, Name> }
+    : Member<"input", SentBy<Resource, Name>, undefined>;
 
-/** What JSON makes of a value. */
-type Json<Value> = Value extends string | number | boolean | null | undefined
-  ? Value
-  : Value extends bigint
-    ? string
-    : Value extends { toJSON(): infer Written }
-      ? Written
-      : Value extends readonly unknown[]
-        ? { -readonly [Key in keyof Value]: Json<Value[Key]> }
-        : Value extends ReadonlyMap<unknown, infer Item>
-          ? Record<string, Json<Item>>
-          : Value extends Iterable<infer Item>
-            ? Json<Item>[]
-            : Value extends object
-              ? {
-                  -readonly [Key in keyof Value as Value[Key] extends (...all: never) => unknown ? never : Key]: Json<
-                    Value[Key]
-                  >;
-                }
-              : Value;
+/** Which page of a list is meant. */
+export type PageChoice<Resource, Name extends Method> = Name extends "GET" | "QUERY"
+  ? unknown extends Resource
+    ? Paged<string>
+    : Has<Resource, Name, "paging"> extends true
+      ? Paged<keyof At<At<At<Resource, Name>, "paging">, "sorts", Record<string, unknown>> & string>
+      : unknown
+  : unknown;
 
-type IsUnion<Value, Whole = Value> = Value extends unknown ? ([Whole] extends [Value] ? false : true) : never;
-
-/** `handle` keeps its literals, for `output` to check. With no `output`, a lone `1` is just a number again. */
-type Widened<Value> =
-  true extends IsUnion<Value>
-    ? Value
-    : Value extends string
-      ? string
-      : Value extends number
-        ? number
-        : Value extends boolean
-          ? boolean
-          : Value extends readonly (infer Item)[]
-            ? (number extends Value["length"] ? Widened<Item> : Broad<Item>)[]
-            : Value extends object
-              ? { [Key in keyof Value]: Widened<Value[Key]> }
-              : Value;
-
-type Broad<Item> = Item extends unknown ? Widened<Item> : never;
-
-type OutputOf<Resource, Name extends Method> =
-  At<Resource, Name> extends undefined
-    ? Name extends "POST"
-      ? At<OwnOf<Resource>, "postOutput", "GET" extends MethodsOf<Resource> ? undefined : At<OwnOf<Resource>, "output">>
-      : Name extends "DELETE"
-        ? undefined
-        : At<OwnOf<Resource>, "output">
-    : At<
-        BlockOf<Resource, Name>,
-        "output",
-        At<OwnOf<Resource>, Name extends "POST" ? "postOutput" : "output", At<OwnOf<Resource>, "output">>
-      >;
-
-/** Files and bytes are read by their media type, which is not known here. */
-type Raw =
-  | { readonly disposition: unknown }
-  | { readonly byteLength: number }
-  | { arrayBuffer(): unknown }
-  | { readonly parts: unknown };
-
-type Sent<Given, Output> = [Given] extends [never]
-  ? never
-  :
-      | (Extract<Given, Raw | AsyncIterable<unknown>> extends never ? never : unknown)
-      | Checked<Exclude<Given, Raw | AsyncIterable<unknown>>, Output>;
-
-type Checked<Given, Output> = [Given] extends [never]
-  ? never
-  : [Output] extends [undefined]
-    ? Widened<Json<Given>>
-    : Json<Side<Output, "output", unknown>>;
-
-type ReturnOf<Block> = Block extends { readonly handle: (ctx: never) => infer Returned } ? Awaited<Returned> : unknown;
-
-/** The body of each reply, or the plain data. `undefined` stands for none, and `unknown` for a plain `Reply`. */
-type BodiesOf<Returned> = Returned extends {
-  readonly kind: string;
-  readonly location: unknown;
-  readonly "~reply"?: infer Held;
-}
-  ? [NonNullable<Held>] extends [never]
-    ? unknown
-    : At<NonNullable<Held>, "status"> extends 303
-      ? unknown
-      : At<NonNullable<Held>, "body">
-  : Returned extends false
-    ? never
-    : Returned extends void | true
-      ? undefined
-      : Returned;
-
-type AsGet = { readonly "~asGet": true };
-
-type WriteData<Bodies, Resource, Output> = unknown extends Bodies
-  ? Checked<unknown, Output> | undefined
-  :
-      | Extract<Bodies, undefined>
-      | (AsGet extends Bodies ? DataOf<Resource, "GET"> : never)
-      | Sent<Exclude<Bodies, AsGet | undefined>, Output>;
-
-export type DataOf<Resource, Name extends Method> = Name extends "GET" | "QUERY"
-  ? Sent<ReturnOf<At<Resource, Name>>, OutputOf<Resource, Name>>
-  : WriteData<BodiesOf<ReturnOf<BlockOf<Resource, Name>>>, Resource, OutputOf<Resource, Name>>;
-
-type Unwrapped<Item> = Item extends { readonly "~event": true; readonly data: infer Data } ? Data : Item;
-
-export type ItemOf<Resource> = Checked<
-  ReturnOf<At<Resource, "GET">> extends AsyncIterable<infer Item> ? Unwrapped<Item> : unknown,
-  OutputOf<Resource, "GET">
->;
-
-/** The `type` and the members of each problem type that the resource lists in `errors`. */
-export type ErrorsOf<Resource, Name extends Method> =
-  Setting<Resource, Name, "errors"> extends readonly (infer Kind)[]
-    ? Kind extends { readonly "~problem"?: Phantom<{ type: infer Type; data: infer Data }> }
-      ? { type: Type } & Json<NonNullable<Data>>
-      : never
-    : never;
+type Paged<Sort> = {
+  readonly sort?: Sort | undefined;
+  readonly size?: number | undefined;
+  /** The `next` of the page before. */
+  readonly cursor?: string | undefined;
+};

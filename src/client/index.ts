@@ -1,2 +1,3 @@
 export { createClient } from "./client.ts";
-export type { Client, ClientOptions, Problem, Result } from "./types.ts";
+export { ProblemError, unwrap } from "./result.ts";
+export type { Client, ClientOptions, Problem, Result, StreamEvent } from "./types.ts";

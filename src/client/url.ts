@@ -1,11 +1,8 @@
 // Params and queries, written so that the server reads exactly what was given.
-import { toJson } from "./body.ts";
+import { isObject, textOf, toJson } from "./text.ts";
+import type { AnyCall } from "./types.ts";
 
 type Values = Readonly<Record<string, unknown>>;
-
-function textOf(value: unknown): string {
-  return value instanceof Date ? value.toISOString() : String(value);
-}
 
 function segment(name: string, value: unknown): string {
   const text = textOf(value ?? "");
@@ -17,7 +14,7 @@ function segment(name: string, value: unknown): string {
 
 function pairs(key: string, value: unknown): string[] {
   const name = encodeURIComponent(key);
-  const isScalar = (one: unknown): boolean => typeof one !== "object" || one === null || one instanceof Date;
+  const isScalar = (one: unknown): boolean => !isObject(one) || one instanceof Date;
   const list = [value].flat();
   if (value === undefined) return [];
   if (list.length === 0) return [`${name}[]`];
@@ -25,14 +22,21 @@ function pairs(key: string, value: unknown): string[] {
   return list.map((one) => `${name}=${encodeURIComponent(textOf(one ?? "\0"))}`);
 }
 
+/** A query, or a URL-encoded form. */
+export function fieldsOf(values: Values): string {
+  return Object.entries(values)
+    .flatMap(([key, value]) => pairs(key, value))
+    .join("&");
+}
+
 /** `params["*"]` is the rest of the path: its segments, or a string with slashes between them. */
-export function urlOf(base: string, route: string, params: Values = {}, query: Values = {}): string {
+export function targetOf(route: string, { params = {}, query = {}, sort, size, cursor }: AnyCall): string {
   const path = route.replace(/\/:(\w+)|\{(\w+)\}|\/\*$/g, (_, whole?: string, part?: string) => {
     if (part) return segment(part, params[part]);
     const given = whole ? [params[whole]] : params["*"] || [];
     const values = (typeof given === "string" ? given.split("/") : given) as unknown[];
     return `/${values.map((value) => segment(whole ?? "*", value)).join("/")}`;
   });
-  const search = Object.entries(query).flatMap(([key, value]) => pairs(key, value));
-  return base + path + (search.length > 0 ? `?${search.join("&")}` : "");
+  const search = [query, { sort, size, cursor }].map(fieldsOf).filter(Boolean).join("&");
+  return search ? `${path}?${search}` : path;
 }

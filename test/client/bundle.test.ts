@@ -5,9 +5,12 @@ import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { COMPILERS, compile, userProject } from "../support/projects.ts";
 
-test("for a browser, it is at most 4 KB, and holds nothing but the client", async () => {
+test.each([
+  ["client", 6000],
+  ["tanstack", 2000],
+])("for a browser, pointsman/%s is at most %i bytes, and holds nothing else", async (name, budget) => {
   const { outputFiles, metafile } = await build({
-    stdin: { contents: 'export * from "pointsman/client";', resolveDir: userProject() },
+    stdin: { contents: `export * from "pointsman/${name}";`, resolveDir: userProject() },
     bundle: true,
     minify: true,
     format: "esm",
@@ -15,9 +18,11 @@ test("for a browser, it is at most 4 KB, and holds nothing but the client", asyn
     write: false,
     metafile: true,
   });
-  expect(Object.keys(metafile.inputs).filter((path) => !path.includes("pointsman/dist/client/"))).toEqual(["<stdin>"]);
+  expect(Object.keys(metafile.inputs).filter((path) => !/pointsman\/dist\/(client|tanstack)\//.test(path))).toEqual([
+    "<stdin>",
+  ]);
   expect(outputFiles[0].text).not.toMatch(/node:|\bBuffer\b|\bprocess\b|\bimport\b/);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(4000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(budget);
 });
 
 test.each(Object.keys(COMPILERS))(

@@ -1,21 +1,17 @@
 import http from "node:http";
 import fc from "fast-check";
-import { createApp, created, event, halt, ok, resource, updated, weakETag } from "pointsman";
-import { createClient } from "pointsman/client";
+import { createApp, created, mergePatch, ok, redirectTo, resource, seeOther, updated, weakETag } from "pointsman";
+import { createClient, ProblemError, unwrap } from "pointsman/client";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { spelt } from "../support/content.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { listening } from "../support/hosts.ts";
-import { serve } from "../support/http.ts";
+import { serveRoutes } from "../support/http.ts";
+import { eventually } from "../support/waiting.ts";
+import { scripted, served, status } from "./support.ts";
 
 const direct = (routes) => createClient("", { fetch: createApp(routes).fetch });
-
-async function served(definition, options) {
-  const statuses = [];
-  const { url } = await serve(definition, { onResponse: (_, { status }) => statuses.push(status) });
-  return { api: createClient(url, options), statuses };
-}
 
 test("params and queries arrive exactly as given", async () => {
   const Query = z.object({
@@ -116,6 +112,23 @@ describe("a repeated get", () => {
     expect(statuses).toEqual([200, 200]);
   });
 
+  test("never gives one resource's body for another's, after a redirect", async () => {
+    let latest: string | undefined;
+    const statuses = [];
+    const same = { generateETag: 1, GET: { handle: (ctx) => ctx.request.path } };
+    const moving = resource({
+      ...same,
+      resourceExists: () => !latest,
+      previouslyExisted: true,
+      movedTemporarily: () => latest,
+    });
+    const routes = { "/latest": moving, "/:id": resource(same) };
+    const api = createClient((await serveRoutes(routes, { onResponse: (_, one) => statuses.push(one.status) })).url);
+    for (latest of [undefined, "/a", "/b", undefined, "/b", "/b"])
+      expect((await api.get("/latest")).data).toBe(latest ?? "/latest");
+    expect(statuses.slice(-3)).toEqual([200, 307, 304]);
+  });
+
   test("is not, once others have pushed it out", async () => {
     const { api, statuses } = await served({ generateETag: 1, GET: { handle: () => "a".repeat(2 ** 20) } });
     for (const n of [0, 1, 2, 3, 4, 5, 6, 7, 8, 8, 0]) await api.get("/", { query: { n } });
@@ -151,6 +164,51 @@ describe("update", () => {
     expect([(await api.update("/", { attempts: 2 }, add)).status, statuses]).toEqual([412, [200, 412, 200, 412]]);
   });
 
+  test("by PATCH sends only what change returns", async () => {
+    const { api } = await served({
+      ...counter(),
+      input: z.object({ n: z.number(), m: z.number().optional() }),
+      PATCH: mergePatch,
+    });
+    await api.put("/", { input: { n: 1, m: 5 } });
+    expect((await api.update("/", { method: "PATCH" }, add)).data).toEqual({ n: 2, m: 5 });
+  });
+
+  test("is applied once when something between sends the PUT again", async () => {
+    async function twice(url, init) {
+      if (init.method === "PUT") await (await fetch(url, init)).text();
+      return fetch(url, init);
+    }
+    const { api } = await served({ ...counter(), idempotency: true }, { fetch: twice });
+    expect([(await api.update("/", {}, add)).data, (await api.get("/")).data]).toEqual([{ n: 1 }, { n: 1 }]);
+  });
+
+  test("has a new key for each attempt, which turns on no retries and gives way to the caller's", async () => {
+    const found = (res) => res.writeHead(200, { etag: '"1"', "content-type": "application/json" }).end('{"n":0}');
+    const { api, requests } = await scripted([found, status(412), found, status(503), found, status(503), status(204)]);
+    expect((await api.update("/", {}, add)).status).toBe(503);
+    expect((await api.update("/", { idempotencyKey: "mine" }, add)).status).toBe(204);
+    const keys = requests.map(({ headers }) => headers["idempotency-key"]);
+    const auto = expect.stringMatching(/^"pm-auto-/);
+    expect(keys).toEqual([undefined, auto, undefined, auto, undefined, '"mine"', '"mine"']);
+    expect(keys[1]).not.toBe(keys[3]);
+  });
+
+  test.each(["/note", "/moved"])("of %s, whose PUT answers 303, is applied once and loses nothing", async (path) => {
+    const plain = counter();
+    const note = resource({
+      ...plain,
+      PUT: { ...plain.PUT, handle: (ctx) => plain.PUT.handle(ctx) && seeOther("/note") },
+    });
+    const api = createClient((await serveRoutes({ "/note": note, "/moved": redirectTo("/note") })).url, {
+      attempts: 100,
+    });
+    const results = await Promise.all([1, 2, 3].map(() => api.update(path, {}, add)));
+    expect([results.map(({ ok }) => ok), (await api.get(path)).data]).toEqual([[true, true, true], { n: 3 }]);
+    expect((await api.put(path, { ifMatch: '"0"', input: { n: 9 } })).status).toBe(412);
+    expect(await api.put(path, { ifMatch: '"3"', input: { n: 9 } })).toMatchObject({ status: 200, data: { n: 9 } });
+  });
+
   test.each([null, weakETag(1)])("throws with the ETag %j", async (tag) => {
     await expect((await served(counter(tag))).api.update("/", {}, add)).rejects.toThrow(/strong ETag/);
   });
@@ -179,6 +237,16 @@ describe("retries", () => {
     await expect(api.post("/")).rejects.toThrow();
   });
 
+  test("each has fresh headers, and the same key", async () => {
+    let token = 0;
+    const { api, requests } = await scripted([status(503), status(429), status(204)], {
+      headers: () => ({ authorization: `${++token}` }),
+    });
+    await api.post("/", { idempotencyKey: true });
+    expect(requests.map(({ headers }) => headers.authorization)).toEqual(["1", "2", "3"]);
+    expect(new Set(requests.map(({ headers }) => headers["idempotency-key"])).size).toBe(1);
+  });
+
   test("a long Retry-After is left to the caller, and a wait ends with the signal", async () => {
     expect((await (await served({ throttled: 3600 })).api.get("/")).status).toBe(429);
     const { api, statuses } = await served({ throttled: 30 });
@@ -187,72 +255,47 @@ describe("retries", () => {
   });
 });
 
-describe("stream", () => {
-  async function all(items) {
-    const list = [];
-    for await (const item of items) list.push(item);
-    return list;
-  }
-  async function* flaky({ request }) {
-    const last = Number(request.headers.get("last-event-id") ?? 0);
-    yield event({ text: `é\u2028${last + 1}` }, { id: last + 1 });
-    await new Promise((resolve) => setTimeout(resolve, 20));
-    if (last < 3) throw new Error("cut");
-  }
-
-  test("resumes events after the last id", async () => {
-    const { api } = await served({ GET: { provides: ["application/x-ndjson", "text/event-stream"], handle: flaky } });
-    expect(await all(api.stream("/"))).toEqual([1, 2, 3, 4].map((n) => ({ text: `é\u2028${n}` })));
+test("a conditional write takes no credentials to another origin, and leaves a loop of redirects", async () => {
+  const other = await scripted([status(204)]);
+  const { api } = await scripted([status(307, { location: other.url })], {
+    headers: { authorization: "a", cookie: "b" },
   });
+  expect((await api.put("/", { ifMatch: '"1"', input: 1 })).status).toBe(204);
+  expect(Object.keys(other.requests[0].headers).filter((name) => /^(if-|auth|cookie)/.test(name))).toEqual([
+    "if-match",
+  ]);
+  expect((await (await scripted([status(307, { location: "/" })])).api.put("/", { ifMatch: '"1"' })).status).toBe(307);
+});
 
-  test("outlasts a restart behind a proxy, but not more failures than retries", async () => {
-    const app = createApp(
-      { "/": resource({ GET: { provides: ["text/event-stream"], handle: flaky } }) },
-      { onError() {} },
-    );
-    function clientOf(options) {
-      const outage = [undefined, 502, "refused", 504];
-      async function fetch(url, init) {
-        const status = outage.shift();
-        if (status === "refused") throw new TypeError("fetch failed");
-        return status === undefined ? app.fetch(url, init) : new Response("", { status });
-      }
-      return createClient("", { fetch, ...options });
+describe("an abort", () => {
+  const never = () => new Promise(() => {});
+
+  test("ends a call through app.fetch, and reaches the resource", async () => {
+    let signal: AbortSignal;
+    function handle(ctx) {
+      signal = ctx.request.signal;
+      return never();
     }
-    expect(await all(clientOf().stream("/"))).toHaveLength(4);
-    await expect(all(clientOf({ retries: 1 }).stream("/"))).rejects.toMatchObject({ problem: { status: 502 } });
+    const stopper = new AbortController();
+    const result = direct({ "/": resource({ GET: { handle } }) }).get("/", { signal: stopper.signal });
+    await eventually(() => expect(signal).toBeDefined());
+    stopper.abort(new Error("Stop."));
+    await expect(result).rejects.toThrow("Stop.");
+    expect(signal.aborted).toBe(true);
   });
 
-  test("a quiet connection that lasted does not count as a failure", async () => {
-    let connections = 0;
-    async function* handle() {
-      if (++connections === 3) return yield 1;
-      await new Promise((resolve) => setTimeout(resolve, 1200));
-      throw new Error("cut");
-    }
-    const { api } = await served({ GET: { provides: ["text/event-stream"], handle } }, { retries: 1 });
-    expect(await all(api.stream("/"))).toEqual([1]);
+  test.each([
+    ["its headers", { headers: never }],
+    ["its body", { fetch: async () => new Response(new ReadableStream()) }],
+  ])("ends a call that waits for %s", async (_, options) => {
+    await expect(createClient("", options).get("/", { signal: AbortSignal.timeout(10) })).rejects.toThrow(/timeout/);
   });
+});
 
-  test("throws where lines are cut off, or are refused", async () => {
-    const { api } = await served({ GET: { provides: ["application/x-ndjson"], handle: flaky } });
-    await expect(all(api.stream("/"))).rejects.toThrow();
-    await expect(all((await served({ forbidden: () => halt(402) })).api.stream("/"))).rejects.toMatchObject({
-      problem: { status: 402 },
-    });
-  });
-
-  test("closes the server's generator when the loop is left", async () => {
-    const closed = [];
-    async function* handle() {
-      try {
-        for (;;) yield 1;
-      } finally {
-        closed.push(true);
-      }
-    }
-    for await (const _ of direct({ "/": resource({ GET: { provides: ["application/jsonl"], handle } }) }).stream("/"))
-      break;
-    await expect.poll(() => closed).toEqual([true]);
-  });
+test("unwrap gives the data of a result or of its promise, or throws the problem", async () => {
+  const api = direct({ "/": resource({ GET: { handle: () => 5 } }) });
+  expect([unwrap(await api.get("/")), await unwrap(api.get("/"))]).toEqual([5, 5]);
+  const error = await unwrap(api.get("/none")).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(ProblemError);
+  expect(error).toMatchObject({ name: "ProblemError", message: "404 Not Found", problem: { status: 404 } });
 });

@@ -3,15 +3,17 @@ import {
   created,
   event,
   mergePatch,
+  ok,
   problemType,
   type Routes,
   rateLimit,
   resource,
+  type Problem as ServerProblem,
   staticFiles,
   updated,
   withDefaults,
 } from "pointsman";
-import { createClient } from "pointsman/client";
+import { type Client, createClient, type Problem, type Result, unwrap } from "pointsman/client";
 import { z } from "zod";
 import { is } from "./is.ts";
 
@@ -26,6 +28,7 @@ const Note = z.object({
 type Sent = { id: number; title: string; likes: number; at: string; size?: string | undefined };
 declare const row: z.infer<typeof Note> & { secret: string };
 declare function signedIn(): { name: string };
+declare function words(): AsyncGenerator<{ word: string }>;
 declare const more: Routes;
 declare const limiter: { consume(key: string): Promise<{ remainingPoints: number; msBeforeNext: number }> };
 const Taken = problemType({ status: 409, type: "/taken", title: "Taken", schema: z.object({ by: z.number() }) });
@@ -81,6 +84,35 @@ export const routes = {
       },
     },
   }),
+  "/chat": resource({
+    POST: {
+      provides: ["text/event-stream"],
+      input: z.string(),
+      handle: () => ok(words()),
+    },
+    QUERY: {
+      provides: ["text/event-stream"],
+      input: z.number(),
+      output: Note,
+      async *handle() {
+        yield row;
+      },
+    },
+  }),
+  "/dated": resource({
+    output: Note,
+    input: Note,
+    GET: { handle: () => row },
+    PUT: { handle() {} },
+    PATCH: mergePatch,
+  }),
+  "/upload": resource({
+    PUT: { accepts: ["*/*"], input: z.file(), handle() {} },
+    POST: {
+      input: z.object({ tree: z.json(), pair: z.tuple([z.date(), z.number()]), photo: z.file().optional() }),
+      handle() {},
+    },
+  }),
   "/assets/*": staticFiles("."),
   "/auth": more,
 };
@@ -94,6 +126,13 @@ export const limited = resource({
 });
 
 export const api = createClient<typeof routes>("https://api.test");
+
+export const annotated: Client<typeof routes> = createClient("");
+
+// What a user exports must have a type that can be named.
+export const read = (id: number) => api.get("/v1/notes/:id", { params: { id } });
+export const write = (id: number) => api.update("/v1/notes/:id", { params: { id } }, (now) => now);
+export const feed = () => api.events("/feed");
 
 export async function calls() {
   const params = { id: 1 };
@@ -120,6 +159,19 @@ export async function calls() {
   await api.post("/auth/signin", { input: {} });
   for await (const item of api.stream("/feed")) is<Sent>()(item);
   for await (const item of api.stream("/ticks")) is<{ n: number }>()(item);
+  for await (const item of api.stream("/chat", { method: "POST", input: "" })) is<{ word: string }>()(item);
+  for await (const { data } of api.events("/chat", { method: "QUERY", input: 1 })) is<Sent>()(data);
+  await api.update("/v1/notes/:id", { params, method: "PATCH" }, (now) => ({ likes: now.likes + 1 }));
+  await api.update("/dated", {}, (now) => now);
+  await api.patch("/dated", { input: { at: new Date(), size: 1n } });
+  await api.put("/upload", { input: new Blob([]).stream() });
+  await api.post("/upload", {
+    input: { tree: [{ a: [1] }], pair: ["2020-01-01T00:00:00Z", 1], photo: new File([], "a") },
+  });
+  is<Sent>()(unwrap(found));
+  is<Promise<Sent>>()(unwrap(api.get("/dated")));
+  const general: [Result<Sent>, Problem | undefined, ServerProblem | undefined] = [found, found.problem, found.problem];
+  void general;
 
   // @ts-expect-error
   await api.get("/notes");
@@ -147,6 +199,22 @@ export async function calls() {
   await api.patch("/v1/notes/:id", { params, input: { likes: "" } });
   // @ts-expect-error
   await api.update("/v1/notes/:id", { params }, (now) => ({ title: now.likes }));
+  // @ts-expect-error
+  await api.update("/v1/notes/:id", { params }, () => ({ likes: 1 }));
+  // @ts-expect-error
+  await api.update("/v1/notes/:id", { params, method: "PATCH" }, () => ({ likes: "" }));
+  // @ts-expect-error
+  api.stream("/chat", { method: "POST", input: 1 });
+  // @ts-expect-error
+  api.stream("/chat");
+  // @ts-expect-error
+  api.watch("/dated");
+  // @ts-expect-error
+  api.list("/dated");
+  // @ts-expect-error
+  await api.get("/dated", { cursor: "" });
+  // @ts-expect-error
+  await api.post("/upload", { input: { tree: 1, pair: [1, 1] } });
   // @ts-expect-error
   found.data.title;
   // @ts-expect-error
