@@ -17,3 +17,22 @@ export const SIGN_IN_URL: unique symbol = Symbol.for("pointsman.signInUrl");
 
 /** On a resource of ours that is left out where the app has a route of its own with the same path. */
 export const GIVES_WAY: unique symbol = Symbol.for("pointsman.givesWay");
+
+/** On a definition that is not content with all that it inherits: a function that amends it, once the defaults are under it. */
+export const AMENDS_DEFAULTS: unique symbol = Symbol.for("pointsman.amendsDefaults");
+
+/**
+ * On `ctx.request`: a method that has a multipart body read to its end without some of its files, so that the fields
+ * can be shown again. It skips `"all"` of them, or the `"excess"` over `limits.upload`. Call it before the body is read.
+ */
+export const SKIP_FILES: unique symbol = Symbol.for("pointsman.skipFiles");
+
+export type Skipping = "all" | "excess";
+
+/** On the empty `File` that stands for one that was skipped. */
+export const SKIPPED: unique symbol = Symbol.for("pointsman.skipped");
+
+export interface Skipped {
+  readonly size: number;
+  readonly limit: number;
+}

@@ -2,6 +2,7 @@ import { Readable } from "node:stream";
 import { appendChunk, collect } from "../../base/bytes.ts";
 import type { Cleanup } from "../../base/cleanup.ts";
 import { type Eventual, ignore } from "../../base/eventual.ts";
+import type { Skipping } from "../../base/marks.ts";
 import { parseDisposition, rereadAsUtf8 } from "../../http/disposition.ts";
 import type { Inbound } from "../../http/inbound.ts";
 import { type Limits, type SizeLimit, tooLarge } from "../../http/limits.ts";
@@ -23,6 +24,9 @@ export function multipartCeiling({ upload, body, parts }: Limits): number {
   return upload + body + parts * PART_OVERHEAD;
 }
 
+/** How far past that a body is read to skip its excess. None of it is kept, so it costs only time. */
+const MOST_SKIPPED = 2 ** 30;
+
 /** What the first reader took from the client. Past `limits.body`, the chunks are let go. */
 interface Taken {
   chunks: Buffer[] | undefined;
@@ -34,6 +38,8 @@ export class RequestBody {
   readonly rules: BodyRules;
   /** `application/octet-stream` where none is declared (RFC 9110 §8.3), and `null` where it is malformed. */
   readonly type: MediaType | null;
+  /** Which files of a multipart body are skipped. Without it, those over `limits.upload` end the request. */
+  skipping: Skipping | undefined;
   readonly #inbound: Inbound;
   readonly #cleanup: Cleanup;
   #bytes: Eventual<Buffer> | undefined;
@@ -62,9 +68,15 @@ export class RequestBody {
     return this.#file;
   }
 
+  /** By how many bytes it may be over its limit. Compressed content gets none, since it is cheap to send. */
+  get leeway(): number {
+    const isSkipped = this.skipping === "excess" && this.type?.essence.startsWith("multipart/");
+    return isSkipped && this.#inbound.headers["content-encoding"] === undefined ? MOST_SKIPPED : 0;
+  }
+
   parts(type: MediaType): Promise<RawPart[]> {
-    const ceiling = multipartCeiling(this.rules.limits);
-    this.#parts ??= readParts(this.#chunks("upload", ceiling), type, this.rules, this.#spool());
+    const ceiling = multipartCeiling(this.rules.limits) + this.leeway;
+    this.#parts ??= readParts(this.#chunks("upload", ceiling), type, this.rules, this.#spool(), this.skipping);
     return this.#parts;
   }
 

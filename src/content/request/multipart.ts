@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import type { Busboy } from "busboy";
 import { ignore } from "../../base/eventual.ts";
+import { SKIPPED, type Skipping } from "../../base/marks.ts";
 import { lazily } from "../../base/memo.ts";
 import { parseDisposition, rereadAsUtf8 } from "../../http/disposition.ts";
 import { type Limits, type SizeLimit, tooLarge, tooMany } from "../../http/limits.ts";
@@ -86,9 +87,14 @@ class Budget {
     this.#limits = limits;
   }
 
-  spend(limit: SizeLimit, size: number): void {
+  /** Spends it, and gives whether that was within the limit. */
+  allows(limit: SizeLimit, size: number): boolean {
     this.#used[limit] += size;
-    if (this.#used[limit] > this.#limits[limit]) throw tooLarge(this.#limits, limit);
+    return this.#used[limit] <= this.#limits[limit];
+  }
+
+  spend(limit: SizeLimit, size: number): void {
+    if (!this.allows(limit, size)) throw tooLarge(this.#limits, limit);
   }
 
   spendOverhead(size: number, isSamePiece: boolean): void {
@@ -98,13 +104,9 @@ class Budget {
   }
 }
 
-async function* fileChunks(stream: Readable, { decode }: Head, budget: Budget): AsyncGenerator<Buffer> {
-  function spent(chunk: Buffer): Buffer {
-    budget.spend("upload", chunk.length);
-    return chunk;
-  }
-  for await (const chunk of stream) yield spent(decode?.(chunk.toString("latin1"), false) ?? chunk);
-  if (decode !== undefined) yield spent(decode("", true));
+async function* fileChunks(stream: Readable, { decode }: Head): AsyncGenerator<Buffer> {
+  for await (const chunk of stream) yield decode?.(chunk.toString("latin1"), false) ?? chunk;
+  if (decode !== undefined) yield decode("", true);
 }
 
 /** Splits a multipart body of any subtype as it arrives. Files count against `limits.upload`, all else `limits.body`. */
@@ -113,6 +115,7 @@ export async function readParts(
   container: MediaType,
   { limits, codecs }: { limits: Limits; codecs: Codecs },
   spool: Spool,
+  skipping?: Skipping,
 ): Promise<RawPart[]> {
   const { boundary = "" } = container.parameters;
   if (!/^[ -~]{1,200}$/.test(boundary)) throw malformed("its Content-Type has no usable boundary");
@@ -128,6 +131,23 @@ export async function readParts(
   const parts: RawPart[] = [];
   const storing: Promise<unknown>[] = [];
   let head: Head;
+
+  async function store(stream: Readable, of: Head): Promise<File> {
+    let size = 0;
+    let isSkipped = false;
+    async function* kept(): AsyncGenerator<Buffer> {
+      for await (const chunk of fileChunks(stream, of)) {
+        size += chunk.length;
+        if (skipping === undefined) budget.spend("upload", chunk.length);
+        else isSkipped ||= skipping === "all" || !budget.allows("upload", chunk.length);
+        if (!isSkipped) yield chunk;
+      }
+    }
+    const file = await spool.store(kept(), of.filename ?? "", of.type.text);
+    if (!isSkipped || size === 0) return file;
+    const empty = new File([], file.name || "file", { type: of.type.essence });
+    return Object.assign(empty, { [SKIPPED]: { size, limit: limits.upload } });
+  }
 
   return new Promise((resolve, reject) => {
     let hasFailed = false;
@@ -169,8 +189,7 @@ export async function readParts(
       // A stream that is cut off emits an error, whether or not it is being read.
       stream.on("error", ignore);
       const part = addPart("");
-      const stored = spool.store(fileChunks(stream, head, budget), head.filename ?? "", head.type.text);
-      storing.push(stored.then((file) => Object.assign(part, { content: file }), fail));
+      storing.push(store(stream, head).then((file) => Object.assign(part, { content: file }), fail));
     });
     parser.on("error", (error: Error) => fail(malformed(error.message.toLowerCase())));
     parser.on("finish", () => Promise.all(storing).then(() => resolve(parts)));

@@ -112,7 +112,7 @@ function consultLimits(walk: Walk, valid: boolean): boolean {
   const [limit, most] = walk.decodes
     ? sizeLimitOf(walk.requestBody.type ?? OCTET_STREAM, plan.schemas.input, plan)
     : (["upload", multipartCeiling(plan.limits)] as const);
-  return length <= most || walk.refuse(overSize(plan.limits, limit));
+  return length <= most + walk.requestBody.leeway || walk.refuse(overSize(plan.limits, limit));
 }
 
 export const bodyFitsLimits: Test = {

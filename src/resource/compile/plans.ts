@@ -1,6 +1,6 @@
 import { naming } from "../../base/errors.ts";
 import { ignore } from "../../base/eventual.ts";
-import { IGNORES_DEFAULTS } from "../../base/marks.ts";
+import { AMENDS_DEFAULTS, IGNORES_DEFAULTS } from "../../base/marks.ts";
 import type { BodyRules } from "../../content/request/body.ts";
 import { Schema } from "../../content/schema/schema.ts";
 import { CorsPolicy } from "../../http/cors.ts";
@@ -100,7 +100,8 @@ export class Plans {
     const app = isBare ? {} : appDefaults;
     const groups = groupsOf(written);
     const merged = [...(isBare ? [] : groups), own].reduce(overlayDefinition, app);
-    const definition = Object.freeze(merged) as Plan["definition"];
+    const amend = (written as { [AMENDS_DEFAULTS]?: (merged: AnyDefinition) => AnyDefinition })[AMENDS_DEFAULTS];
+    const definition = Object.freeze(amend?.(merged) ?? merged) as Plan["definition"];
     const { isAuthorized, forbidden, entityForbidden, ...unguarded } = definition;
     // An entity's guard cannot be asked about one that is missing, so PUT would be a way around it.
     const entries = {

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Readable } from "node:stream";
 import type { Cleanup } from "../../base/cleanup.ts";
+import { SKIP_FILES, type Skipping } from "../../base/marks.ts";
 import { type BodyRules, RequestBody } from "../../content/request/body.ts";
 import { readForm, readJson, readText } from "../../content/request/decode.ts";
 import { parseCookies, verifiedCookies } from "../../http/cookies.ts";
@@ -169,6 +170,10 @@ export class RequestView implements HttpRequest {
 
   form(): Promise<Record<string, unknown>> {
     return readForm(RequestView.body(this));
+  }
+
+  [SKIP_FILES](which: Skipping): void {
+    RequestView.body(this).skipping = which;
   }
 
   stream(): Readable {
