@@ -38,6 +38,8 @@ export interface BoundForm {
   /** Adds its errors to the form state. `undefined`: there is no value at all. */
   read(): Promise<ReadResult | undefined>;
   render(): View;
+  /** What it holds, as JSON that is the same for the same content. */
+  content(): unknown;
 }
 
 export interface Blueprint {

@@ -42,12 +42,13 @@ function bindGroup(
   return {
     isBlank: [...boundMembers.values()].every((bound) => bound.isBlank),
     read: () => readInto({}, boundMembers),
+    content: () => Array.from(boundMembers.values(), (bound) => bound.content()),
     render() {
       const views = members.map(
         ([key, member]) => [key, boundMembers.get(key)?.render().whole ?? (member as Html)] as const,
       );
       const control = html`${views.map(([, view]) => view)}`;
-      return { ...fieldset(scope, "pm-group", control, legend, hint), members: Object.fromEntries(views) };
+      return { ...fieldset(scope, "pm-group", control, { legend, hint }), members: Object.fromEntries(views) };
     },
   };
 }

@@ -29,7 +29,11 @@ export interface Decorations {
   readonly describedBy: string | undefined;
 }
 
-export function decorationsOf(scope: Scope, label: string, hint?: string | Html, note?: string): Decorations {
+export function choiceRow(box: Html, label: Html): Html {
+  return html`<div class="pm-choice">${box}${label}</div>`;
+}
+
+export function decorationsOf(scope: Scope, label: string, hint?: string | Html, note?: string | Html): Decorations {
   const { state, name, isOptional } = scope;
   const errors = state.errorsOf(name);
   const ids = [hint && `${name}:hint`, errors.length > 0 && `${name}:error`, note && `${name}:note`];
@@ -50,9 +54,14 @@ export function classOf(kind: string, { isInvalid }: Decorations): string {
 }
 
 /** Members or rows in a fieldset, or in a plain block where there is no legend. */
-export function fieldset(scope: Scope, kind: string, control: Html, legend?: string, hint?: string | Html): View {
+export function fieldset(
+  scope: Scope,
+  kind: string,
+  control: Html,
+  { legend, hint, note }: { legend?: string | undefined; hint?: string | Html | undefined; note?: string | undefined },
+): View {
   const { name, state } = scope;
-  const decorations = decorationsOf(scope, legend ?? "", hint);
+  const decorations = decorationsOf(scope, legend ?? "", hint, note);
   const own = attributes({
     id: name || undefined,
     // So that the summary's link, or the page after a row has changed, can put the focus here.

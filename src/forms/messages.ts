@@ -68,16 +68,22 @@ export interface Messages {
   maxChoices: (max: number) => string;
   fileType: (accept: readonly string[]) => string;
   fileSize: (maxBytes: number) => string;
+  /** The form's files together are over `limits.upload`. If you replace only `fileSize`, that is used. */
+  uploadSize?: (maxBytes: number) => string;
   minRows: (min: number) => string;
   maxRows: (max: number) => string;
   /** Shown beside a file input when the form is shown again. */
   fileAgain: (names: readonly string[]) => string;
   /** Shown beside a password input when the form is shown again. */
   passwordAgain: string;
+  /** The box that gives up those files, or with no names that password. If you replace only those two, it is "✕". */
+  leaveOut?: (names: readonly string[]) => string;
   /** The saved record has changed since the edit form was loaded. */
   stale: string;
   /** Shown in that case beside each field that differs from the saved record. */
   saved: (text: string) => string;
+  /** Shown in that case on a row that only the saved record has. If you replace only `saved`, that is used. */
+  savedRow?: (row: string) => string;
   /** `isConflict` returned true. */
   conflict: string;
   /** The heading of the error summary. */
@@ -96,6 +102,20 @@ export interface Messages {
   removeRow: (row: string) => string;
   /** The label of the default submit button. */
   submit: string;
+  /** The heading and the text of the page for a form that was sent by someone who is no longer signed in. */
+  signedOutTitle?: string;
+  signedOut?: string;
+  /** The link under it, which opens a new tab. */
+  signIn?: string;
+  /** Shown in that tab afterwards. */
+  signedIn?: string;
+  /** The button that then sends what was typed. */
+  sendAgain?: string;
+  /** The heading over what was typed, on a page that cannot show the form. */
+  typed?: string;
+  /** The links of an error page. */
+  back?: string;
+  home?: string;
   /** Text for your own kinds of error, as in `[soldOut.translate(…)]`. See `defineError`. */
   errors?: readonly ErrorTranslation[];
 }

@@ -1,11 +1,14 @@
 // How a form's resource answers GET and POST.
 import { hasBrand, REPLY_BRAND } from "../base/brands.ts";
 import { type EntityContext, type Html, halt, html, type InputContext, seeOther } from "../index.ts";
+import { keepOutOfHistory } from "./caching.ts";
+import { documentOf, ownUrl } from "./document.ts";
+import { hasSignedInAgain } from "./drafts.ts";
 import { blueprintOf } from "./form.ts";
 import type { DecimalMark, Messages } from "./messages.ts";
 import { Run } from "./run.ts";
-import { RESERVED } from "./state.ts";
-import { formStyles } from "./styles.ts";
+import { asksForRows, RESERVED } from "./state.ts";
+import { newToken } from "./submissions.ts";
 import { type Submission, Submitted } from "./submitted.ts";
 import { Invalid, invalid } from "./validation.ts";
 import { answerOf } from "./versions.ts";
@@ -23,14 +26,17 @@ export interface Page {
   decimalMark?: unknown;
   prefix?: string | undefined;
   novalidate?: boolean | undefined;
+  /** Whether a submission that is sent twice runs once. */
+  runsOnce: boolean;
 }
 
-/** Two slashes at the start would name another host. */
-function ownUrl({ request }: EntityContext): string {
-  return request.url.replace(/^[/\\]{2}/, "/.$&");
-}
-
-async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Submitted): Promise<Run> {
+async function start(
+  page: Page,
+  ctx: EntityContext,
+  value: unknown,
+  sent?: Submitted,
+  isStale?: boolean,
+): Promise<Run> {
   const blueprint = blueprintOf("form", await answerOf(page.form, ctx));
   const messages = await answerOf<Partial<Messages> | undefined>(page.messages, ctx);
   const decimalMark = await answerOf<DecimalMark | undefined>(page.decimalMark, ctx);
@@ -38,32 +44,29 @@ async function start(page: Page, ctx: EntityContext, value: unknown, sent?: Subm
   const { prefix, novalidate } = page;
   // With no action, a browser would keep the fragment that a link in the summary has left in the URL.
   const options = { action: ownUrl(ctx), prefix, novalidate, messages, decimalMark, submit, ctx };
-  return new Run(blueprint, options, value, sent);
+  return new Run(blueprint, options, value, sent, isStale);
 }
 
-async function wrapInPage(page: Page, ctx: EntityContext, run: Run, version?: string): Promise<unknown> {
-  const form = run.view(version);
-  if (page.page !== undefined) return page.page(form, ctx);
-  const title = (await answerOf<string | undefined>(page.title, ctx)) ?? "Form";
-  const { errors, messages } = run.state;
-  return html`<!doctype html>
-<html lang="${ctx.language ?? "en"}">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${errors.length === 0 ? title : messages.errorTitle(title, errors.length)}</title>
-<style>
-:root { color-scheme: light dark; background: Canvas; font: 1rem/1.5 system-ui, sans-serif }
-body { max-width: 36rem; margin: 3rem auto; padding: 0 1rem }
-${formStyles}</style>
-<main><h1>${title}</h1>
-${form}
-</main>
-</html>`;
+function viewOf(page: Page, ctx: EntityContext, run: Run, version: string | undefined): Html {
+  return run.view({ version, token: page.runsOnce ? newToken(ctx) : "" });
+}
+
+async function wrapInPage(page: Page, ctx: EntityContext, { state }: Run, content: Html): Promise<unknown> {
+  if (page.page !== undefined) return page.page(content, ctx);
+  const heading = (await answerOf<string | undefined>(page.title, ctx)) ?? "Form";
+  const count = state.problems.length;
+  return documentOf(ctx, heading, content, count === 0 ? heading : state.messages.errorTitle(heading, count));
 }
 
 export async function showPage(page: Page, ctx: EntityContext, version: string | undefined): Promise<unknown> {
   const run = await start(page, ctx, await answerOf(page.value, ctx));
-  return wrapInPage(page, ctx, run, version);
+  const { messages, secrets } = run.state;
+  if (secrets.length > 0) keepOutOfHistory(ctx);
+  // An empty form here would look as if all that was typed had been lost.
+  const content = hasSignedInAgain(ctx)
+    ? html`<p role="status">${messages.signedIn}</p>`
+    : viewOf(page, ctx, run, version);
+  return wrapInPage(page, ctx, run, content);
 }
 
 export async function submitPage(page: Page, ctx: InputContext, version: string | undefined): Promise<unknown> {
@@ -72,22 +75,25 @@ export async function submitPage(page: Page, ctx: InputContext, version: string 
   // A client that is no browser may send If-Match in place of the hidden field, and the graph has checked that.
   const isStale =
     version !== undefined && seen !== version && (seen !== undefined || !ctx.request.headers.has("if-match"));
-  const run = await start(page, ctx, isStale ? await answerOf(page.value, ctx) : undefined, sent);
+  const compares = isStale && page.value !== undefined && !asksForRows(sent);
+  const run = await start(page, ctx, compares ? await answerOf(page.value, ctx) : undefined, sent, compares);
   const { state } = run;
 
   /** From 400 up, halting rolls the transaction back. */
   async function showAgain(status: number, carried: string | undefined, errors?: Invalid): Promise<never> {
     if (errors !== undefined) run.fail(errors);
     ctx.response.status = status;
-    ctx.response.body = await wrapInPage(page, ctx, run, carried);
+    ctx.response.body = await wrapInPage(page, ctx, run, viewOf(page, ctx, run, carried));
     return halt(status);
   }
 
   // The user has not been told of any change yet, so the page keeps the version that it had.
   if (state.changesRows) return showAgain(200, seen);
-  state.isStale = isStale && page.value !== undefined;
   if (isStale) return showAgain(409, version, invalid(state.messages.stale));
   const read = await run.read();
+  const { skipped } = sent;
+  // A file field has its own error for this, but the file may have come under any name.
+  if (skipped) return showAgain(413, version, read && invalid(state.messages.uploadSize(skipped.limit)));
   if (read === undefined) return showAgain(422, version);
   // From here on, as in any acceptor, ctx.input is the checked value.
   Object.assign(ctx, { input: read.value });

@@ -3,6 +3,7 @@ import { type Blueprint, type BoundForm, INITIAL, isNothing, readInto, type Scop
 import { blueprintOf, type Form, makeForm, type Typed } from "./form.ts";
 import { attributes, fieldset, hiddenInput } from "./markup.ts";
 import { checkCounts, checkLabel, checkOptions } from "./option-checks.ts";
+import { besideSaved, NEW_ROW, type RowData } from "./rows.ts";
 import { nameUnder, RESERVED } from "./state.ts";
 import type { Submitted } from "./submitted.ts";
 
@@ -19,10 +20,8 @@ interface RepeatOptions<Fill = unknown> {
   initial?: readonly Fill[];
 }
 
-/** Where a row gets its content. A new row has neither, and shows its fields' initial values. */
-type RowData = Pick<Scope, "sent" | "value">;
-
-const NEW_ROW: RowData = { sent: undefined, value: INITIAL };
+/** In a row's marker: it was added on this page, and so is no version of any saved row. */
+const ADDED = "added";
 
 function savedRows({ name, value }: Scope, initial: readonly unknown[] = []): readonly unknown[] {
   if (value === INITIAL) return initial;
@@ -33,7 +32,6 @@ function savedRows({ name, value }: Scope, initial: readonly unknown[] = []): re
 /** The rows that were sent, in order, once any press of Add or Remove has been applied. */
 function sentRows(scope: Scope, sent: Submitted, { min = 0, max }: RepeatOptions): RowData[] {
   const { state, name } = scope;
-  const saved = savedRows(scope);
   const indexes = [...sent.children.keys()].filter((key) => /^\d+$/.test(key)).sort((a, b) => Number(a) - Number(b));
   const kept = indexes.filter((index) => indexes.length <= min || nameUnder(name, index) !== state.removing);
   if (kept.length < indexes.length) state.focus = name;
@@ -41,7 +39,10 @@ function sentRows(scope: Scope, sent: Submitted, { min = 0, max }: RepeatOptions
   state.spareRows -= extra;
   // One row too many is always kept, so that the list is refused rather than cut short.
   const shown = kept.slice(0, max + Math.max(extra, 1));
-  const rows: RowData[] = shown.map((index, at) => ({ sent: sent.child(index), value: saved[at] }));
+  const rows = shown.map((index): RowData => {
+    const row = sent.child(index);
+    return { sent: row, value: undefined, isAdded: row.child(RESERVED.row).text === ADDED };
+  });
   if (state.adding !== name || rows.length >= max) return rows;
   state.focus = nameUnder(nameUnder(name, rows.length), RESERVED.row);
   return [...rows, NEW_ROW];
@@ -57,31 +58,35 @@ function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatO
   const { min = 0, max, item = messages.item } = options;
   state.hasRows = true;
   state.register(name, legend, within);
-  const rowData = sent
-    ? sentRows(scope, sent, options)
-    : savedRows(scope, options.initial).map((value) => ({ sent: undefined, value }));
+  const typed = sent && sentRows(scope, sent, options);
+  const rowData: RowData[] =
+    typed && state.isStale
+      ? besideSaved(scope, row, typed, savedRows(scope))
+      : (typed ?? savedRows(scope, options.initial).map((value) => ({ sent: undefined, value })));
   const count = rowData.length;
   // An optional list that was emptied must be blank when it comes back, so its rows get no initial values.
   while (rowData.length < min) rowData.push(isNothing(scope.value) ? { sent: undefined, value: undefined } : NEW_ROW);
   const rows = rowData.map((data, index) => {
     const title = `${item} ${index + 1}`;
     const own = { name: nameUnder(name, index), within: [...within, title], isRoot: false, isOptional: false };
-    return { title, name: own.name, bound: row.bind({ ...scope, ...data, ...own }) };
+    return { title, name: own.name, data, bound: row.bind({ ...scope, sent: data.sent, value: data.value, ...own }) };
   });
 
-  function renderRow({ title, name, bound }: (typeof rows)[number]): Html {
+  function renderRow({ title, name, data, bound }: (typeof rows)[number]): Html {
     const marker = nameUnder(name, RESERVED.row);
     // The marker keeps a row whose controls send nothing, such as one unticked box.
     const inside = [
-      hiddenInput(marker, ""),
+      hiddenInput(marker, data.isAdded ? ADDED : ""),
       bound.render().whole,
       rows.length > min && button(RESERVED.remove, name, messages.removeRow(title)),
     ];
-    return fieldset({ ...scope, name: marker, isOptional: false }, "pm-row", html`${inside}`, title).whole;
+    const around = { legend: title, note: data.isOnlySaved ? messages.savedRow(title) : undefined };
+    return fieldset({ ...scope, name: marker, isOptional: false }, "pm-row", html`${inside}`, around).whole;
   }
 
   return {
     isBlank: rows.every(({ bound }) => bound.isBlank),
+    content: () => rows.map(({ bound }) => bound.content()),
     async read() {
       const boundRows = rows.slice(0, Math.min(count, max)).map(({ bound }) => bound);
       const reading = await readInto([], boundRows.entries());
@@ -92,7 +97,7 @@ function bindRows(scope: Scope, legend: string, row: Blueprint, options: RepeatO
     },
     render() {
       const add = rows.length < max && button(RESERVED.add, name, messages.addRow(item));
-      return fieldset(scope, "pm-repeat", html`${rows.map(renderRow)}${add}`, legend, options.hint);
+      return fieldset(scope, "pm-repeat", html`${rows.map(renderRow)}${add}`, { legend, hint: options.hint });
     },
   };
 }

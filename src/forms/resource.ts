@@ -1,4 +1,5 @@
 import type { Awaitable } from "../base/eventual.ts";
+import { AMENDS_DEFAULTS } from "../base/marks.ts";
 import {
   type CheckedContext,
   type Definition,
@@ -10,6 +11,8 @@ import {
   resource,
   werrorWith,
 } from "../index.ts";
+import { amendForPage } from "./defaults.ts";
+import { admitUpload } from "./drafts.ts";
 import { blueprintOf, type NameIn, type Typed } from "./form.ts";
 import type { DecimalMark, Messages } from "./messages.ts";
 import { checkName } from "./option-checks.ts";
@@ -71,7 +74,7 @@ interface FormEntries<Ctx, Value, Fill> {
    */
   title?: FormSetting<Ctx, string>;
   /**
-   * Puts the `<form>` in a page of your own. If the form has errors, `ctx.response.status` is 409 or 422: say so in the
+   * Puts the `<form>` in a page of your own. If the form has errors, `ctx.response.status` is 400 or more: say so in the
    * page's `<title>`.
    * @defaultValue a plain page, with `title` and `formStyles`
    */
@@ -142,7 +145,7 @@ function checkPage(page: Page, usual: Definition): void {
 
 /**
  * A form's whole page as one resource. GET shows the form. An invalid POST is 422 with what was typed, and a valid one
- * runs `action` and redirects with 303. With `generateETag` or `lastModified` it is an edit form: a POST gets 409 if
+ * runs `action` once, however often it is sent, and redirects with 303. With `generateETag` or `lastModified` it is an edit form: a POST gets 409 if
  * the entity has changed since the page was loaded.
  *
  * @example
@@ -176,7 +179,9 @@ export function formResource<
     trustedOrigins,
     ...usual
   } = definition as unknown as FormDefinition<unknown>;
-  const own: Page = { form, value, action, isConflict, title, page, submit, messages, decimalMark, prefix, novalidate };
+  const runsOnce = usual.idempotency !== false;
+  const shown = { form, value, title, page, submit, messages, decimalMark, prefix, novalidate };
+  const own: Page = { ...shown, action, isConflict, runsOnce };
   checkPage(own, usual);
   const trusted = readOrigins(trustedOrigins ?? []);
   const validators = validatorsOf(usual);
@@ -197,7 +202,11 @@ export function formResource<
     sameOrigin: false,
     contentTypesProvided: { "text/html": async (ctx) => showPage(own, ctx, await versionOf(validators, ctx)) },
     // This is asked before any upload, as `forbidden` is, but that would displace the guard in the app's `defaults`.
-    contentTypesAccepted: ({ request }) =>
-      isCrossSite(request, trusted) ? werrorWith(403, "This form cannot be sent from another site.") : acceptors,
+    contentTypesAccepted(ctx) {
+      if (isCrossSite(ctx.request, trusted)) werrorWith(403, "This form cannot be sent from another site.");
+      admitUpload(ctx);
+      return acceptors;
+    },
+    ...{ [AMENDS_DEFAULTS]: (merged: Definition) => amendForPage(merged, usual, { messages, trusted }) },
   });
 }

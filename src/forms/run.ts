@@ -1,6 +1,6 @@
 import type { Html } from "../index.ts";
 import { type Blueprint, type BoundForm, INITIAL } from "./bound-form.ts";
-import { type ElementOptions, formElement } from "./element.ts";
+import { type Carried, type ElementOptions, formElement } from "./element.ts";
 import type { DecimalMark, Messages } from "./messages.ts";
 import { checkName, checkOptions } from "./option-checks.ts";
 import { type FormError, FormState } from "./state.ts";
@@ -56,11 +56,11 @@ export class Run {
   readonly #name: string;
   readonly #bound: BoundForm;
 
-  constructor(blueprint: Blueprint, options: RunOptions, value: unknown, sent?: Submitted) {
+  constructor(blueprint: Blueprint, options: RunOptions, value: unknown, sent?: Submitted, isStale = false) {
     const { prefix, messages, decimalMark, ctx = NO_CONTEXT } = options;
     if (prefix !== undefined) checkName("prefix", prefix);
     const name = prefix ?? (blueprint.isGroup ? "" : "value");
-    this.state = new FormState(withMessages(builtInWording(decimalMark), messages), ctx, sent);
+    this.state = new FormState(withMessages(builtInWording(decimalMark), messages), ctx, sent, isStale);
     this.#options = options;
     this.#name = name;
     this.#bound = blueprint.bind({
@@ -85,8 +85,8 @@ export class Run {
     addErrors({ state: this.state, name: this.#name }, errors);
   }
 
-  view(version?: string): Html {
-    return formElement(this.state, this.#bound.render().whole, this.#options, version);
+  view(carried: Carried = {}): Html {
+    return formElement(this.state, this.#bound.render().whole, this.#options, carried);
   }
 }
 

@@ -23,6 +23,8 @@ interface FieldState {
   readonly labels: readonly string[] | undefined;
   readonly messages: Wording;
   readonly errors: FormError[];
+  /** What must be entered again. It is no error yet, but the summary lists it with any that there are. */
+  reminder?: string | undefined;
 }
 
 /** A label may end with a colon, which does not belong in a sentence. */
@@ -38,7 +40,27 @@ function textOf({ cause, byDefault }: OwnError, { label, messages }: FieldState)
 }
 
 /** The names of what the form sends for itself. No member can have one, since they start with a colon. */
-export const RESERVED = { add: ":add", remove: ":remove", row: ":row", version: ":version" } as const;
+export const RESERVED = {
+  add: ":add",
+  remove: ":remove",
+  row: ":row",
+  version: ":version",
+  /** Tells one showing of a page from another. */
+  token: ":token",
+  /** The names of the password fields, for a page that must keep what was typed without knowing the form. */
+  secrets: ":secrets",
+  /** Under a field: what it sent earlier, and the form could not keep. */
+  lost: ":lost",
+  /** Under that field: the box that gives it up. */
+  drop: ":drop",
+  /** Under a field of buttons: the one that was pressed earlier. */
+  pressed: ":pressed",
+} as const;
+
+/** Whether Add or Remove was pressed. */
+export function asksForRows(sent: Submitted): boolean {
+  return (sent.child(RESERVED.add).text ?? sent.child(RESERVED.remove).text) !== undefined;
+}
 
 export function nameUnder(name: string, step: string | number): string {
   return name === "" ? `${step}` : `${name}.${step}`;
@@ -54,18 +76,21 @@ export class FormState {
   readonly removing: string | undefined;
   hasFiles = false;
   hasRows = false;
-  /** The form's own first submit button, which is the one that Enter presses. */
-  firstButton: { name: string; value: string } | undefined;
+  /** The one of the form's own buttons that Enter presses: the one that was pressed last, or else the first. */
+  defaultButton: { name: string; value: string; wasPressed: boolean } | undefined;
+  /** The names of the password fields. */
+  readonly secrets: string[] = [];
   /** Whether to point out how what was sent differs from what is saved. */
-  isStale = false;
+  readonly isStale: boolean;
   /** The name that gets the focus once a row has been added or removed. */
   focus: string | undefined;
   /** How many more rows past their lists' bounds may be shown, so that a small request cannot make a huge page. */
   spareRows = 1000;
   readonly #fields = new Map<string, FieldState>();
 
-  constructor(messages: Wording, ctx: unknown, sent: Submitted | undefined) {
+  constructor(messages: Wording, ctx: unknown, sent?: Submitted, isStale = false) {
     this.messages = messages;
+    this.isStale = isStale;
     this.ctx = ctx;
     this.adding = sent?.child(RESERVED.add).text;
     this.removing = sent?.child(RESERVED.remove).text;
@@ -117,5 +142,13 @@ export class FormState {
 
   get errors(): FormError[] {
     return this.fields.flatMap(({ errors }) => errors);
+  }
+
+  /** The lines of the summary, once the fields have been rendered. */
+  get problems(): FormError[] {
+    if (this.errors.length === 0) return [];
+    return [...this.#fields].flatMap(([name, { errors, reminder }]) =>
+      reminder === undefined ? errors : [{ name, message: reminder }],
+    );
   }
 }

@@ -1,3 +1,5 @@
+import { SKIPPED, type Skipped } from "../base/marks.ts";
+
 /** What a form is run on: a `FormData`, a `URLSearchParams`, or an object like `ctx.request.form()`'s. */
 export type Submission = Iterable<readonly [string, unknown]> | Readonly<Record<string, unknown>>;
 
@@ -9,8 +11,21 @@ export function textOf(value: unknown): string {
   return String(value).replace(/\r\n?/g, "\n");
 }
 
+/** For a file that was over `limits.upload`, and so has come without its bytes. */
+export function skippedOf(sent: Sent): Skipped | undefined {
+  return sent instanceof File ? (sent as { [SKIPPED]?: Skipped })[SKIPPED] : undefined;
+}
+
 function isNested(value: unknown): value is object {
   return typeof value === "object" && value !== null && !(value instanceof File);
+}
+
+function sentIn(values: readonly unknown[]): Sent[] {
+  return values.flat().flatMap((value): Sent[] => {
+    // A file input that was left empty is sent as a nameless file of no bytes.
+    if (value instanceof File) return value.name === "" && value.size === 0 ? [] : [value];
+    return value === undefined || typeof value === "object" ? [] : [textOf(value)];
+  });
 }
 
 /**
@@ -34,11 +49,7 @@ export class Submitted {
   }
 
   get values(): Sent[] {
-    return this.#own.flat().flatMap((value): Sent[] => {
-      // A file input that was left empty is sent as a nameless file of no bytes.
-      if (value instanceof File) return value.name === "" && value.size === 0 ? [] : [value];
-      return value === undefined || typeof value === "object" ? [] : [textOf(value)];
-    });
+    return sentIn(this.#own);
   }
 
   /** The first text, for the fields that the form adds by itself. */
@@ -60,6 +71,18 @@ export class Submitted {
     }
     this.#children = children;
     return children;
+  }
+
+  /** Each thing that a whole form's controls sent, with its full name. Names in brackets are not a form's. */
+  get pairs(): [name: string, sent: Sent][] {
+    return this.#below.flatMap(([name, value]) => sentIn([value]).map((sent): [string, Sent] => [name, sent]));
+  }
+
+  /** The first of a whole form's files that was skipped. */
+  get skipped(): Skipped | undefined {
+    const within = (value: unknown): Skipped | undefined =>
+      isNested(value) ? Object.values(value).map(within).find(Boolean) : skippedOf(value as Sent);
+    return within(this.#below);
   }
 
   child(step: string): Submitted {

@@ -27,7 +27,7 @@ function shortener(state: FormState): (labels: readonly string[]) => readonly st
 }
 
 export function summaryOf(state: FormState): Html {
-  const { errors } = state;
+  const errors = state.problems;
   if (errors.length === 0) return NOTHING;
   const shorten = shortener(state);
   const items = errors.map(({ name, message }) => {

@@ -13,12 +13,15 @@ const KEYS = Object.keys(ENGLISH["."]).filter((key) => key !== "digitsOnly");
 
 /** A translation need not have the optional messages. Its nearest message is used, so that no English shows. */
 function fallbacks(given: Partial<Messages>, mark: DecimalMark): Partial<BuiltInMessages> {
-  const { required, number, min, max, date, dateTime, summary } = given;
+  const { required, number, min, max, date, dateTime, summary, fileSize, fileAgain, passwordAgain, saved } = given;
   const shortYear = date ?? dateTime;
   return {
     ...(number !== undefined && { digitsOnly: number, ambiguousNumber: () => number }),
     ...((required ?? number ?? min ?? max) !== undefined && { numberHint: (limits) => limitsInSymbols(limits, mark) }),
     ...(shortYear !== undefined && { shortYear }),
+    ...(fileSize && { uploadSize: fileSize }),
+    ...((fileAgain ?? passwordAgain) && { leaveOut: (names) => `✕ ${names.join(", ")}`.trim() }),
+    ...(saved && { savedRow: saved }),
     ...(summary && { errorTitle: (title, count) => `${summary(count)} – ${title}` }),
   };
 }

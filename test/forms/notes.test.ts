@@ -35,7 +35,6 @@ test("the form takes what the API takes, and no more", async () => {
     ];
     expect(answers.map(({ status }) => status)).toEqual(fits ? [201, 303] : [422, 422]);
   }
-  expect((await send({ path: "/notes/new" })).text).toMatch(/maxlength="200".*maxlength="100000"/s);
 });
 
 test("an edit keeps the attachment, and a missing or deleted note has no edit page", async () => {

@@ -53,6 +53,21 @@ export function press(page, name) {
   return submitBy(page, () => page.getByRole("button", { name, exact: true }).click());
 }
 
+/** Two clicks that each send the form. The browser drops the first request, so `after` may let its answer go. */
+export async function doubleClick(page, name, { between, after } = {}) {
+  const button = page.getByRole("button", { name, exact: true });
+  await button.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await button.boundingBox();
+  const loaded = page.waitForEvent("load");
+  for (const next of [between, after]) {
+    const sent = page.waitForRequest((request) => request.method() === "POST");
+    await page.mouse.click(x + width / 2, y + height / 2);
+    await sent;
+    await next?.();
+  }
+  await loaded;
+}
+
 /** axe-core finds nothing in light or dark, and every id is unique and every reference to one leads somewhere. */
 export async function expectAccessible(page) {
   await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core/axe.min.js") });
@@ -71,4 +86,21 @@ export async function expectAccessible(page) {
   });
   expect(ids).toEqual([...new Set(ids)]);
   expect(ids).toEqual(expect.arrayContaining(references));
+}
+
+/** A page's hidden fields, as a browser would send them. */
+export function hiddenIn({ text }) {
+  const inputs = text.matchAll(/<input type="hidden" name="([^"]*)" value="([^"]*)">/g);
+  return Object.fromEntries(Array.from(inputs, ([, name, value]) => [name, value]));
+}
+
+export const BROWSER = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };
+
+export async function multipartPost(path, fields, headers = {}) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) form.set(name, value);
+  const encoded = new Response(form);
+  const type = encoded.headers.get("content-type");
+  const body = Buffer.from(await encoded.arrayBuffer());
+  return { method: "POST", path, body, headers: { "content-type": type, ...headers } };
 }

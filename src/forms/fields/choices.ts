@@ -1,7 +1,9 @@
-import { type Html, html } from "../../index.ts";
+import { html } from "../../index.ts";
+import type { Scope } from "../bound-form.ts";
 import type { Form } from "../form.ts";
-import { attributes, classOf, NOTHING } from "../markup.ts";
+import { attributes, choiceRow, classOf, hiddenInput, NOTHING } from "../markup.ts";
 import { checkCounts } from "../option-checks.ts";
+import { nameUnder, RESERVED } from "../state.ts";
 import { Invalid, invalid } from "../validation.ts";
 import {
   type Bounds,
@@ -42,10 +44,6 @@ function drawSelect(multiple: boolean): Draw {
     const empty = !multiple && html`<option value="">${control.messages.choose}</option>`;
     return labelled(control, html`<select${attributes({ multiple, ...control.own })}>${empty}${options}</select>`);
   };
-}
-
-function choiceRow(box: Html, label: Html): Html {
-  return html`<div class="pm-choice">${box}${label}</div>`;
 }
 
 function drawBoxes(type: "radio" | "checkbox"): Draw {
@@ -172,7 +170,8 @@ export function checkbox(label: string, options: CheckboxOptions = {}): Form<boo
 }
 
 /**
- * Submit buttons, in place of the form's usual one. The value tells which was pressed, and Enter presses the first.
+ * Submit buttons, in place of the form's usual one. The value tells which was pressed. Enter presses the first, or in a
+ * form that has come back, the one that was pressed before.
  *
  * @example field.submit({ publish: "Publish", draft: "Save as a draft" }) // gives "publish" | "draft"
  */
@@ -186,17 +185,31 @@ export function submit<const Given extends Choices>(
   const label = Array.from(choiceMap.values(), (button) => button.label).join(" / ");
   checkField(label, options, []);
   const { describe: _, ...kind } = chooseOne<ChoiceOf<Given>>(choiceMap);
+
+  /** Add and Remove send no button of this field's, so the page remembers it. */
+  function pressedIn({ sent }: Scope): string | undefined {
+    const text = sent?.text ?? sent?.child(RESERVED.pressed).text;
+    return text !== undefined && choiceMap.has(text) ? text : undefined;
+  }
+
   return makeField<ChoiceOf<Given>, ChoiceOf<Given>>(label, options, {
     ...kind,
     required: false,
-    announce({ state, name }) {
-      state.firstButton ??= { name, value };
+    announce(scope) {
+      const { state, name } = scope;
+      const pressed = pressedIn(scope);
+      const isLatest = pressed !== undefined && (scope.sent?.text !== undefined || !state.defaultButton?.wasPressed);
+      if (isLatest) state.defaultButton = { name, value: pressed, wasPressed: true };
+      else state.defaultButton ??= { name, value, wasPressed: false };
     },
-    draw({ decorations, own }) {
-      const control = html`${Array.from(choiceMap, ([value, button], index) => {
-        const each = attributes({ type: "submit", ...own, id: index === 0 && own.id, value, "aria-invalid": false });
-        return html`<button${each}>${button.label}</button>`;
-      })}`;
+    draw({ scope: { state, name }, decorations, own }) {
+      const { defaultButton } = state;
+      const pressed = defaultButton?.wasPressed && defaultButton.name === name ? defaultButton.value : undefined;
+      const buttons = Array.from(choiceMap, ([value, button], index) => {
+        const more = { id: index === 0 && own.id, value, "aria-invalid": false, "data-pressed": value === pressed };
+        return html`<button${attributes({ type: "submit", ...own, ...more })}>${button.label}</button>`;
+      });
+      const control = html`${buttons}${pressed !== undefined && hiddenInput(nameUnder(name, RESERVED.pressed), pressed)}`;
       const whole = html`${decorations.hint}${decorations.errors}<div class="pm-buttons">${control}</div>\n`;
       return { whole, label: NOTHING, control };
     },

@@ -9,6 +9,7 @@ import type { Sent } from "../submitted.ts";
 import { addErrors, Invalid, invalid } from "../validation.ts";
 import type { View } from "../view.ts";
 import { builtInWording, type Wording, withMessages } from "../wording.ts";
+import { type NotKept, trackLoss } from "./not-kept.ts";
 
 /** The options that every field takes. `Fill` is the type of value that the field is filled from. */
 export interface FieldOptions<Fill> {
@@ -42,8 +43,8 @@ export interface FieldType<Value, Fill> {
   readonly hint?: ((messages: Wording) => string) | undefined;
   /** Whether the control gets the `required` attribute. Default: true. */
   readonly required?: boolean;
-  /** Makes it a field whose content is never sent back, and says so where there was some. */
-  readonly notKept?: (sent: readonly Sent[], messages: Wording) => string;
+  /** Makes it a field whose content is never sent back. */
+  readonly notKept?: NotKept;
   /** Tells the form state what the `<form>` must know. */
   readonly announce?: (scope: Scope) => void;
   /** What the control would send for a value. */
@@ -102,19 +103,20 @@ function bindField<Fill>(
   const saved = isNothing(fill) || kind.notKept ? [] : kind.write(fill as Fill, messages);
   const sent = scope.sent?.values ?? saved;
   const values = kind.notKept ? [] : sent.filter((value) => typeof value === "string");
-  const isBlank = kind.isBlank(sent);
+  const loss = kind.notKept && trackLoss(scope, kind.notKept, sent, scope.mayBeBlank || kind.required === false);
 
-  function note(): string | undefined {
-    if (kind.notKept) return isBlank || state.errorsOf(name).length > 0 ? undefined : kind.notKept(sent, messages);
+  function note(): string | Html | undefined {
+    if (kind.notKept) return loss?.note();
     if (!state.isStale || kind.describe === undefined || scope.value === INITIAL) return undefined;
     const theirs = kind.describe(saved, messages);
     return theirs === kind.describe(values, messages) ? undefined : messages.saved(theirs);
   }
 
   return {
-    isBlank,
+    isBlank: kind.isBlank(sent) && loss?.error === undefined,
+    content: () => kind.describe?.(values, messages),
     async read() {
-      const value = kind.read(sent, state.messagesAbout(name));
+      const value = loss?.error ?? kind.read(sent, state.messagesAbout(name));
       if (!(value instanceof Invalid)) return valid(value);
       addErrors(scope, value);
       return undefined;

@@ -1,6 +1,6 @@
 import type { Form } from "../form.ts";
 import { checkCounts } from "../option-checks.ts";
-import type { Sent } from "../submitted.ts";
+import { type Sent, skippedOf } from "../submitted.ts";
 import { Invalid, invalid } from "../validation.ts";
 import type { Wording } from "../wording.ts";
 import { type Bounds, countError } from "./choice-map.ts";
@@ -33,14 +33,16 @@ function uploads(where: string, options: FileOptions & Bounds, multiple: boolean
     if (typeof file === "string") return invalid(messages.requiredFile);
     if (accept?.some((each) => isAccepted(file, each.toLowerCase())) === false)
       return invalid(messages.fileType(accept));
-    return maxSize !== undefined && file.size > maxSize ? invalid(messages.fileSize(maxSize)) : undefined;
+    const { size, limit } = skippedOf(file) ?? { size: file.size, limit: undefined };
+    const most = Math.min(maxSize ?? Number.POSITIVE_INFINITY, limit ?? Number.POSITIVE_INFINITY);
+    if (size > most) return invalid(messages.fileSize(most));
+    return limit === undefined ? undefined : invalid(messages.uploadSize(limit));
   }
 
   return {
     required: options.min !== 0,
     constraints: { accept: accept?.join(","), multiple },
-    notKept: (sent, messages) =>
-      messages.fileAgain(sent.flatMap((file) => (typeof file === "string" ? [] : [file.name]))),
+    notKept: "file",
     announce({ state }) {
       state.hasFiles = true;
     },

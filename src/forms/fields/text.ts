@@ -64,7 +64,8 @@ function textual(
   }
   return {
     ...textInput<string>({ tidy, parse, format: (value) => checkFill(where, "string", value) }),
-    constraints: { minlength: minLength, maxlength: maxLength, pattern: patternAttribute(pattern) },
+    // With `maxlength`, a browser would cut pasted text short, and say nothing.
+    constraints: { minlength: minLength, pattern: patternAttribute(pattern) },
   };
 }
 
@@ -127,7 +128,8 @@ export function url(label: string, options: TextOptions = {}): Form<string> {
 export function password(label: string, options: Omit<TextOptions, "initial"> = {}): Form<string> {
   return makeField(label, options, {
     ...textual(checkField(label, options, LINE_KEYS), options, "exact"),
-    notKept: (_, messages) => messages.passwordAgain,
+    notKept: "password",
+    announce: ({ state, name }) => void state.secrets.push(name),
     draw: (control) => input(control, { type: "password" }),
   });
 }
