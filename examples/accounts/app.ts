@@ -1,19 +1,11 @@
 import { createApp, ok, resource } from "pointsman";
-import { type Auth, createAuth, type Principal } from "pointsman/auth";
+import type { Principal } from "pointsman/auth";
 import { z } from "zod";
-import { db } from "./database.ts";
+import { auth } from "./auth.ts";
 import { entrance } from "./entrance.ts";
 import { members } from "./members.ts";
 
-const openSignup = process.env.OPEN_SIGNUP === "true";
-
-export const auth: Auth = createAuth({
-  db,
-  openSignup,
-  session: { signInPage: "/sign-in" },
-  // The terminal stands in for a mailbox. A real app mails the code, and never logs it.
-  sendCode: ({ user, purpose, code }) => console.log(`Mail to ${user.email ?? user.login}: ${purpose} code ${code}`),
-});
+export { auth };
 
 const Draft = z.object({ text: z.string().min(1).max(500) }).meta({ title: "Draft" });
 const Note = Draft.extend({ author: z.string() }).meta({ title: "Note" });
@@ -39,4 +31,4 @@ const notes = resource({
   contentTypesAccepted: { "application/json": (ctx) => ok(pin(ctx.principal, ctx.input.text)) },
 });
 
-export default createApp({ "/auth": auth.routes, "/notes": notes, ...entrance(auth, openSignup), ...members(auth) });
+export default createApp({ "/auth": auth.routes, "/notes": notes, ...entrance, ...members });

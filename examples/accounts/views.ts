@@ -1,6 +1,7 @@
 import { type Context, type Html, html, type Problem } from "pointsman";
 import type { Session, User } from "pointsman/auth";
 import { formStyles } from "pointsman/forms";
+import { auth } from "./auth.ts";
 
 /** Signing out changes something, so it is a POST and never a link. */
 function button(action: string, label: string): Html {
@@ -10,13 +11,14 @@ function button(action: string, label: string): Html {
 export function layout(ctx: Context & { principal?: unknown }, title: string, content: Html): Html {
   const user = typeof ctx.principal === "object" ? (ctx.principal as User) : undefined;
   const links = user
-    ? html`<a href="/reminders">Reminders</a><a href="/sessions">Sessions</a>${button("/sign-out", "Sign out")}`
-    : html`<a href="/sign-in">Sign in</a><a href="/sign-up">Sign up</a>`;
+    ? html`<a href="/reminders">Reminders</a><a href="/sessions">Sessions</a><a href="/password">Password</a>
+${button("/sign-out", "Sign out")}`
+    : html`<a href="${auth.withNext(ctx, "/sign-in")}">Sign in</a><a href="${auth.withNext(ctx, "/sign-up")}">Sign up</a>`;
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${ctx.response.status === 422 && "Error: "}${title}</title>
+<title>${(ctx.response.status ?? 200) >= 400 && "Error: "}${title}</title>
 <style>
   :root { color-scheme: light dark; background: Canvas; font: 1rem/1.5 system-ui, sans-serif }
   :root { --pm-accent: light-dark(#1d4f91, #9cc3f5) }
@@ -37,14 +39,10 @@ export function layout(ctx: Context & { principal?: unknown }, title: string, co
 </html>`;
 }
 
+/** Under this, a form adds what was typed, and after a 401 the way to sign in and send it again. */
 function problemView({ status, title, detail }: Problem, ctx: Context): Html {
-  if (status !== 401) return layout(ctx, title, html`<p>${detail}</p>`);
-  // A form that is sent after its session has ended is 401, since a redirect would hide that nothing was saved.
-  return layout(
-    ctx,
-    "You have been signed out",
-    html`<p>Nothing was changed. <a href="/sign-in">Sign in again</a>.</p>`,
-  );
+  if (status === 401) return layout(ctx, "You have been signed out", html``);
+  return layout(ctx, title, html`<p>${detail}</p>`);
 }
 
 /** Under every page: its errors are pages too, and it is no part of the API's OpenAPI document. */

@@ -1,4 +1,4 @@
-import { html } from "pointsman";
+import { type Html, html } from "pointsman";
 import { defineError, defineField, field, group, invalid, repeat, type ValueOf } from "pointsman/forms";
 
 export const ROOMS = { garden: "Garden room, for two", loft: "The loft, for four", barn: "The barn, for six" };
@@ -33,18 +33,20 @@ const contact = group("About you", {
   address: address.optional(),
 });
 
-const stay = group("Your stay", {
-  arrive: field.date("Arrival date"),
-  leave: field.date("Departure date"),
-  room: field.radio("Room", ROOMS),
-})
-  .check(
-    ({ arrive, leave }) => leave > arrive || invalid({ leave: "The departure date must be after the arrival date." }),
-  )
-  .layout(
-    ({ label, errors, attributes, members }) => html`<fieldset class="pm-group"${attributes}>
+function stayFrom(earliest: string) {
+  return group("Your stay", {
+    arrive: field.date("Arrival date", { min: earliest }),
+    leave: field.date("Departure date"),
+    room: field.radio("Room", ROOMS),
+  })
+    .check(
+      ({ arrive, leave }) => leave > arrive || invalid({ leave: "The departure date must be after the arrival date." }),
+    )
+    .layout(
+      ({ label, errors, attributes, members }) => html`<fieldset class="pm-group"${attributes}>
 ${label}${errors}<div class="pm-columns">${members.arrive}${members.leave}</div>${members.room}</fieldset>`,
-  );
+    );
+}
 
 const guest = group({
   name: field.text("Name", { maxLength: 100 }),
@@ -52,23 +54,48 @@ const guest = group({
   diet: field.checkboxes("Diet", ["Vegetarian", "No gluten", "No nuts"]).optional([]),
 }).layout(({ members }) => html`<div class="pm-columns">${members.name}${members.age}</div>${members.diet}`);
 
-export const bookingForm = group({
-  contact,
-  stay,
-  guests: repeat("Guests", guest, { item: "Guest", min: 1, max: 6, hint: "Count yourself too." }).check(
-    (guests) => guests.some(({ age }) => age >= 18) || "One of the guests must be an adult.",
-  ),
-  extras: html`<h2>Anything else</h2>`,
-  voucher: field
-    .file("Gift voucher", { accept: [".pdf", "image/*"], maxSize: 2e6, hint: "A PDF or a photo, of up to 2 MB." })
-    .optional(),
-  tip: field.number("Tip for the staff", { min: 0, max: 500, step: 0.01, hint: "In pounds, up to 500." }).optional(),
-  wishes: field.textarea("Wishes", { maxLength: 1000, rows: 3 }).optional(""),
-  terms: field.checkbox("I accept the house rules", { required: true }),
-  intent: field.submit({ book: "Book now", hold: "Hold for a week" }),
-}).check(({ stay, guests }) => {
-  const beds = BEDS[stay.room];
-  return guests.length <= beds || invalid({ "stay.room": roomError({ code: "tooSmall", beds }) });
-});
+/** What the form must know of a booking that is being changed. */
+interface Earlier {
+  id: string;
+  stay: { arrive: string };
+  voucher: File | undefined;
+}
 
-export type Booking = ValueOf<typeof bookingForm>;
+/** The date at the guest house, wherever the server is. Swedish writes it as a form does. */
+function today(): string {
+  return new Date().toLocaleDateString("sv", { timeZone: "Europe/London" });
+}
+
+export function voucherLink(id: string, voucher: File): Html {
+  return html`<a href="/bookings/${id}/voucher">${voucher.name}</a>, ${voucher.size} bytes`;
+}
+
+export function bookingForm(earlier?: Earlier) {
+  // A stay that has begun can still be changed.
+  const earliest = earlier && earlier.stay.arrive < today() ? earlier.stay.arrive : today();
+  const saved = earlier?.voucher && voucherLink(earlier.id, earlier.voucher);
+  return group({
+    contact,
+    stay: stayFrom(earliest),
+    guests: repeat("Guests", guest, { item: "Guest", min: 1, max: 6, hint: "Count yourself too." }).check(
+      (guests) => guests.some(({ age }) => age >= 18) || "One of the guests must be an adult.",
+    ),
+    extras: html`<h2>Anything else</h2>`,
+    voucher: field
+      .file("Gift voucher", { accept: [".pdf", "image/*"], maxSize: 2e6, hint: "A PDF or a photo, of up to 2 MB." })
+      .optional(),
+    removeVoucher: field
+      .checkbox("Remove the saved voucher", { hint: html`It is ${saved}. Choosing a file replaces it.` })
+      .layout((view) => html`${saved && view.whole}`),
+    tip: field.number("Tip for the staff", { min: 0, max: 500, step: 0.01, hint: "In pounds, up to 500." }).optional(),
+    wishes: field.textarea("Wishes", { maxLength: 1000, rows: 3 }).optional(""),
+    terms: field.checkbox("I accept the house rules", { required: true }),
+    intent: field.submit({ book: "Book now", hold: "Hold for a week" }),
+  }).check(({ stay, guests }) => {
+    const beds = BEDS[stay.room];
+    return guests.length <= beds || invalid({ "stay.room": roomError({ code: "tooSmall", beds }) });
+  });
+}
+
+export type Submitted = ValueOf<ReturnType<typeof bookingForm>>;
+export type Booking = Omit<Submitted, "removeVoucher">;

@@ -1,6 +1,6 @@
 import { type Html, html } from "pointsman";
 import { formStyles } from "pointsman/forms";
-import { type Booking, ROOMS } from "./booking.ts";
+import { type Booking, ROOMS, voucherLink } from "./booking.ts";
 
 /** A screen reader announces the title first, so it says when the form has errors. */
 export function layout(title: string, content: Html, status = 200): Html {
@@ -16,7 +16,7 @@ export function layout(title: string, content: Html, status = 200): Html {
   a:not(.pm-summary a) { color: var(--pm-accent) }
   h2 { margin: 2rem 0 0.5rem; font-size: 1.25rem; font-weight: 600 }
   .pm-group .pm-group .pm-group > legend { font-size: 1.1rem }
-  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.5rem 2rem }
+  dl { display: grid; grid-template-columns: fit-content(45%) 1fr; gap: 0.5rem 2rem }
   dt { font-weight: 600 }
   dd { margin: 0; white-space: pre-wrap }
   ${formStyles}
@@ -36,7 +36,7 @@ ${address && html`<dt>Invoice to</dt><dd>${[address.street, address.town, addres
 <dt>Room</dt><dd>${ROOMS[stay.room]}</dd>
 <dt>Dates</dt><dd>${stay.arrive} to ${stay.leave}</dd>
 <dt>Guests</dt><dd>${people.join("\n")}</dd>
-${voucher && html`<dt>Voucher</dt><dd>${voucher.name}, ${voucher.size} bytes</dd>`}
+${voucher && html`<dt>Voucher</dt><dd>${voucherLink(id, voucher)}</dd>`}
 ${tip !== undefined && html`<dt>Tip</dt><dd>£${tip.toFixed(2)}</dd>`}
 ${wishes && html`<dt>Wishes</dt><dd>${wishes}</dd>`}
 </dl>

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { html, resourceWithHtml } from "pointsman";
 import { describe, expect, test } from "vitest";
-import { expectAccessible, press, useBrowser } from "../forms/support.ts";
+import { doubleClick, expectAccessible, post, press, useBrowser } from "../forms/support.ts";
 import { CHROMIUM } from "../support/browser.ts";
 import { request, serveRoutes } from "../support/http.ts";
 import { scratch, startServer } from "../support/processes.ts";
@@ -22,6 +22,12 @@ function startSite(place = join(scratch(), "accounts.db"), env = {}) {
 async function send(page, button, fields) {
   for (const [label, text] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(text);
   return press(page, button);
+}
+
+/** Hashing a password takes long enough for the second click to come while the first is being served. */
+async function sendTwice(page, button, fields) {
+  for (const [label, text] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(text);
+  await doubleClick(page, button);
 }
 
 const heading = (page) => page.locator("h1").textContent();
@@ -78,6 +84,66 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     });
   });
 
+  test("double clicks sign up, reset and sign in once, and each ends where the visitor was going", async () => {
+    const { url, output } = await startSite();
+    const page = await open({ javaScriptEnabled: false });
+    async function startAgain(link) {
+      await page.context().clearCookies();
+      await page.goto(`${url}/sessions`);
+      await follow(page, link);
+    }
+    const sessions = async () => [page.url(), await page.locator(".sessions li").count()];
+
+    await startAgain("Sign up");
+    const zoe = { Login: "zoe", "Email address": "zoe@example.com" };
+    await send(page, "Sign up", { ...zoe, Password: "password" });
+    expect(await textOf(page)).toContain("too easy to guess");
+    await sendTwice(page, "Sign up", { Password: PASSWORD });
+    expect(await sessions()).toEqual([`${url}/sessions`, 1]);
+
+    await startAgain("Forgot your password?");
+    await send(page, "Send me a code", { Login: "zoe@example.com" });
+    await follow(page, "Start again with your login");
+    await send(page, "Send me a code", { Login: "zoe" });
+    const Code = await eventually(() => /restore code (\w+)\n/.exec(output())[1]);
+    await sendTwice(page, "Set the password", { Code, "New password": "battery staple" });
+    expect(await sessions()).toEqual([`${url}/sessions`, 1]);
+
+    await startAgain("Sign in");
+    await sendTwice(page, "Sign in", { Login: "zoe", Password: "battery staple" });
+    expect(await sessions()).toEqual([`${url}/sessions`, 2]);
+  });
+
+  test("a reminder that is sent after the session has ended is saved after signing in", async () => {
+    const { url } = await startSite();
+    const page = await signedIn(url);
+    await page.context().clearCookies();
+    expect(await send(page, "Add", { "New reminder": "Not lost" })).toBe(401);
+    const [tab] = await Promise.all([page.waitForEvent("popup"), page.getByRole("link", { name: "new tab" }).click()]);
+    await send(tab, "Sign in", { Login: "admin", Password: PASSWORD });
+    expect(await textOf(tab)).toContain("waiting in the other tab");
+    await tab.close();
+    expect(await press(page, "Send again")).toBe(303);
+    expect(await page.locator("main li").allTextContents()).toEqual(["Not lost"]);
+  });
+
+  test("a password is changed from the site's own link, and every reminder outlasts a restart", async () => {
+    const place = join(scratch(), "accounts.db");
+    const first = await startSite(place);
+    const page = await signedIn(first.url);
+    await follow(page, "Password");
+    const change = (current) =>
+      send(page, "Change the password", { "Current password": current, "New password": "battery staple" });
+    expect([await change("a guess"), await change(PASSWORD)]).toEqual([422, 303]);
+    expect(await textOf(page)).toContain("has been changed");
+    const [{ name, value }] = await page.context().cookies();
+    const texts = Array.from({ length: 21 }, (_, index) => `Reminder ${index}`);
+    for (const text of texts) await request(first.url, post("/reminders", { text }, { cookie: `${name}=${value}` }));
+    await first.stop();
+    await page.goto(`${(await startSite(place)).url}/reminders`);
+    expect((await page.locator("main li").allTextContents()).sort()).toEqual(texts.sort());
+  });
+
   test("another origin's form cannot use the session, though the browser sends it the cookie", async () => {
     const { url } = await startSite();
     const page = await signedIn(url);
@@ -115,7 +181,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
   test("the pages are accessible, and say so when signing up is closed", async () => {
     const { url } = await startSite(undefined, { OPEN_SIGNUP: "" });
     const page = await signedIn(url, "admin", true);
-    for (const path of ["/", "/reminders", "/sessions", "/sign-in", "/reset", "/reset/code", "/sign-up"]) {
+    for (const path of ["/", "/reminders", "/password", "/sessions", "/sign-in", "/reset", "/reset/code", "/sign-up"]) {
       await page.goto(url + path);
       await expectAccessible(page);
     }

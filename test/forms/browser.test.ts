@@ -3,7 +3,7 @@ import { defineField, field, formResource, formStyles, group, repeat } from "poi
 import { describe, expect, test } from "vitest";
 import { guestHouse } from "../../examples/forms/app.ts";
 import { CHROMIUM } from "../support/browser.ts";
-import { serveRoutes } from "../support/http.ts";
+import { request, serveRoutes } from "../support/http.ts";
 import { startServer } from "../support/processes.ts";
 import { expectAccessible, press, submitBy, useBrowser } from "./support.ts";
 
@@ -84,15 +84,15 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     const boxes = (selector) =>
       page.locator(selector).evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
     await page.goto(url);
-    const [before] = await boxes("input");
+    const [before] = await boxes("input:visible");
     await page.getByLabel("B", { exact: true }).fill("1");
     expect(await press(page, "Submit")).toBe(422);
-    for (const [a, b] of [await boxes("label"), await boxes("input")]) {
+    for (const [a, b] of [await boxes("label"), await boxes("input:visible")]) {
       expect([a.top, a.bottom]).toEqual([b.top, b.bottom]);
       expect(a.left).toBeCloseTo(before.left, 1);
     }
     await page.setViewportSize({ width: 320, height: 600 });
-    const [a, b] = await boxes("input");
+    const [a, b] = await boxes("input:visible");
     expect(a.left).toBeCloseTo(b.left, 1);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   });
@@ -131,7 +131,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await focused(page)).toBe("guests.3.name");
     expect(await press(page, "Remove guest 2")).toBe(200);
     expect(await focused(page)).toBe("guests");
-    await fill({ "stay.arrive": "2030-05-09", "stay.leave": "2030-05-02", "guests.1.age": "9", "guests.2.age": "7" });
+    await fill({ "stay.arrive": "2020-05-09", "stay.leave": "2130-05-02", "guests.1.age": "9", "guests.2.age": "7" });
     await page.getByLabel("Garden room").check();
     await page.getByLabel("No nuts").nth(1).check();
     await upload();
@@ -139,7 +139,8 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     expect(await page.getByRole("alert").getByRole("link").allTextContents()).toEqual([
       "Fill in “Email address”.",
       "Fill in “Street”.",
-      "The departure date must be after the arrival date.",
+      expect.stringMatching(/^“Arrival date” must be 20\d\d-\d\d-\d\d or later/),
+      "Gift voucher: Files are not kept, so choose gift.pdf again.",
       "Tick “I accept the house rules” to continue.",
     ]);
     expect(await focused(page)).toBe("pm-summary");
@@ -152,7 +153,7 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
       "contact.email": "ann@example.com",
       "contact.address.street": "1 Mill Lane",
       "contact.address.postcode": "ls14ap",
-      "stay.leave": "2030-05-12",
+      "stay.arrive": "2130-04-29",
       tip: "12,50",
     });
     await page.getByLabel("house rules").check();
@@ -171,6 +172,14 @@ describe.skipIf(!CHROMIUM)("in Chromium", () => {
     await page.getByRole("link", { name: "Change this booking" }).click();
     expect(await submitBy(page, () => page.getByLabel("Your name").press("Enter"))).toBe(303);
     expect(await page.locator("main").innerText()).toMatch(/is booked.*Bo, 9, No nuts.*gift.pdf/s);
+
+    await page.getByRole("link", { name: "Change this booking" }).click();
+    const href = await page.getByRole("link", { name: "gift.pdf" }).getAttribute("href");
+    const { headers, text } = await request(server.url, { path: href });
+    expect([headers["content-disposition"], text]).toEqual([expect.stringMatching(/^attachment/), "%PDF"]);
+    await page.getByLabel("Remove the saved voucher").check();
+    expect(await press(page, "Book now")).toBe(303);
+    expect(await page.locator("main").innerText()).not.toContain("gift.pdf");
     await page.close();
     expect(await server.stop()).toBe(0);
   });
