@@ -2,8 +2,8 @@
 import { QueryClient, useInfiniteQuery, useMutation, useQuery, useSuspenseQuery } from "@tanstack/react-query";
 import { type Problem, ProblemError } from "pointsman/client";
 import { createQueries } from "pointsman/tanstack";
-import { api } from "./client.ts";
-import { is } from "./is.ts";
+import { api } from "../types/client.ts";
+import { is } from "../types/is.ts";
 
 type Sent = { id: number; title: string; likes: number; at: string; size?: string | undefined };
 
