@@ -30,6 +30,14 @@ const PROMISED = {
     values: `createQueries`,
     types: `ListOptions Queries ReadOptions WriteOptions`,
   },
+  "./kysely": {
+    values: `keyset`,
+    types: ``,
+  },
+  "./postgres": {
+    values: `postgres`,
+    types: `PostgresDatabase PostgresOptions`,
+  },
   "./otel": {
     values: `telemetry`,
     types: ``,

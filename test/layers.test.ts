@@ -5,7 +5,7 @@ import { ROOT } from "./support/processes.ts";
 
 const SRC = join(ROOT, "src");
 const CORE = ["base", "http", "content", "resource", "graph", "app", "helpers", "internal.ts", "index.ts"];
-const OPTIONAL = ["auth", "forms", "inspect", "openapi", "otel", "client"];
+const OPTIONAL = ["auth", "kysely", "postgres", "forms", "inspect", "openapi", "otel", "client"];
 /** Rules of HTTP that the optional parts must apply exactly as the core does. */
 const SHARED_RULES = [
   "http/methods.ts",

@@ -30,7 +30,8 @@ const SHIPPED =
 /** What a program does that needs each optional peer. */
 const NEEDS = {
   "@opentelemetry/api": 'import "pointsman/otel"',
-  kysely: 'import "pointsman/auth"',
+  kysely: 'import "pointsman/auth"; import "pointsman/kysely"',
+  pg: 'import pg from "pg"; import { postgres } from "pointsman/postgres"; postgres(new pg.Pool())',
   "swagger-ui-dist": `import { createApp } from "pointsman";
     import { openapiResource, referenceResource } from "pointsman/openapi";
     const app = createApp({ "/": referenceResource(openapiResource(() => app, { title: "API", version: "1" })) });
@@ -194,8 +195,8 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
       expect(stderr).toMatch(new RegExp(`^\\w*Error.*(npm install .*|Cannot find package ')${peer}`, "m"));
     });
 
-    test("every entry point but auth and otel loads with no peer", async () => {
-      const imports = ENTRY_POINTS.filter((name) => !/auth|otel/.test(name)).map((name) => `import "${name}";`);
+    test("every entry point but auth, kysely and otel loads with no peer", async () => {
+      const imports = ENTRY_POINTS.filter((name) => !/auth|kysely|otel/.test(name)).map((name) => `import "${name}";`);
       expect(await node("module", `${imports.join("")} console.log("loaded");`)).toBe("loaded\n");
     });
 

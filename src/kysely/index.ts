@@ -1,0 +1,1 @@
+export { keyset } from "./keyset.ts";

@@ -1,0 +1,204 @@
+// One write's transaction, from the first need of a connection to its return.
+import { ignore } from "../base/eventual.ts";
+import { within } from "../base/timers.ts";
+import type { Database } from "../index.ts";
+import {
+  type Client,
+  codeOf,
+  IN_FAILED_TRANSACTION,
+  isAbandoned,
+  type Pool,
+  type Result,
+  ROLLED_BACK,
+  rethrowNoted,
+} from "./driver.ts";
+import { BEGIN, beginWithLock, lockNumber, waitForLock } from "./locks.ts";
+import { Turns } from "./turns.ts";
+
+/** A rollback waits behind any statement that is still running. After this long, closing the connection does its job. */
+const ROLLBACK_WAIT = 2000;
+
+/** With `limits.lockWait: 0`, a savepoint must still have time to send its next statement. */
+const LEAST_PATIENCE = 1000;
+
+const STALLED =
+  "A query, or the commit, waited too long for a transaction or a cursor that the same write has open. A write has one " +
+  "connection: inside a transaction of your own, send every query through that transaction, and end it before the write ends.";
+
+/** Its code tells the graph that nothing was committed. */
+function rolledBack(message: string, cause?: unknown): Error {
+  return Object.assign(new Error(message, cause === undefined ? undefined : { cause }), { code: ROLLED_BACK });
+}
+
+export type DatabaseWrite = Parameters<Database["transaction"]>[0];
+
+export interface Holder {
+  /** Settles once it has no query running or waiting. */
+  settled(): Promise<void>;
+}
+
+export class Transaction {
+  readonly turns: Turns;
+  state: "open" | "committed" | "failed" = "open";
+  /** Who keeps the turn between statements, since its savepoint is open. */
+  holder: Holder | undefined;
+  readonly #write: DatabaseWrite;
+  readonly #pool: Pool;
+  #client: Client | undefined;
+  /** The last query that was sent. pg deprecates sending another before that has ended. */
+  #running: Promise<Result> | undefined;
+  /** What further queries reject with. */
+  #failure: unknown;
+  /** The error of the last statement that failed for a reason of its own. */
+  #lastError: unknown;
+  readonly #lose = (cause: unknown): void =>
+    this.fail(rolledBack("The write lost its connection to the database, so it was rolled back.", cause));
+
+  constructor(write: DatabaseWrite, pool: Pool) {
+    this.#write = write;
+    this.#pool = pool;
+    this.turns = new Turns(Math.max(write.lockWait, LEAST_PATIENCE), () => this.fail(rolledBack(STALLED)));
+  }
+
+  get holdsConnection(): boolean {
+    return this.#client !== undefined;
+  }
+
+  /** From here on nothing of the write reaches the database, so no branch of it can commit alone. */
+  fail(error: unknown): void {
+    if (this.state !== "open") return;
+    this.state = "failed";
+    this.#failure = error;
+    this.turns.refuseAll(error);
+  }
+
+  check(): void {
+    if (this.state === "failed") throw this.#failure;
+  }
+
+  async run(work: () => Promise<void>): Promise<void> {
+    try {
+      if (this.#write.lock !== undefined) await this.#begin();
+      await work();
+      const turn = this.turns.take();
+      if (turn !== undefined) await turn;
+      await this.#commit();
+    } catch (error) {
+      this.fail(
+        rolledBack(
+          "This query belongs to a write that was rolled back. For work that must go on, use database.outside().",
+        ),
+      );
+      await this.#rollBack();
+      throw error;
+    }
+  }
+
+  /** The write's connection, for whoever has the turn. The write may fail during any `await`, so `check` before using it. */
+  async connection(): Promise<Client> {
+    this.check();
+    if (this.#client === undefined) await this.#begin();
+    return this.#client as Client;
+  }
+
+  /** Sends one query, for whoever has the turn. */
+  async send(query: unknown, values?: unknown): Promise<Result> {
+    const client = this.#client ?? (await this.connection());
+    let result: Result;
+    try {
+      result = await this.#ask(query, values);
+    } catch (error) {
+      if (isAbandoned(error)) this.#lose(error);
+      else if (codeOf(error) === IN_FAILED_TRANSACTION) (error as Error).cause ??= this.#lastError;
+      else this.#lastError = error;
+      throw error;
+    }
+    // The last defence, against SQL that statements.ts reads otherwise than the server does.
+    if (client.getTransactionStatus?.() === "I") {
+      this.fail(new Error("A query ended the write's transaction. Send BEGIN, COMMIT and ROLLBACK by themselves."));
+      this.check();
+    }
+    return result;
+  }
+
+  /** Lets the rest of the write use the connection while the savepoint of the resource's own `transaction` is open. */
+  async inside(work: () => Promise<void>): Promise<void> {
+    await this.holder?.settled();
+    const { holder } = this;
+    if (holder === undefined) return work();
+    this.holder = undefined;
+    this.turns.pass();
+    try {
+      await work();
+    } finally {
+      await holder.settled();
+      // If the write has failed meanwhile, its next statement says so.
+      if (this.state === "open") await this.turns.take()?.catch(ignore);
+      this.holder = holder;
+      this.turns.rest(true);
+    }
+  }
+
+  /** Any failure here is the end of the write, which must not go on without its lock. */
+  async #begin(): Promise<void> {
+    const { lock, lockWait } = this.#write;
+    try {
+      await this.#write.wait(() => this.#connect());
+      if (lock === undefined) return void (await this.#ask(BEGIN));
+      const number = lockNumber("write", lock);
+      const ask = (query: unknown): Promise<Result> => this.#ask(query);
+      if (!(await beginWithLock(ask, number))) await this.#write.wait(() => waitForLock(ask, number, lockWait));
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+  }
+
+  async #connect(): Promise<void> {
+    const client = await this.#pool.connect().catch(rethrowNoted);
+    if (this.state === "failed") {
+      client.release();
+      throw this.#failure;
+    }
+    this.#client = client.on("error", this.#lose);
+  }
+
+  /** The write may have failed during any `await`, and its connection be another's by now. */
+  #ask(query: unknown, values?: unknown): Promise<Result> {
+    this.check();
+    this.#running = (this.#client as Client).query(query, values);
+    return this.#running;
+  }
+
+  async #commit(): Promise<void> {
+    this.check();
+    // After a failed statement whose error was caught, COMMIT rolls back, and says so only in its tag.
+    if (this.#client !== undefined && (await this.#ask("COMMIT")).command !== "COMMIT") {
+      throw rolledBack(
+        "The write was rolled back, since one of its statements failed and its error was caught. To go on after a " +
+          "statement that may fail, run it in a transaction of its own, which becomes a savepoint.",
+        this.#lastError,
+      );
+    }
+    this.state = "committed";
+    this.#release(false);
+    this.turns.pass();
+  }
+
+  async #rollBack(): Promise<void> {
+    if (this.#client === undefined) return;
+    let isBroken = true;
+    const rollBack = async (): Promise<void> => {
+      await this.#running?.catch(ignore);
+      await this.#client?.query("ROLLBACK");
+      isBroken = false;
+    };
+    await within(ROLLBACK_WAIT, rollBack().catch(ignore));
+    this.#release(isBroken);
+  }
+
+  #release(isBroken: boolean): void {
+    this.#client?.off("error", this.#lose).release(isBroken);
+    this.#client = undefined;
+  }
+}
