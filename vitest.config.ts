@@ -9,7 +9,7 @@ import "./scripts/embed.mjs";
 /** Slow, and about a compiler, a browser, Python, a database or plain logic, so the version of Node can't change the result. */
 const ONCE = [
   "test/**/{browser,types}.test.ts",
-  "test/{compiler,reference}/**/*.test.ts",
+  "test/{compiler,kysely,reference}/**/*.test.ts",
   "test/released/declarations.test.ts",
   "test/client/bundle.test.ts",
   "test/examples/cluster*.test.ts",
