@@ -1,5 +1,4 @@
 // How values are written as text.
-import { IS_BROWSER } from "./browser.ts";
 
 /** A bigint goes as its digits, which the server reads exactly. What JSON would turn into `null` or `{}` throws. */
 export function toJson(value: unknown): string {
@@ -15,7 +14,7 @@ export function textOf(value: unknown): string {
 
 /** Not every browser's ReadableStream is iterable. */
 export function isStream(value: unknown): boolean {
-  return Symbol.asyncIterator in Object(value) || (IS_BROWSER && value instanceof ReadableStream);
+  return Symbol.asyncIterator in Object(value) || typeof Object(value).getReader === "function";
 }
 
 export function isObject(value: unknown): value is object {

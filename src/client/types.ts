@@ -107,6 +107,20 @@ type Send<Routes, Name extends Method> = <Route extends string>(
     : [call?: unknown]
 ) => Promise<Result<DataOf<ResourceAt<Routes, Route>, Name>, ErrorsOf<ResourceAt<Routes, Route>, Name>>>;
 
+/** For a method that is inferred too. `RoutesFor` would go through every route again for each such call. */
+type ByMethod<Routes> = {
+  GET: RoutesFor<Routes, "GET">;
+  QUERY: RoutesFor<Routes, "QUERY">;
+  POST: RoutesFor<Routes, "POST">;
+  PUT: RoutesFor<Routes, "PUT">;
+  PATCH: RoutesFor<Routes, "PATCH">;
+};
+
+export type Lists<Routes> = {
+  GET: RoutesHaving<Routes, "GET", "paging">;
+  QUERY: RoutesHaving<Routes, "QUERY", "paging">;
+};
+
 /** What `createClient` returns. Each method's first argument is the route as it is written, prefixes included. */
 export interface Client<Routes> {
   get: Send<Routes, "GET">;
@@ -119,7 +133,7 @@ export interface Client<Routes> {
    * Reads the resource, applies `change`, and writes the result with If-Match, by PUT or by the `method` PATCH. If someone
    * else has written meanwhile, it starts again, so `change` may run more than once. It throws if there is no strong ETag.
    */
-  update<Route extends RoutesFor<Routes, "GET"> & RoutesFor<Routes, Name>, Name extends "PUT" | "PATCH" = "PUT">(
+  update<Route extends RoutesFor<Routes, "GET"> & ByMethod<Routes>[Name], Name extends "PUT" | "PATCH" = "PUT">(
     route: Route,
     call: Address<Route, ResourceAt<Routes, Route>, "GET"> &
       Omit<CallOptions, "ifMatch"> & { readonly attempts?: number; readonly method?: Name },
@@ -133,7 +147,7 @@ export interface Client<Routes> {
     >
   >;
   /** Iterates the items of a paged list, and fetches each page when it is needed. An HTTP error throws a `ProblemError`. */
-  list<Route extends RoutesHaving<Routes, Name, "paging">, Name extends "GET" | "QUERY" = "GET">(
+  list<Route extends Lists<Routes>[Name], Name extends "GET" | "QUERY" = "GET">(
     route: Route,
     ...rest: Rest<CallBy<Route, ResourceAt<Routes, Route>, Name>>
   ): AsyncGenerator<RowOf<DataOf<ResourceAt<Routes, Route>, Name>>, void, undefined>;
@@ -153,12 +167,12 @@ export interface Client<Routes> {
    * Iterates the items of a stream. Events that have ids are resumed after a lost connection, unless the `method` is POST.
    * An HTTP error, or a problem that the stream sends, throws a `ProblemError`.
    */
-  stream<Route extends RoutesFor<Routes, Name>, Name extends "GET" | "QUERY" | "POST" = "GET">(
+  stream<Route extends ByMethod<Routes>[Name], Name extends "GET" | "QUERY" | "POST" = "GET">(
     route: Route,
     ...rest: Rest<CallBy<Route, ResourceAt<Routes, Route>, Name>>
   ): AsyncGenerator<ItemOf<ResourceAt<Routes, Route>, Name>, void, undefined>;
   /** Like `stream`, but gives each item with its event's `id` and `name`. */
-  events<Route extends RoutesFor<Routes, Name>, Name extends "GET" | "QUERY" | "POST" = "GET">(
+  events<Route extends ByMethod<Routes>[Name], Name extends "GET" | "QUERY" | "POST" = "GET">(
     route: Route,
     ...rest: Rest<CallBy<Route, ResourceAt<Routes, Route>, Name>>
   ): AsyncGenerator<StreamEvent<ItemOf<ResourceAt<Routes, Route>, Name>>, void, undefined>;

@@ -2,7 +2,7 @@ import type { DataTag, InfiniteData } from "@tanstack/query-core";
 import type { Method, ResourceAt, RoutesFor, RoutesHaving } from "../client/endpoints.ts";
 import type { Problem } from "../client/index.ts";
 import type { DataOf, ErrorsOf } from "../client/responses.ts";
-import type { CallBy, CallOf, Rest } from "../client/types.ts";
+import type { CallBy, CallOf, Lists, Rest } from "../client/types.ts";
 
 type Key = readonly string[];
 
@@ -66,7 +66,7 @@ export interface Queries<Routes> {
   /** Like `get`, for a live resource. It is kept current for as long as it is observed. */
   watch: Read<Routes, RoutesHaving<Routes, "GET", "live">>;
   /** The pages of a paged list. */
-  list<Route extends RoutesHaving<Routes, Name, "paging">, Name extends "GET" | "QUERY" = "GET">(
+  list<Route extends Lists<Routes>[Name], Name extends "GET" | "QUERY" = "GET">(
     route: Route,
     ...rest: Rest<Reading<CallBy<Route, ResourceAt<Routes, Route>, Name>>>
   ): ListOptions<DataOf<ResourceAt<Routes, Route>, Name>, ErrorsOf<ResourceAt<Routes, Route>, Name>>;

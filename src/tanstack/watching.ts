@@ -41,6 +41,7 @@ export function keepCurrent(queryClient: QueryClient, queryFn: object, watch: Wa
   subscribed.add(queryClient);
   const cache = queryClient.getQueryCache();
   cache.subscribe(({ query }) => {
+    if (query.queryKey[2] !== "watch") return;
     const wanted = query.isActive() && cache.get(query.queryHash) === query && watchFor(query);
     if (!wanted) {
       running.get(query)?.abort();
