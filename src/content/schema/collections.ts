@@ -15,10 +15,14 @@ export function asPlain(value: unknown): unknown {
   return entries.some(([key]) => typeof key === "object") ? entries : Object.fromEntries(entries);
 }
 
-/** An object's own members, and those of `keys` that an instance of a class has as getters. */
+/** An object's own members, and those of `keys` that it inherits or does not list, such as a class's getters. */
 export function recordOf(value: object, keys: Iterable<string>): Record<string, unknown> {
   const record: Record<string, unknown> = { ...value };
-  if (!isRecord(value)) for (const key of keys) if (key in value) record[key] = value[key as keyof object];
+  for (const key of keys) {
+    if (Object.hasOwn(record, key) || key === "__proto__" || !(key in value || key in record)) continue;
+    const member = value[key as keyof object];
+    if (member !== record[key]) record[key] = member;
+  }
   return record;
 }
 

@@ -1,6 +1,6 @@
 // JSON has no dates, so they travel as ISO timestamps, in both directions.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { isDate, isRecord } from "../../base/kinds.ts";
+import { isDate } from "../../base/kinds.ts";
 import { recordOf } from "./collections.ts";
 import { keysOf, type Refusals } from "./issues.ts";
 import type { Shape } from "./shape.ts";
@@ -55,7 +55,7 @@ export function withIsoDates(value: unknown, union: Shape, refused?: Refusals, a
     const wanted = isList ? shape.item(Number(key)) : narrowed.property(key);
     const written = withIsoDates(member, wanted, refused?.within(key), above);
     if (written === member) continue;
-    copy ??= (isList ? [...value] : isRecord(value) ? { ...value } : recordOf(value, named)) as Record<string, unknown>;
+    copy ??= (isList ? [...value] : recordOf(value, named)) as Record<string, unknown>;
     copy[key] = written;
   }
   above.pop();
