@@ -26,6 +26,7 @@ const SLOW = [
   "test/{docs,recipes}.test.ts",
   "test/auth/{accounts,actions,busy,guard,permissions,routes,secrets,sessions,storage,throttle}.test.ts",
   "test/client/{client,live,stream}.test.ts",
+  "test/content/compiled/*.test.ts",
   "test/faults/{callbacks,clients}.test.ts",
   "test/forms/notes.test.ts",
   "test/fuzz/examples.test.ts",

@@ -1,4 +1,5 @@
 // The parts that are lists of checks. A check yields `{ check, measured, target, isMet }`, the last two if it has a target.
+import { output } from "../features/output.mjs";
 import { paging } from "../features/paging.mjs";
 import { parents } from "../features/parents.mjs";
 import { print, printTable, progress, verdict } from "../harness/report.mjs";
@@ -16,7 +17,7 @@ import { download, upload } from "../scale/transfers.mjs";
 
 const LISTS = {
   scale: { title: "Scale and memory", checks: { routes, download, upload, decoding, heap, startup, fetch } },
-  features: { title: "What a feature costs", checks: { parents, paging } },
+  features: { title: "What a feature costs", checks: { parents, paging, output } },
   overload: { title: "Overload", checks: { pool, cpu, buffered } },
   live: { title: "Live resources", checks: { watchers, bystanders, writes } },
 };

@@ -8,6 +8,7 @@ export type Write = (value: unknown, at: number) => number;
 /** For each kind of leaf, what `value` must be, and what writes it. */
 const LEAVES: Record<Leaf["kind"], [condition: string, writer: keyof typeof page]> = {
   string: ['typeof value === "string"', "string"],
+  timestamp: ['typeof (value = value instanceof Date ? isoText(value, at) : value) === "string"', "string"],
   number: ["Number.isFinite(value)", "number"],
   integer: ["Number.isSafeInteger(value)", "number"],
   boolean: ['typeof value === "boolean"', "scalar"],
@@ -73,7 +74,8 @@ class Program {
         ? literal(`${comma}${name}:`)
         : `${literal(comma)} at = room(string(${name}, at)); ${literal(":")}`;
       const writing = `at = room(at); ${opening} ${label} ${this.write(rule)}`;
-      lines.push(`value = ${name} in given ? given[${name}] : undefined;`);
+      // The libraries ask whether a key is there, and a Proxy may give a member that it says is not.
+      lines.push(`value = given[${name}]; if (value !== undefined && !(${name} in given)) return -1;`);
       lines.push(isOptional ? `if (value !== undefined) { ${writing} }` : writing);
       mayBeEmpty &&= isOptional;
     }
@@ -109,7 +111,7 @@ export function generate(rule: Rule): Write {
   const root = program.write(rule);
   const source = [
     '"use strict";',
-    "const { view, room, string, number, scalar, bigint, date } = page;",
+    "const { view, room, string, number, scalar, bigint, date, isoText } = page;",
     ...program.values.map((_, index) => `const passed${index} = values[${index}];`),
     ...program.functions,
     `return (value, at) => { ${root} return at; };`,

@@ -76,87 +76,88 @@ export function number(value: number, at: number): number {
 }
 
 /** Up to this length, a loop is quicker than a call into Node. */
-const SHORT = 16;
+const SHORT = 12;
 
-/** Up to this length, a loop is quicker than JSON.stringify. */
-const LONGEST_LOOP = 256;
+/** The longest text that fits on a page even if each character needs a six-byte escape. */
+const LONGEST = Math.floor(SIZE / 6);
 
-/** For each ASCII character: 0 if it stands for itself, the letter of its escape, or `u` for a long one. */
-const ESCAPES = Uint8Array.from({ length: 128 }, (_, code) => {
-  const json = JSON.stringify(String.fromCharCode(code));
-  return json.length === 3 ? 0 : json.charCodeAt(2);
-});
-const LONG_ESCAPE = 0x75;
+/** Where text waits while it is escaped. */
+const draft = Buffer.allocUnsafeSlow(3 * LONGEST);
+const draftView = new DataView(draft.buffer, draft.byteOffset, draft.length);
+
+/** By the code of each character up to the backslash, how JSON writes it. */
+const ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, code) =>
+  JSON.stringify(String.fromCharCode(code)).slice(1, -1),
+);
+
+const SPACES = 0x20202020;
+
+function needsEscape(code: number): boolean {
+  return code < 0x20 || code === QUOTE || code === BACKSLASH;
+}
+
+/** The same of four bytes. Taking `n` from a byte below `n` sets its top bit, and `^` first makes a match zero. */
+function anyNeedsEscape(four: number): boolean {
+  const below = (four - SPACES) | ((four ^ 0x22222222) - 0x01010101) | ((four ^ 0x5c5c5c5c) - 0x01010101);
+  return (below & ~four & 0x80808080) !== 0;
+}
 
 function byStringify(text: string, at: number): number {
-  const json = JSON.stringify(text);
-  if (at + 3 * json.length > SIZE) {
-    turn(at);
-    earlier.push(Buffer.from(json));
-    return 0;
-  }
-  const size = page.write(json, at);
-  isAscii &&= size === json.length;
-  return at + size;
+  turn(at);
+  earlier.push(Buffer.from(JSON.stringify(text)));
+  return 0;
 }
 
-/** The characters before `from` are ASCII, and have been written. */
-function byCharacter(text: string, start: number, from: number): number {
-  let at = start + 1 + from;
-  page[start] = QUOTE;
-  for (let index = from; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x80) {
-      const letter = ESCAPES[code] as number;
-      if (letter === LONG_ESCAPE) return byStringify(text, start);
-      if (letter !== 0) page[at++] = BACKSLASH;
-      page[at++] = letter === 0 ? code : letter;
-      continue;
-    }
-    if (code >= 0xd800 && code <= 0xdfff) return byStringify(text, start);
-    isAscii = false;
-    if (code < 0x800) page[at++] = 0xc0 | (code >> 6);
-    else {
-      page[at++] = 0xe0 | (code >> 12);
-      page[at++] = 0x80 | ((code >> 6) & 0x3f);
-    }
-    page[at++] = 0x80 | (code & 0x3f);
-  }
-  page[at] = QUOTE;
-  return at + 1;
-}
-
-/**
- * The start of the first four bytes that hold a control character, a quote or a backslash, or a place from `end` on.
- * Taking `n` from each byte sets the top bit of one that was below `n`, and the other two are made zero first.
- */
-function firstToEscape(start: number, end: number): number {
-  view.setInt32(end, 0x20202020);
+/** Writes again what lies between two places, with its escapes. */
+function escaped(start: number, end: number): number {
+  const size = page.copy(draft, 0, start, end);
   let at = start;
-  for (; at < end; at += 4) {
-    const four = view.getInt32(at, true);
-    const quotes = four ^ 0x22222222;
-    const backslashes = four ^ 0x5c5c5c5c;
-    if ((((four - 0x20202020) | (quotes - 0x01010101) | (backslashes - 0x01010101)) & ~four & 0x80808080) !== 0) break;
+  for (let from = 0; from < size; ) {
+    for (; from + 4 <= size; from += 4, at += 4) {
+      const four = draftView.getInt32(from, true);
+      if (anyNeedsEscape(four)) break;
+      view.setInt32(at, four, true);
+    }
+    for (const last = Math.min(from + 4, size); from < last; from++) {
+      const code = draft[from] as number;
+      if (needsEscape(code)) at = ascii(ESCAPES[code] as string, at);
+      else page[at++] = code;
+    }
   }
   return at;
 }
 
 /** Most text needs no escape, so it is copied first and looked at afterwards. */
+function byBytes(text: string, given: number): number {
+  if (text.length > LONGEST) return byStringify(text, given);
+  const start = given + 6 * text.length > SIZE ? turn(given) : given;
+  const size = page.write(text, start + 1);
+  if (size !== text.length) {
+    // UTF-8 has no lone surrogates, which JSON escapes.
+    if (!text.isWellFormed()) return byStringify(text, start);
+    isAscii = false;
+  }
+  let end = start + 1 + size;
+  let at = start + 1;
+  view.setInt32(end, SPACES);
+  while (at < end && !anyNeedsEscape(view.getInt32(at, true))) at += 4;
+  if (at < end) end = escaped(at, end);
+  page[start] = QUOTE;
+  page[end] = QUOTE;
+  return end + 1;
+}
+
 export function string(text: string, at: number): number {
   const { length } = text;
-  if (length <= SHORT) return byCharacter(text, at, 0);
-  if (at + 3 * length > SIZE) return at > 0 ? string(text, turn(at)) : byStringify(text, at);
-  const size = page.write(text, at + 1);
-  const clean = firstToEscape(at + 1, at + 1 + size) - at - 1;
-  if (clean < size || (size !== length && !text.isWellFormed())) {
-    const from = size === length ? clean : 0;
-    return length - from > LONGEST_LOOP ? byStringify(text, at) : byCharacter(text, at, from);
+  if (length > SHORT) return byBytes(text, at);
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 0x7f || needsEscape(code)) return byBytes(text, at);
+    page[at + 1 + index] = code;
   }
-  isAscii &&= size === length;
   page[at] = QUOTE;
-  page[at + 1 + size] = QUOTE;
-  return at + size + 2;
+  page[at + 1 + length] = QUOTE;
+  return at + length + 2;
 }
 
 export function scalar(value: unknown, at: number): number {
@@ -170,7 +171,33 @@ export function bigint(value: bigint, at: number): number {
   return "toJSON" in BigInt.prototype ? -1 : string(`${value}`, at);
 }
 
-export function date(value: Date, at: number): number {
-  const isPlain = value.toJSON === Date.prototype.toJSON && !Number.isNaN(value.getTime());
-  return isPlain ? scalar(value.toJSON(), at) : -1;
+/** A program may have put others in their place, before this or after. */
+const { toJSON, toISOString } = Date.prototype;
+const ARE_DATES_STANDARD = [toJSON, toISOString].every((method) => String(method).includes("[native code]"));
+
+const DAY = 86_400_000;
+
+function field(whole: number, at: number, width: number, next: string): number {
+  return ascii(next, digits(whole, at, width));
+}
+
+/** `toISOString` takes as long as all the rest of a row. */
+export function date(value: Date, start: number): number {
+  const isPlain = ARE_DATES_STANDARD && value.toJSON === toJSON && value.toISOString === toISOString;
+  const year = isPlain ? value.getUTCFullYear() : Number.NaN;
+  if (!(year >= 0 && year <= 9999)) return -1;
+  const time = (((value.getTime() % DAY) + DAY) % DAY) | 0;
+  let at = field(year, ascii('"', start), 4, "-");
+  at = field(value.getUTCMonth() + 1, at, 2, "-");
+  at = field(value.getUTCDate(), at, 2, "T");
+  at = field((time / 3_600_000) | 0, at, 2, ":");
+  at = field(((time / 60_000) | 0) % 60, at, 2, ":");
+  at = field(((time / 1000) | 0) % 60, at, 2, ".");
+  return field(time % 1000, at, 3, 'Z"');
+}
+
+/** A Date's ISO text, which the place given is borrowed to make. */
+export function isoText(value: Date, at: number): string | undefined {
+  const end = date(value, at);
+  return end < 0 ? undefined : page.toString("latin1", at + 1, end - 1);
 }

@@ -5,8 +5,8 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 export type Test = (value: unknown) => boolean;
 
 export interface Leaf {
-  /** A `scalar` is any string, number, boolean or null. */
-  readonly kind: "string" | "number" | "integer" | "boolean" | "bigint" | "date" | "scalar";
+  /** A `scalar` is any string, number, boolean or null. A `timestamp` is a string, for which a Date may stand. */
+  readonly kind: "string" | "timestamp" | "number" | "integer" | "boolean" | "bigint" | "date" | "scalar";
   readonly test?: Test | undefined;
   /** All that it takes, if that is a list of constants. */
   readonly values?: readonly unknown[];

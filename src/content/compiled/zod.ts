@@ -64,6 +64,7 @@ function leaf(schema: Zod, kind: Leaf["kind"]): Leaf {
   const checks = checksOf(schema);
   if (schema._zod.def.coerce || checks.some(({ check = "", fn }) => !BOUNDS.includes(check) || fn)) return unknown();
   if (kind === "number" && checks.length === 1 && checks[0]?.format === "safeint") return { kind: "integer" };
+  if (checks.some(({ format }) => format === "datetime")) return { kind: "timestamp", test: askingLibrary(schema) };
   return { kind, test: checks.length === 0 ? undefined : askingLibrary(schema) };
 }
 

@@ -10,7 +10,7 @@ export const text = fc.oneof(
   { weight: 30, arbitrary: fc.string({ unit: piece, maxLength: 6 }) },
   // Round each length at which text is written in another way, and past the end of the page.
   fc
-    .tuple(piece, fc.constantFrom(15, 16, 17, 255, 257, 9000, 22_000, 70_000), piece)
+    .tuple(piece, fc.constantFrom(10, 11, 12, 13, 257, 9000, 10_920, 70_000), piece)
     .map(([a, count, b]) => a + "x".repeat(count) + b),
 );
 
@@ -39,7 +39,11 @@ const KEYS = [
 const CODE = ['"', "\\", "\n", "\u2028", "'", "`", '"]; globalThis.ran = 1; given["', "*/", "$&"];
 const key = fc.oneof({ weight: 3, arbitrary: fc.constantFrom("a", "b", "c") }, fc.constantFrom(...KEYS, ...CODE));
 
-const date = fc.date({ noInvalidDate: true });
+const date = fc.oneof(
+  fc.date({ noInvalidDate: true }),
+  fc.date({ noInvalidDate: true, min: new Date("0000-01-01"), max: new Date("+010000-01-01") }),
+  fc.date({ noInvalidDate: true, min: new Date("1969-01-01"), max: new Date("2040-01-01") }),
+);
 
 /** What a program might give by mistake. */
 const stray = fc.oneof(
@@ -119,7 +123,6 @@ const DISGUISES = [
       {},
       Object.fromEntries(Object.keys(record).map((name) => [name, { get: () => record[name] }])),
     ),
-  (record) => Object.defineProperty({ ...record }, "a", { get: () => JSON.parse("") }),
 ];
 
 const VALIBOT_OBJECTS = { object: v.object, strictObject: v.strictObject, looseObject: v.looseObject };

@@ -57,7 +57,11 @@ test("any text is written as JSON.stringify writes it, wherever on a page it fal
 
 test("each character is escaped or not, at each place in four bytes", () => {
   const write = compile(z.string(), true);
-  const texts = Array.from({ length: 0x900 * 4 }, (_, n) => "x".repeat(16 + (n & 3)) + String.fromCharCode(n >> 2));
+  const texts = Array.from(
+    { length: 0x900 * 4 },
+    (_, n) => "x".repeat(16 + (n & 3)) + String.fromCharCode(n >> 2) + "xxxx".slice(n % 5),
+  );
+  texts.push("\0".repeat(10_922), "€".repeat(10_922));
   expect(String(written(write, texts))).toBe(JSON.stringify(texts));
 });
 
@@ -76,6 +80,20 @@ test.each([
 ])("an ordinary schema of %s is compiled", (_, schema) => {
   expect(written(compile(schema, false), ROW)).toBe(SENT);
   expect(written(compile(schema, true), [ROW, ROW])).toBe(`[${SENT},${SENT}]`);
+});
+
+test.each([
+  ["a date", z.date()],
+  ["a timestamp", z.iso.datetime()],
+])("a Date is written as ISO text for %s", (_, schema) => {
+  const texts = ["0001-02-03T04:05:06.007Z", "1969-12-31T23:59:59.999Z", "2024-02-29T00:00:00.000Z"];
+  const dates = texts.map((iso) => new Date(iso));
+  expect(written(compile(schema, true), dates)).toBe(JSON.stringify(texts));
+});
+
+test("a getter that throws leaves the value to the plain path, and one that is not declared is never read", () => {
+  const failingAt = (key) => Object.defineProperty({ ...ROW }, key, { get: () => JSON.parse("") });
+  expect(["due", "owner"].map((key) => written(compile(Row, false), failingAt(key)))).toEqual([undefined, SENT]);
 });
 
 const Tree = z.object({
