@@ -22,6 +22,7 @@ const UNFIT = {
   allowedMethods: ["GET", "POST"],
   contentTypesProvided: { "text/html": fail("renderer") },
   contentTypesAccepted: { "text/plain": fail("acceptor") },
+  input: z.object({ title: z.string() }),
   postAction: () => postCreate("/elsewhere"),
   output: z.object({ data: z.unknown() }),
   postOutput: z.object({ id: z.string() }),

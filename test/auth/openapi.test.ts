@@ -104,6 +104,14 @@ test("the schemas' patterns take just what the checks take", async () => {
   expect(schemas.Restore.dependentRequired).toEqual({ code: ["password"], password: ["code"] });
 });
 
+test("only users and groups have preconditions, whatever the app's defaults say", async () => {
+  const { paths } = await documentOf(authOf().routes, {
+    defaults: { generateETag: () => 1, lastModified: () => new Date() },
+  });
+  const conditional = Object.keys(paths).filter((path) => /"412"|Last-Modified/.test(JSON.stringify(paths[path])));
+  expect(conditional).toEqual(["/user/{id}", "/group/{id}"]);
+});
+
 test("open signup asks for no token", async () => {
   const { paths } = await documentOf(authOf({ openSignup: true }).routes);
   expect(accessOf(paths["/signup"].post)).toBe("403");

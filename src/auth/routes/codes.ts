@@ -12,7 +12,7 @@ import { MAKES_CODES } from "../store/delegated-codes.ts";
 import { effectivePermissionsOf } from "../store/effective-permissions.ts";
 import type { Db } from "../store/tables.ts";
 import { readUsers, type UserRef } from "../store/users.ts";
-import { BUSY, ById, Expire, reply, THROTTLED, Token, writable } from "./common.ts";
+import { BUSY, ById, Expire, THROTTLED, Token, writable } from "./common.ts";
 import { reread } from "./records.ts";
 
 const USUAL_COUNT = 10;
@@ -66,7 +66,7 @@ export function codeRoutes(service: Service): Routes {
     ...writable,
     isAuthorized: true,
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "signinWithCode",
         summary: "Get a token with a sent code or an emergency code",
@@ -112,7 +112,7 @@ export function codeRoutes(service: Service): Routes {
     isAuthorized: service.require(MAKES_CODES),
     resourceExists: async (ctx) => (await store.read((db) => readUsers(db, [ctx.params.id])))[0],
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "createEmergencyCodes",
         summary: "Make a user's emergency codes, in place of any earlier ones",
@@ -138,7 +138,7 @@ export function codeRoutes(service: Service): Routes {
     ...writable,
     isAuthorized: service.requireOwner(),
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "createOwnEmergencyCodes",
         summary: "Make your own emergency codes, in place of any earlier ones",

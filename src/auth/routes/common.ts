@@ -1,34 +1,44 @@
-import { GIVES_WAY } from "../../base/marks.ts";
+import { AMENDS_DEFAULTS, GIVES_WAY } from "../../base/marks.ts";
 import { traitsOf } from "../../http/methods.ts";
-import type { Context } from "../../index.ts";
+import type { Context, Definition } from "../../index.ts";
 import { DATABASE_BUSY } from "../guard.ts";
 import { refuse } from "../problems.ts";
 import { integer, object, optional, text } from "../schema.ts";
 import { Id, LONGEST_SECRET } from "../shapes.ts";
 
 /**
- * Under every route, in place of those of the app's `defaults` that were written for its own entities and writes. What
- * says who may call, or how errors look, is still inherited.
+ * What the app's `defaults` say of its own entities and writes. What says who may call, or how errors look, is inherited.
+ * An idempotency record, above all, would hold a token in clear, and a fast hash of a password.
  */
+const NOT_INHERITED: readonly (keyof Definition)[] = [
+  "idempotency",
+  "lockKey",
+  "reuseBodies",
+  "expires",
+  "lastModified",
+  "input",
+  "patchInput",
+  "contentTypesProvided",
+  "isConflict",
+  "multipleChoices",
+  "deleteCompleted",
+  "previouslyExisted",
+  "movedPermanently",
+  "allowMissingPut",
+  "allowMissingPost",
+];
+
+function leavingOut(keys: readonly string[]): object {
+  const amend = (merged: object): object =>
+    Object.fromEntries(Object.entries(merged).filter(([key]) => !keys.includes(key)));
+  return { [AMENDS_DEFAULTS]: amend };
+}
+
 const own = {
   docs: { tags: ["auth"], responses: { 503: DATABASE_BUSY } },
-  // A record would hold a token in clear, and a fast hash of a password.
-  idempotency: false,
-  // The store has a lock and a transaction of its own. The app's would be held while a password is hashed, and on
-  // SQLite would hold the one connection, while ours waited for it.
-  lockKey: false,
-  transaction: (_: Context, run: () => Promise<void>): Promise<void> => run(),
   cacheControl: "no-store",
-  reuseBodies: false,
-  expires: false,
-  lastModified: false,
-  isConflict: false,
-  multipleChoices: false,
-  deleteCompleted: true,
-  previouslyExisted: false,
-  movedPermanently: false,
-  allowMissingPut: false,
-  allowMissingPost: false,
+  // The app's transaction would hold the one connection that SQLite has, while ours waited for it.
+  transaction: (_: Context, run: () => Promise<void>): Promise<void> => run(),
 } as const;
 
 /** The keys of the routes' request bodies, and `codes-count`, which other account services have for `count`. */
@@ -50,19 +60,16 @@ function refuseBodyKeysInQuery({ request }: Context): false {
 }
 
 /** Under a user and a group, which have ETags. */
-export const versioned = { ...own, malformedRequest: refuseBodyKeysInQuery };
+export const versioned = { ...own, ...leavingOut(NOT_INHERITED), malformedRequest: refuseBodyKeysInQuery };
 
 /** Under a route that is only read. With no version, a client could meet no precondition. */
-export const readable = { ...own, generateETag: false, preconditionRequired: false } as const;
+export const readable = { ...own, ...leavingOut([...NOT_INHERITED, "generateETag", "preconditionRequired"]) };
 
 /** Under any other route. */
 export const writable = { ...readable, malformedRequest: refuseBodyKeysInQuery };
 
 /** For a path that an app may serve itself, as one that was written before `auth.routes` had it does. */
 export const replaceable: object = { [GIVES_WAY]: true };
-
-/** In a POST block. Its reply is JSON whatever the app provides, and may be a secret. */
-export const reply = { provides: ["application/json"], cacheControl: "no-store" } as const;
 
 export const THROTTLED: Record<number, string> = {
   429: "There have been too many attempts. Retry-After says how long to wait.",

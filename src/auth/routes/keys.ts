@@ -7,7 +7,7 @@ import { nullable, object, optional, text } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { ClaimedSecret, LONGEST_SECRET, Name, Paging, Permissions, Seconds, SessionId } from "../shapes.ts";
 import { endKey, insertKey, pageOfKeys } from "../store/keys.ts";
-import { BUSY, replaceable, reply, THROTTLED, Time, writable } from "./common.ts";
+import { BUSY, replaceable, THROTTLED, Time, writable } from "./common.ts";
 import { PermissionList, pageSchema } from "./records.ts";
 
 const NO_KEY = "You have no such key. It may have ended already.";
@@ -53,7 +53,7 @@ export function keyRoutes(service: Service): Routes {
       },
     },
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "createKey",
         summary: "Make an API key, which is shown only this once",

@@ -6,7 +6,7 @@ import { missingPermissions } from "../principal.ts";
 import { boolean, object, optional } from "../schema.ts";
 import type { Service } from "../service.ts";
 import { ClaimedLogin, ClaimedSecret, Permissions } from "../shapes.ts";
-import { BUSY, Expire, Identifier, readable, reply, THROTTLED, Token, writable } from "./common.ts";
+import { BUSY, Expire, Identifier, readable, THROTTLED, Token, writable } from "./common.ts";
 import { UserView } from "./records.ts";
 
 export function tokenRoutes(service: Service): Routes {
@@ -16,7 +16,7 @@ export function tokenRoutes(service: Service): Routes {
     ...writable,
     isAuthorized: true,
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "signin",
         summary: "Get a token with a password",
@@ -74,7 +74,7 @@ export function tokenRoutes(service: Service): Routes {
     ...writable,
     isAuthorized: service.require("auth-check"),
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: { operationId: "checkPermissions", summary: "Ask whether the token has all of these" },
       input: object({ permissions: Permissions }, { title: "PermissionCheck" }),
       output: boolean,

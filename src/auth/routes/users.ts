@@ -13,7 +13,7 @@ import { pageOf } from "../store/pages.ts";
 import type { Db } from "../store/tables.ts";
 import { endOtherAccess } from "../store/tokens.ts";
 import { deleteUser, readUsers, type StoredUser, storeHash, updateUser } from "../store/users.ts";
-import { BUSY, ById, readable, reply, THROTTLED, versioned, writable } from "./common.ts";
+import { BUSY, ById, readable, THROTTLED, versioned, writable } from "./common.ts";
 import { changed, etagOf, pageSchema, reread, UserView } from "./records.ts";
 
 type Fields = Omit<User, "id">;
@@ -76,7 +76,7 @@ export function userRoutes(service: Service): Routes {
     ...writable,
     isAuthorized: service.require({ POST: !settings.openSignup && REGISTERS }),
     POST: {
-      ...reply,
+      cacheControl: "no-store",
       docs: {
         operationId: "signup",
         summary: "Create a user",
