@@ -245,3 +245,22 @@ describe.skipIf(!POSTGRES)("with PostgreSQL", () => {
     expect(statusesOf(answers)).toEqual([...Array(100).fill(200), 429, 429]);
   });
 });
+
+test("the CSV codec reads what spreadsheets save, and writes no formula", async () => {
+  const { send } = await start("Your own codec", {}, "formats");
+  const post = (body, accept = "application/json") =>
+    send("/stock", { method: "POST", headers: { "content-type": "text/csv", accept }, body });
+  for (const body of [
+    'code,count\r"a,""b",2\r',
+    '\uFEFFCode;Count;;\r\n"a,""b";2;;\r\n;;;\r\n',
+    'code\tcount\n\na,"b\t 2 \r\n',
+  ]) {
+    expect((await post(body)).json).toEqual([{ code: 'a,"b', count: 2 }]);
+  }
+  expect((await post("code,count\na,1,2")).json).toMatchObject({
+    status: 400,
+    detail: expect.stringContaining("line 2"),
+  });
+  expect((await post("code,count,Count\na,1,2")).json.detail).toContain("repeated");
+  expect((await post("code,count\n=1+1,-2", "text/csv")).text).toBe("code,count\n'=1+1,-2\n");
+});

@@ -13,3 +13,12 @@ type Literals = "" | 0 | boolean | Iterable<Literals> | AsyncIterable<Literals> 
  * is not widened to `string`.
  */
 export type KeepLiterals<Inferred> = [Inferred] extends [Inferred] ? never : Awaitable<Literals | [Literals]>;
+
+type Whole = string | number | bigint | Date | Blob | ArrayBuffer | Uint8Array | ((...given: never[]) => unknown);
+
+/** A Date is sent as ISO text where a schema asks for a string. */
+export type WithDates<Data> = string extends Data
+  ? Data | Date
+  : Data extends Whole
+    ? Data
+    : { [Key in keyof Data]: WithDates<Data[Key]> };

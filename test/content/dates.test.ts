@@ -25,7 +25,13 @@ describe.each(Object.entries(LIBRARIES))("with %s", (_, { object, array, date, t
 
   test("a date takes a full timestamp in every format", async () => {
     const { send } = await serve(echoing({ input }, ({ at }) => at.getTime()));
-    for (const message of [NOON, "2030-01-31T13:30+01:30", "2030-01-31t12:00:00.000000z"].flatMap(messages)) {
+    for (const message of [
+      NOON,
+      "2030-01-31T13:30+01:30",
+      "2030-01-31t12:00:00.000000z",
+      "2030-01-31 14:00:00+02",
+      "2030-01-31T10:30:00-0130",
+    ].flatMap(messages)) {
       expect((await send(message)).json).toEqual([Date.parse(NOON)]);
     }
   });

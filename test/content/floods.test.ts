@@ -196,3 +196,22 @@ test("a validate that has been put in place of zod's is still asked", async () =
   input["~standard"] = { ...input["~standard"], validate: () => ({ issues }) };
   expect((await new Schema("input", input).validate(zeros, true)).issues).toEqual(issues);
 });
+
+const blameEach = (list, ctx) => list.forEach((_, index) => void ctx.addIssue({ message: "Twice.", path: [index] }));
+const rawCheck = () => v.rawCheck(({ dataset, addIssue }) => dataset.value.forEach(() => void addIssue()));
+
+test.each([
+  ["superRefine", z.array(z.number()).superRefine(blameEach)],
+  ["superRefine on a union", z.union([z.string(), z.array(z.number())]).superRefine(blameEach)],
+  ["a transform", z.array(z.number()).transform(blameEach)],
+  ["rawCheck", LIBRARIES.valibot.finish(v.pipe(v.array(v.number()), rawCheck()))],
+  [
+    "narrow",
+    type("number[]").narrow(
+      (list, ctx) => list.filter((_, at) => ctx.reject({ expected: "once", path: [at] })).length > 0,
+    ),
+  ],
+])("only the start is kept of a flood that %s adds", async (_, input) => {
+  const { issues, isPartial } = await new Schema("input", input).validate(zeros, true);
+  expect([issues.length, isPartial]).toEqual([2001, true]);
+});

@@ -20,6 +20,15 @@ export interface Library {
 /** How many faults make a flood. */
 export const MOST_FAULTS = 2000;
 
+/** Makes a list of issues ignore any more once it has a flood of them. A refinement may add one for each item of a list. */
+export function capIssues(issues: unknown[]): void {
+  Object.defineProperty(issues, "push", { value: pushUnlessFlooded, configurable: true });
+}
+
+function pushUnlessFlooded(this: unknown[], ...issues: unknown[]): number {
+  return this.length > MOST_FAULTS ? this.length : Array.prototype.push.apply(this, issues);
+}
+
 /** A schema that makes its parts when they are asked for may have no end. */
 const MOST_PARTS = 5000;
 

@@ -2,7 +2,7 @@
 // `~run` is wrapped where it is, and does as before unless the validation is one of ours.
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
 import { after, attempt, type Eventual, ignore } from "../../base/eventual.ts";
-import { type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
+import { capIssues, type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
 import { type Collection, inSlices, needsSlices } from "./slices.ts";
 import { Choices, type Member } from "./unions.ts";
 
@@ -29,7 +29,7 @@ interface Config {
 }
 
 interface Valibot {
-  kind: "schema";
+  kind: string;
   type: string;
   async: boolean;
   entries?: Record<string, Valibot>;
@@ -39,8 +39,13 @@ interface Valibot {
   "~run"(dataset: Dataset, config: Config): Eventual<Dataset>;
 }
 
+/** Actions that may add any number of issues. */
+const RAW: unknown[] = ["raw_check", "raw_transform"];
+
+/** A schema, or one of those actions. */
 function isValibot(value: unknown): value is Valibot {
-  return (value as Valibot | undefined)?.kind === "schema" && "~run" in (value as Valibot);
+  const { kind, type } = (value ?? {}) as Partial<Valibot>;
+  return (kind === "schema" || RAW.includes(type)) && "~run" in (value as Valibot);
 }
 
 /** A lazy schema is given the value, and may need it. */
@@ -58,7 +63,8 @@ function allPartsOf(schema: StandardSchemaV1): Valibot[] {
   if (isValibot(schema)) return parts(schema);
   const seen: Valibot[] = [];
   const overrideSchema = ({ valibotSchema }: { valibotSchema: Valibot }): void => void seen.push(valibotSchema);
-  const libraryOptions = { typeMode: "ignore", errorMode: "ignore", overrideSchema };
+  const overrideAction = ({ valibotAction }: { valibotAction: Valibot }): void => void seen.push(valibotAction);
+  const libraryOptions = { typeMode: "ignore", errorMode: "ignore", overrideSchema, overrideAction };
   const { jsonSchema } = schema["~standard"] as Partial<StandardJSONSchemaV1.Props>;
   attempt<unknown>(() => jsonSchema?.input({ target: "draft-2020-12", libraryOptions }), ignore);
   return partsOf(seen.filter(isValibot), childrenOf);
@@ -92,6 +98,17 @@ function countFaults(config: Config, task: Task): void {
   Object.defineProperty(config, "abortEarly", { get: () => isSet || ++task.faults > 2 * MOST_FAULTS });
 }
 
+/** A dataset has no list of issues until its first. */
+function capIssuesOf(dataset: Dataset): void {
+  let { issues } = dataset;
+  const set = (list: Dataset["issues"]): void => {
+    issues = list;
+    if (list !== undefined) capIssues(list);
+  };
+  set(issues);
+  Object.defineProperty(dataset, "issues", { get: () => issues, set, enumerable: true, configurable: true });
+}
+
 async function runInSlices(run: Valibot["~run"], dataset: Dataset, config: Config): Promise<Dataset> {
   dataset.typed = true;
   const check = async (value: Collection, start: number): Promise<unknown> => {
@@ -122,6 +139,7 @@ const wrap = perSchema((schema: Valibot): void => {
     const { value } = dataset;
     if (task.choices === undefined) {
       if (config[SELF] !== config) countFaults(config, task);
+      if (schema.kind !== "schema") capIssuesOf(dataset);
       const slices = isSliced && Array.isArray(value) === (schema.type === "array") && needsSlices(value);
       return slices ? runInSlices(own.bind(this), dataset, config) : own.call(this, dataset, config);
     }

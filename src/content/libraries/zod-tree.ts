@@ -22,9 +22,13 @@ export interface Context {
 
 export type Run = (payload: Payload, context: Context) => Eventual<Payload>;
 
+export interface Check {
+  _zod: { def: { check: string; maximum?: number; length?: number }; check(payload: Payload): unknown };
+}
+
 interface Definition {
   type: string;
-  checks?: { _zod: { def: { check: string; maximum?: number; length?: number } } }[];
+  checks?: Check[];
   shape?: Record<string, Zod>;
   options?: Zod[];
   catchall?: Zod;

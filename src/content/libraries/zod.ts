@@ -1,8 +1,9 @@
 import { after, type Eventual } from "../../base/eventual.ts";
-import { type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
+import { capIssues, type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
 import { type Collection, inSlices, needsSlices } from "./slices.ts";
 import { Choices, type Member } from "./unions.ts";
 import {
+  type Check,
   type Context,
   childrenOf,
   copyOf,
@@ -39,11 +40,30 @@ const CUT = "There are more errors.";
 
 /** With this issue a value is refused, whatever becomes of its others, and no refinement sees the half that was made. */
 function cutShort(payload: Payload): void {
-  payload.issues.push({ code: "custom", message: CUT, input: undefined, continue: false });
+  payload.issues[payload.issues.length] = { code: "custom", message: CUT, input: undefined, continue: false };
+}
+
+/** A schema's checks, with a cap on the issues that its own refinements add. */
+function cappedChecks({ _zod: { def } }: Zod): { checks: Check[] } {
+  const capped = (check: Check): Check => {
+    const run = (payload: Payload): unknown => {
+      capIssues(payload.issues);
+      return check._zod.check(payload);
+    };
+    return Object.create(check, { _zod: { value: Object.create(check._zod, { check: { value: run } }) } });
+  };
+  return { checks: (def.checks ?? []).map((check) => (check._zod.def.check === "custom" ? capped(check) : check)) };
+}
+
+function cappedTransform(transform: Zod): Zod {
+  return standIn(transform, (payload, context) => {
+    capIssues(payload.issues);
+    return transform._zod.run(payload, context);
+  });
 }
 
 /** A copy of a list or an object that skips its remaining members once those before have a flood of faults. */
-function skipping(schema: Zod, more?: { checks: [] }): Run {
+function skipping(schema: Zod, checks: { checks: Check[] }): Run {
   let current = { payload: { value: undefined, issues: [] } as Payload, faults: 0, isCut: false };
   const guard = (member: Zod): Zod => {
     let inner: Zod | undefined;
@@ -60,7 +80,7 @@ function skipping(schema: Zod, more?: { checks: [] }): Run {
       return result;
     });
   };
-  const copy = copyOf(schema, (member) => (isCollection(schema) || canFlood(member) ? guard(member) : member), more);
+  const copy = copyOf(schema, (member) => (isCollection(schema) || canFlood(member) ? guard(member) : member), checks);
   return (payload, context) => {
     const outer = current;
     current = { payload, faults: 0, isCut: false };
@@ -88,7 +108,7 @@ function sliced(schema: Zod): Zod {
     return Object.assign(payload, { value });
   };
   return parsingWith(
-    copyOf(schema, (child) => child),
+    copyOf(schema, (child) => child, cappedChecks(schema)),
     parse,
   );
 }
@@ -111,14 +131,21 @@ function deferred(child: Zod, copier: (schema: Zod) => Zod): Zod {
   });
 }
 
+/** A list of this many plain items has no room for a flood, and zod's own schema is quicker. */
+const FEW = 64;
+
 const bounded: (schema: Zod) => Zod = perSchema((schema: Zod) => {
   if (!canFlood(schema)) return schema;
   if (!isCollection(schema) && typeOf(schema) !== "object" && typeOf(schema) !== "tuple") {
-    return copyOf(schema, (child) => deferred(child, bounded));
+    const replace = (child: Zod): Zod =>
+      typeOf(child) === "transform" ? cappedTransform(child) : deferred(child, bounded);
+    return copyOf(schema, replace, cappedChecks(schema));
   }
-  const run = skipping(schema);
+  const run = skipping(schema, cappedChecks(schema));
+  const isFlat = !childrenOf(schema).some((child) => canFlood(child));
   let inParts: Zod | undefined;
   const choose: Run = (payload, context) => {
+    if (isFlat && Array.isArray(payload.value) && payload.value.length <= FEW) return schema._zod.run(payload, context);
     if (!context.async || !canBeSliced(schema, payload.value) || !needsSlices(payload.value))
       return run(payload, context);
     inParts ??= sliced(schema);
@@ -167,8 +194,8 @@ const widest: (schema: Zod) => Zod = perSchema((schema: Zod) => {
 
 function withoutCuts(result: Result): Result {
   const issues = result.issues?.filter(({ message }) => message !== CUT);
-  if (issues === undefined || issues.length === result.issues?.length) return result;
-  return issues.length === 0 ? result : { issues, isPartial: true };
+  if (issues === undefined || issues.length === 0) return result;
+  return issues.length > MOST_FAULTS || issues.length !== result.issues?.length ? { issues, isPartial: true } : result;
 }
 
 export function zodLibrary(schema: Zod): Library {

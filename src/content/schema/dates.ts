@@ -5,16 +5,18 @@ import { recordOf } from "./collections.ts";
 import { keysOf, type Refusals } from "./issues.ts";
 import type { Shape } from "./shape.ts";
 
-const TIMESTAMP = /^((?:\d{4}|[+-]\d{6})-\d\d-(\d\d))T\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-]\d\d:\d\d)$/i;
+/** With the space that Python and SQL write for the T, and their shorter offsets. */
+const TIMESTAMP =
+  /^((?:\d{4}|[+-]\d{6})-\d\d-(\d\d))[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)(?:Z|([+-]\d\d)(?::?(\d\d))?)$/i;
 
 /** The Date that a shape reads in some text, if any. With no time or no offset, the moment would be a guess. */
 export function parseDate(text: string, shape: Shape): Date | undefined {
-  const [, date, day] = (shape.takes("date") && TIMESTAMP.exec(text)) || [];
+  const [, date, day, time, hours = "+00", minutes = "00"] = (shape.takes("date") && TIMESTAMP.exec(text)) || [];
   // V8 takes February 30 for a day in March.
   if (date === undefined || (Number(day) > 28 && new Date(date).getUTCDate() !== Number(day))) return undefined;
   const isString = shape.strings.some(({ values, pattern }) => values?.includes(text) ?? pattern?.test(text) ?? true);
-  const time = Date.parse(text.toUpperCase());
-  return isString || Number.isNaN(time) ? undefined : new Date(time);
+  const moment = new Date(`${date}T${time}${hours}:${minutes}`);
+  return isString || Number.isNaN(moment.getTime()) ? undefined : moment;
 }
 
 /** A library says only that text is no Date, and a client has nothing else to send. */
@@ -44,16 +46,16 @@ export function withIsoDates(value: unknown, union: Shape, refused?: Refusals, a
   // A value may contain itself, outside of what its schema declares.
   if (above.includes(value) || !(shape.open || shape.takes(isList ? "array" : "object"))) return value;
   const members = value as Record<string, unknown>;
-  const named = [...shape.keys, ...(refused?.keys ?? [])];
-  const keys = isList || shape.takesOtherKeys ? new Set([...Object.keys(value), ...named]) : named;
+  const named = refused === undefined ? shape.keys : [...shape.keys, ...refused.keys];
+  const keys = isList ? value.keys() : shape.takesOtherKeys ? new Set([...Object.keys(value), ...named]) : named;
   const narrowed = isList ? shape : shape.narrow(members);
   let copy: Record<string, unknown> | undefined;
   above.push(value);
   for (const key of keys) {
     const member = members[key];
     if (typeof member !== "object") continue;
-    const wanted = isList ? shape.item(Number(key)) : narrowed.property(key);
-    const written = withIsoDates(member, wanted, refused?.within(key), above);
+    const wanted = typeof key === "number" ? shape.item(key) : narrowed.property(key);
+    const written = withIsoDates(member, wanted, refused?.within(String(key)), above);
     if (written === member) continue;
     copy ??= (isList ? [...value] : recordOf(value, named)) as Record<string, unknown>;
     copy[key] = written;

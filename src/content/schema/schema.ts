@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, attempt, type Eventual, isThenable } from "../../base/eventual.ts";
+import { astOf } from "../libraries/effect-tree.ts";
 import { describe, isArraySchema, libraryOf } from "../libraries/index.ts";
 import type { Library, Result } from "../libraries/library.ts";
 import { Coerced, firstReading } from "./coerce.ts";
@@ -45,7 +46,7 @@ export class Schema {
     this.source = schema;
     this.#standard = schema["~standard"];
     this.#library = libraryOf(schema);
-    this.hasJsonSchema = "jsonSchema" in this.#standard;
+    this.hasJsonSchema = "jsonSchema" in this.#standard || astOf(schema) !== undefined;
     this.canStrip = STRIPPING.includes(this.#standard.vendor) || this.hasJsonSchema;
   }
 

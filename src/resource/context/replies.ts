@@ -1,6 +1,6 @@
 import { addBrand, REPLY_BRAND } from "../../base/brands.ts";
 import { tagOf } from "../../base/kinds.ts";
-import type { KeepLiterals } from "../../base/types.ts";
+import type { KeepLiterals, WithDates } from "../../base/types.ts";
 import { encodeUri } from "../../http/uri.ts";
 
 /** What a reply holds. Only a block's `handle` is held to that: anywhere else, a reply is just a `Reply`. */
@@ -38,8 +38,10 @@ export interface AsGet {
 // `Wanted` is inferred from the type that a block's `handle` must return. Anywhere else it stays `never`.
 
 /** Where what is wanted is known, the argument is checked against it, which also catches a misspelt optional member. */
+type Taken<Wanted extends Contents> = Contents<unknown, Wanted["body"] | WithDates<Wanted["body"]>, Wanted["entity"]>;
+
 type Argument<Wanted extends Contents, Key extends keyof Contents, Given> =
-  | ([Wanted] extends [never] ? unknown : unknown extends Wanted[Key] ? Given : NoInfer<Wanted[Key]>)
+  | ([Wanted] extends [never] ? unknown : unknown extends Wanted[Key] ? Given : NoInfer<Taken<Wanted>[Key]>)
   | KeepLiterals<Given>;
 
 type Made<Wanted, Status, Body, Entity = never> = [Wanted] extends [never] ? never : Contents<Status, Body, Entity>;

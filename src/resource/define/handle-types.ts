@@ -2,6 +2,7 @@
 // it is only the kind of thing that it did return, so that an error compares just two types.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../../base/eventual.ts";
+import type { WithDates } from "../../base/types.ts";
 import type { FileBody } from "../../content/response/file.ts";
 import type { ServerEvent } from "../../content/response/items.ts";
 import type { MultipartBody } from "../../content/response/multipart.ts";
@@ -25,7 +26,7 @@ type AnyBody<Data> = unknown extends Data
   ? unknown
   : AnyList<Data> | RawBody | AsyncIterable<Data | ServerEvent<Data> | Uint8Array>;
 
-type Body<Given, Data> = Given extends RawBody | AsGet
+type ExactBody<Given, Data> = Given extends RawBody | AsGet
   ? Given
   : Given extends AsyncIterable<infer Item>
     ? AsyncIterable<Item extends Uint8Array ? Item : Item extends ServerEvent<unknown> ? ServerEvent<Data> : Data>
@@ -36,6 +37,9 @@ type Body<Given, Data> = Given extends RawBody | AsGet
       : Given extends Iterable<unknown> & object
         ? AnyList<Data>
         : Data;
+
+/** Dates count only where they make it fit, so that an error speaks of the schema's own type. */
+type Body<Given, Data> = ExactBody<Given, Data> | (Given extends ExactBody<Given, WithDates<Data>> ? Given : never);
 
 type NotListed<Status extends number> = `This is ${Status}, which the block's success does not list.`;
 
