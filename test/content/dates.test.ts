@@ -107,3 +107,13 @@ test("a codec writes its own Date, and a day is never cut from one", async () =>
   });
   expect((await sent(new Row(), z.object({ date: z.iso.date() }))).status).toBe(500);
 });
+
+test("an instance keeps its other getters when a schema with no JSON Schema is given its Date as text", async () => {
+  class Named extends Row {
+    get name() {
+      return "Ann";
+    }
+  }
+  const output = v.object({ text: v.string(), name: v.optional(v.string()) });
+  expect(await sent(new Named(), output)).toEqual({ text: NOON, name: "Ann" });
+});

@@ -181,8 +181,8 @@ class Reading {
     }
     if (!this.#isXml) return result;
     // A list is a repeated element, so an empty one may leave no trace.
-    for (const key of shape.keys) {
-      if (!shape.property(key).onlyLists || Object.hasOwn(result, key)) continue;
+    for (const key of shape.listKeys) {
+      if (Object.hasOwn(result, key)) continue;
       if (!Object.hasOwn(record, key)) checkNoStrays(record, shape, key);
       if (shape.required.has(key)) result[key] = [];
     }

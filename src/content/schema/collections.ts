@@ -26,6 +26,19 @@ export function recordOf(value: object, keys: Iterable<string>): Record<string, 
   return record;
 }
 
+/** A copy for when the keys are not known. It has all the getters of the object's class, unlisted as they are there. */
+export function likenessOf(value: object): Record<string, unknown> {
+  const record: Record<string, unknown> = { ...value };
+  for (let owner = value; owner !== null && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (get === undefined || key in record) continue;
+      const set = (member: unknown): void => void Object.defineProperty(record, key, { value: member });
+      Object.defineProperty(record, key, { get: () => get.call(value), set, configurable: true });
+    }
+  }
+  return record;
+}
+
 /** `asPlain` all through a value. It gives the same value if that holds no collection. */
 export function withPlainCollections(given: unknown, seen = new Map<unknown, unknown>()): unknown {
   if (typeof given !== "object" || given === null) return given;

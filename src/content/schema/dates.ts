@@ -1,7 +1,7 @@
 // JSON has no dates, so they travel as ISO timestamps, in both directions.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { isDate } from "../../base/kinds.ts";
-import { recordOf } from "./collections.ts";
+import { likenessOf, recordOf } from "./collections.ts";
 import { keysOf, type Refusals } from "./issues.ts";
 import type { Shape } from "./shape.ts";
 
@@ -57,7 +57,7 @@ export function withIsoDates(value: unknown, union: Shape, refused?: Refusals, a
     const wanted = typeof key === "number" ? shape.item(key) : narrowed.property(key);
     const written = withIsoDates(member, wanted, refused?.within(String(key)), above);
     if (written === member) continue;
-    copy ??= (isList ? [...value] : recordOf(value, named)) as Record<string, unknown>;
+    copy ??= (isList ? [...value] : shape.open ? likenessOf(value) : recordOf(value, named)) as Record<string, unknown>;
     copy[key] = written;
   }
   above.pop();

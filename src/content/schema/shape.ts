@@ -127,6 +127,7 @@ export class Shape {
   readonly #properties = new Map<string, Shape>();
   readonly #hasPatterns: boolean;
   #otherProperty: Shape | undefined;
+  #listKeys: readonly string[] | undefined;
   #members: readonly Shape[] | undefined;
   readonly #items: Shape[] = [];
 
@@ -181,6 +182,12 @@ export class Shape {
   /** Whether the whole schema has any object whose keys the client chooses. */
   get hasRecords(): boolean {
     return this.#catalogue.hasRecords;
+  }
+
+  /** The declared keys that take only lists. */
+  get listKeys(): readonly string[] {
+    this.#listKeys ??= [...this.keys].filter((key) => this.property(key).onlyLists);
+    return this.#listKeys;
   }
 
   /** A shape for each option. */
