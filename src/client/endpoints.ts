@@ -56,17 +56,19 @@ type Listed<Own, HasBlocks> = unknown extends Own
 export type MethodsOf<Resource> =
   (keyof Resource & Method) | Listed<OwnOf<Resource>, [keyof Resource & Method] extends [never] ? false : true>;
 
-/** The routes that allow a method. Without the `infer`, TypeScript 5.9 runs out of stack when it compares two clients. */
+/**
+ * The routes that allow a method. Without the `infer`, TypeScript 5.9 runs out of stack when it compares two clients.
+ * `& string` makes a union with no alias, whose arguments the compiler would go through for each call.
+ */
 export type RoutesFor<Routes, Name> = Routes extends unknown
   ? Table<Routes> extends infer All
-    ? Allowing<All, Name>
+    ? Allowing<All, Name> & string
     : never
   : never;
 
 type Allowing<Resources, Name> = {
   [Route in keyof Resources]: Name extends MethodsOf<Resources[Route]> ? Route : never;
-}[keyof Resources] &
-  string;
+}[keyof Resources];
 
 /** Whether a method's block has a setting, such as `paging`. */
 export type Has<Resource, Name extends Method, Key extends string> =
@@ -75,7 +77,7 @@ export type Has<Resource, Name extends Method, Key extends string> =
 /** The routes whose block has a setting, and those of which nothing is known. */
 export type RoutesHaving<Routes, Name extends Method, Key extends string> = Routes extends unknown
   ? Table<Routes> extends infer All
-    ? Having<All, Name, Key>
+    ? Having<All, Name, Key> & string
     : never
   : never;
 
@@ -85,8 +87,7 @@ type Having<Resources, Name extends Method, Key extends string> = {
     : Has<Resources[Route], Name, Key> extends true
       ? Route
       : never;
-}[keyof Resources] &
-  string;
+}[keyof Resources];
 
 /** `mergePatch` runs PUT's block. */
 export type BlockOf<Resource, Name extends Method> =
