@@ -18,6 +18,7 @@ export type { Trace } from "./graph/engine/trace.ts";
 export type { TraceStep } from "./graph/walk/walk.ts";
 export { anyAuth } from "./helpers/any-auth.ts";
 export { optionalAuth } from "./helpers/optional-auth.ts";
+export { pageOf } from "./helpers/page-of.ts";
 export { rateLimit } from "./helpers/rate-limit.ts";
 export { redirectTo } from "./helpers/redirect.ts";
 export type { StaticFilesOptions } from "./helpers/static-files.ts";
@@ -43,6 +44,7 @@ export type {
 } from "./resource/context/context.ts";
 export type { Database } from "./resource/context/database.ts";
 export { halt, werror, werrorWith } from "./resource/context/halt.ts";
+export type { IdempotencyRecord, IdempotencyStore } from "./resource/context/idempotency-store.ts";
 export type { Logger } from "./resource/context/logger.ts";
 export {
   type PostAction,
@@ -53,7 +55,7 @@ export {
 } from "./resource/context/post-actions.ts";
 export { type ProblemError, type ProblemType, problemType } from "./resource/context/problem-type.ts";
 export { accepted, created, ok, type Reply, seeOther, updated } from "./resource/context/replies.ts";
+export type { Resource } from "./resource/define/brand.ts";
 export type { Definition } from "./resource/define/definition.ts";
 export type { Docs } from "./resource/define/docs.ts";
-export type { IdempotencyRecord, IdempotencyStore } from "./resource/define/idempotency.ts";
-export { type Resource, resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";
+export { resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";

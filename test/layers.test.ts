@@ -40,15 +40,31 @@ test("imports point down the layers, and optional parts use only the public API 
   expect(imports.filter(({ from, to }) => !isAllowed(from, to))).toEqual([]);
 });
 
-test("within graph/ and content/, too, imports point down", () => {
+test("within resource/, graph/ and content/, too, imports point down", () => {
   const rooms = {
-    graph: ["walk", "respond", "steps", "", "engine"],
+    resource: ["context", "define", "compile", ""],
+    graph: ["walk", "respond steps features", "phases", "", "engine"],
     content: ["libraries", "schema", "compiled", "formats", "response", "request"],
   };
-  const rank = (path) => rooms[path.split("/")[0]]?.indexOf(path.split("/").slice(1, -1).join());
+  function rank(path) {
+    const [layer, ...rest] = path.split("/");
+    // A walk holds each feature's state.
+    const room = rest.at(-1) === "state.ts" && layer === "graph" ? "walk" : (rest.slice(0, -1)[0] ?? "");
+    return rooms[layer]?.findIndex((names) => names.split(" ").includes(room));
+  }
   const inside = imports.filter(({ from, to }) => from.split("/")[0] === to.split("/")[0] && rank(from) !== undefined);
+  const isStateType = ({ from, to, isType }) => isType && rank(from) === 0 && to.startsWith("graph/features/");
   expect(inside.length).toBeGreaterThan(100);
-  expect(inside.filter(({ from, to }) => rank(to) > rank(from))).toEqual([]);
+  expect(inside.filter(({ from, to }) => rank(from) === -1 || rank(to) === -1)).toEqual([]);
+  expect(inside.filter((one) => rank(one.to) > rank(one.from) && !isStateType(one))).toEqual([]);
+});
+
+test("the graph knows a resource only by its plan, and cannot tell how it was written", () => {
+  const isClosed = (to) => /^resource\/(context\/|compile\/(plan|entries|answers|offers)\.ts)/.test(to);
+  const used = imports.filter(({ from, to }) => from.startsWith("graph/") && to.startsWith("resource/"));
+  expect(used.length).toBeGreaterThan(20);
+  expect(used.filter(({ to }) => !isClosed(to))).toEqual([]);
+  expect(imports.filter(({ from, to }) => from === "resource/compile/plan.ts" && to.includes("/define/"))).toEqual([]);
 });
 
 test("each field of a walk is written only by its owner", () => {

@@ -2,6 +2,7 @@ import type { Server as HttpServer } from "node:http";
 import type { Http2SecureServer, Http2Server } from "node:http2";
 import type { Awaitable } from "../base/eventual.ts";
 import { formatTrace, type Trace, traceOf } from "../graph/engine/trace.ts";
+import type { Stats } from "../graph/features/overload/state.ts";
 import type { Admission } from "../resource/define/inference.ts";
 import { type AppDescription, describeApp } from "./describe.ts";
 import { Exchange } from "./fetch/host.ts";
@@ -36,6 +37,10 @@ export interface App {
   /** As `fetch`, but with the request's path through the graph. */
   explain(request: Request): Promise<Explanation>;
   explain(url: string | URL, init?: RequestInit): Promise<Explanation>;
+  /** Wakes those who watch this path or one above it, for a change that no request has made. */
+  changed(path: string): void;
+  /** What the app is busy with at this moment. */
+  stats(): Stats;
   /** The routes, their definitions and their graphs, as data. */
   describe(): AppDescription;
 }
@@ -64,6 +69,8 @@ export function createApp<Auth extends Awaitable<Admission> = object | true>(
       const trace = traceOf(exchange.walk);
       return { response, trace, text: formatTrace(trace) };
     },
+    changed: (path) => service.changed(path),
+    stats: () => service.load.stats,
     describe: () => describeApp(service),
   };
 }

@@ -58,7 +58,9 @@ export async function surround(walk: Walk, arounds: readonly Around[], answer: (
   await enter(0);
   if (failure !== undefined) {
     const { error } = failure;
-    await walk.inContext?.(() => (isAnswered ? fail(walk, error) : conclude(walk, endingOf(error))));
+    await walk.inContext?.(() =>
+      isAnswered ? fail(walk, error, "around") : conclude(walk, endingOf(error, undefined, "around")),
+    );
   }
   // Headers may have been set since the response was made.
   seal(walk);

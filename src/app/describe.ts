@@ -3,13 +3,13 @@ import { ADMITS_VISITORS } from "../base/marks.ts";
 import { mayReturnUpdated, statusesOf } from "../graph/engine/successes.ts";
 import { type DecisionDescription, type EndingDescription, surveyGraph, surveyTable } from "../graph/engine/survey.ts";
 import type { Limits } from "../http/limits.ts";
+import type { Segment } from "../http/patterns.ts";
 import { LISTABLE } from "../resource/compile/answers.ts";
 import type { AnyBlock } from "../resource/compile/blocks.ts";
 import type { Entries } from "../resource/compile/entries.ts";
-import type { Guard } from "../resource/compile/guards.ts";
-import type { Plan, Schemas } from "../resource/compile/plan.ts";
+import type { Guard, Plan, Schemas } from "../resource/compile/plan.ts";
+import type { Source } from "../resource/compile/plans.ts";
 import type { AnyDefinition } from "../resource/define/definition.ts";
-import type { Segment } from "./patterns.ts";
 import type { RoutedResource, Service } from "./service.ts";
 
 /** One method of a route. */
@@ -36,7 +36,7 @@ export interface OperationDescription {
   /** `input` checks the request body, `output` what a renderer returns, and `reply` any other body. */
   schemas: Partial<Record<keyof Schemas, StandardSchemaV1>>;
   /** Each `isAuthorized` that is asked, the outermost first, with the checks that see its principal. */
-  guards: (Guard & { isOptional: boolean })[];
+  guards: { isAuthorized: unknown; forbidden: unknown[]; entityForbidden: unknown[]; isOptional: boolean }[];
 }
 
 /** A route. A list is `undefined` where a callback decides it anew for each request. */
@@ -76,8 +76,18 @@ function acceptedBy(entry: Plan["accepted"]): string[] | undefined {
   return entry.value?.list.map(({ type }) => type.text);
 }
 
-function describeOperation(plan: Plan): OperationDescription {
-  const { method, definition, block, isMergePatch, entries, schemas, guards, read } = plan;
+function describeGuard({ isAuthorized, forbidden, entityForbidden }: Guard): OperationDescription["guards"][number] {
+  const written = isAuthorized?.written;
+  return {
+    isAuthorized: written,
+    forbidden: forbidden.map((check) => check.written),
+    entityForbidden: entityForbidden.map((check) => check.written),
+    isOptional: typeof written === "function" && ADMITS_VISITORS in written,
+  };
+}
+
+function describeOperation(plan: Plan, { definition, block }: Source): OperationDescription {
+  const { method, isMergePatch, entries, schemas, guards, read } = plan;
   const { decisions, endings } = surveyGraph(plan);
   return {
     method,
@@ -92,14 +102,7 @@ function describeOperation(plan: Plan): OperationDescription {
     accepted: acceptedBy(plan.accepted),
     rendered: providedBy(read?.types ?? entries.contentTypesProvided),
     schemas: Object.fromEntries(Object.entries(schemas).map(([key, schema]) => [key, schema?.source])),
-    guards: guards.map(({ isAuthorized, forbidden, entityForbidden }) => {
-      return {
-        isAuthorized,
-        forbidden: [...forbidden],
-        entityForbidden: [...entityForbidden],
-        isOptional: typeof isAuthorized === "function" && ADMITS_VISITORS in isAuthorized,
-      };
-    }),
+    guards: guards.map(describeGuard),
   };
 }
 
@@ -118,7 +121,7 @@ function describeRoute({ route, segments, plans }: RoutedResource): RouteDescrip
     accepted: acceptedBy(withBody("PUT", "POST").accepted),
     patchAccepted: acceptedBy(plans.of("PATCH").accepted),
     operations: [...new Set(methods ?? [...LISTABLE, ...plans.blocks.keys()])].map((method) =>
-      describeOperation(plans.of(method)),
+      describeOperation(plans.of(method), plans.sourceOf(plans.of(method))),
     ),
   };
 }

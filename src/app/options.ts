@@ -2,6 +2,7 @@ import { tmpdir } from "node:os";
 import { resolve } from "node:path";
 import { naming } from "../base/errors.ts";
 import { checkKeys } from "../base/keys.ts";
+import { overlay } from "../base/overlay.ts";
 import { type Codec, Codecs } from "../content/formats/codecs.ts";
 import type { BodyRules } from "../content/request/body.ts";
 import type { Trace } from "../graph/engine/trace.ts";
@@ -10,8 +11,8 @@ import type { TrustProxy } from "../http/proxies.ts";
 import { encodeUri } from "../http/uri.ts";
 import { checkDefaults, checkLimits, checkSettings, DEFINITION_KEYS } from "../resource/compile/checks.ts";
 import { overlayDefinition } from "../resource/compile/groups.ts";
-import { overlay } from "../resource/compile/plan.ts";
 import type { FinalContext, RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
+import type { Database } from "../resource/context/database.ts";
 import type { Logger } from "../resource/context/logger.ts";
 import type { AnyDefinition, Definition } from "../resource/define/definition.ts";
 import type { Around } from "./around.ts";
@@ -23,6 +24,10 @@ export interface ResponseSummary {
   ms: number;
   /** How much of the body was written, after any compression. */
   bytes: number;
+  /** The cause of the status, in the words that you wrote: an entry, a schema or a limit, such as `org.forbidden`. */
+  reason?: string | undefined;
+  /** Whether the client left before the response's end. It is absent otherwise. */
+  aborted?: true | undefined;
   /** The decision that ended the request, such as `isAuthorized` or `ifMatch`. For an unknown path, `undefined`. */
   decision?: string | undefined;
 }
@@ -32,6 +37,8 @@ export interface AppOptions<Auth = object | true> {
   /** Entries for every resource that does not have its own. Its `cors`, `throttled`, `finishRequest` and `renderProblem` serve unknown paths too. */
   defaults?: Definition<RawParams, RawQuery, RawHeaders, Auth>;
   limits?: Partial<Limits>;
+  /** Such as `postgres(pool)`. Each write then runs in a transaction, and locks, keys and watchers hold across processes. */
+  database?: Database;
   /** More formats, by media type. */
   codecs?: Readonly<Record<string, Codec>>;
   /** Gets each exception that is not a halt or a problem. Default: log it, or with no `logger` print it. */
@@ -74,6 +81,7 @@ const HINTS = Object.fromEntries(
 const KEYS = [
   "defaults",
   "limits",
+  "database",
   "codecs",
   "spoolDir",
   "trustProxy",
@@ -92,7 +100,13 @@ function readBasePath(path: string): string {
   throw new TypeError('basePath: Give a path that starts with a slash, as in "/api".');
 }
 
-function checkProductionOptions({ around = [], requestId = false, logger, cookieSecrets }: AppOptions): void {
+function checkProductionOptions({ around = [], requestId = false, logger, cookieSecrets, database }: AppOptions): void {
+  if (
+    database !== undefined &&
+    ![database?.transaction, database?.outside, database?.isUnavailable].every((one) => typeof one === "function")
+  ) {
+    throw new TypeError("database: Give what postgres(pool) from pointsman/postgres returns, and not the pool itself.");
+  }
   if (![around].flat().every((one) => typeof one === "function"))
     throw new TypeError("around: Give a function, or a list of them.");
   if (typeof requestId !== "boolean") throw new TypeError("requestId: Give true or false.");

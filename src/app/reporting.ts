@@ -1,6 +1,6 @@
 // Where errors, warnings and each response's line go.
 import { attempt } from "../base/eventual.ts";
-import type { Shared } from "../graph/walk/walk.ts";
+import type { Shared } from "../graph/walk/mounted.ts";
 import type { FinalContext } from "../resource/context/context.ts";
 import { CONSOLE_LOGGER, type Logger } from "../resource/context/logger.ts";
 import type { AppOptions, ResponseSummary } from "./options.ts";
@@ -40,10 +40,19 @@ export function reportingOf({
 export function logResponse(
   logger: Logger,
   { request, route }: FinalContext,
-  { status, ms, decision }: ResponseSummary,
+  { status, ms, reason, decision, aborted }: ResponseSummary,
 ): void {
   logger.info(
-    { reqId: request.id, method: request.method, route, status, ms: Math.round(ms * 1000) / 1000, decision },
+    {
+      reqId: request.id,
+      method: request.method,
+      route,
+      status,
+      ms: Math.round(ms * 1000) / 1000,
+      reason,
+      decision,
+      aborted,
+    },
     "response",
   );
 }

@@ -1,5 +1,5 @@
+import { namesOf, type Segment } from "../http/patterns.ts";
 import type { Match } from "../resource/context/request.ts";
-import { namesOf, type Segment } from "./patterns.ts";
 
 /** A route's value, with what the path said. */
 export interface Found<Value> extends Match {

@@ -2,13 +2,13 @@ import { naming } from "../base/errors.ts";
 import type { Awaitable } from "../base/eventual.ts";
 import { isRecord } from "../base/kinds.ts";
 import { GIVES_WAY } from "../base/marks.ts";
+import { parsePattern, type Segment } from "../http/patterns.ts";
 import { checkDefaults } from "../resource/compile/checks.ts";
-import { GROUPS, groupsOf } from "../resource/compile/groups.ts";
+import { inGroup } from "../resource/compile/groups.ts";
 import type { RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
+import { isResource, type Resource } from "../resource/define/brand.ts";
 import type { AnyDefinition, Definition } from "../resource/define/definition.ts";
 import type { Admission } from "../resource/define/inference.ts";
-import { isResource, type Resource } from "../resource/resource.ts";
-import { parsePattern, type Segment } from "./patterns.ts";
 
 /** Paths such as `/notes/:id` or `/files/*` with their resources, and prefixes with more routes. */
 export interface Routes {
@@ -48,7 +48,7 @@ function routesUnder(routes: Routes, prefix: string): Route[] {
 }
 
 function underGroup(defaults: AnyDefinition, target: unknown): unknown {
-  if (isResource(target)) return Object.freeze({ ...target, [GROUPS]: [defaults, ...groupsOf(target)] });
+  if (isResource(target)) return inGroup(defaults, target);
   // Whatever else is here is a mistake, which `flattenRoutes` will name with its whole path.
   if (!isRecord(target)) return target;
   return Object.fromEntries(Object.entries(target).map(([path, inner]) => [path, underGroup(defaults, inner)]));

@@ -5,37 +5,43 @@ import { OBSERVER } from "../base/observer.ts";
 import { Graphs } from "../graph/engine/specialise.ts";
 import { formatTrace, traceOf, tracing } from "../graph/engine/trace.ts";
 import { refuse, run } from "../graph/engine/walker.ts";
-import { Locks } from "../graph/features/lock/locks.ts";
-import { BodyCache } from "../graph/features/reuse/body-cache.ts";
-import { type Ending, type MountedResource, type Shared, Walk } from "../graph/walk/walk.ts";
+import { MemoryStore } from "../graph/features/idempotency/state.ts";
+import { checkPath } from "../graph/features/live/paths.ts";
+import { Locks } from "../graph/features/lock/state.ts";
+import { Load } from "../graph/features/overload/state.ts";
+import { BodyCache } from "../graph/features/reuse/state.ts";
+import { asksPreflight } from "../graph/steps/preflight.ts";
+import type { MountedResource, Shared } from "../graph/walk/mounted.ts";
+import { type Ending, Walk } from "../graph/walk/walk.ts";
 import { faultInHead } from "../http/head.ts";
 import type { Inbound } from "../http/inbound.ts";
 import { KNOWN_METHODS } from "../http/methods.ts";
+import { namesOf } from "../http/patterns.ts";
 import { readTrust } from "../http/proxies.ts";
 import { localReference, pathOf } from "../http/uri.ts";
 import type { AnyResource } from "../resource/compile/blocks.ts";
-import { Plans } from "../resource/compile/plans.ts";
+import { originalOf } from "../resource/compile/groups.ts";
+import { Plans, type Surroundings } from "../resource/compile/plans.ts";
 import type { Logger } from "../resource/context/logger.ts";
-import { MemoryStore } from "../resource/define/idempotency.ts";
 import { type Around, surround } from "./around.ts";
-import { type AppOptions, readOptions } from "./options.ts";
-import { namesOf, type Segment } from "./patterns.ts";
+import { type AppOptions, type ResponseSummary, readOptions } from "./options.ts";
 import { logResponse, reportingOf } from "./reporting.ts";
-import { Router } from "./router.ts";
+import { type Found, Router } from "./router.ts";
 import { flattenRoutes, type Routes } from "./routes.ts";
 import { warnOfMistakes } from "./warnings.ts";
+import { watchingOf } from "./watching.ts";
 
 const debug = createDebug("pointsman");
 
 export interface RoutedResource extends MountedResource {
   readonly route: string;
-  readonly segments: readonly Segment[];
+  readonly plans: Plans;
   readonly folded: Graphs;
   readonly traced: Graphs;
 }
 
-function refusal(status: number, detail?: string): Ending {
-  return { status, detail, thrown: undefined, decision: undefined };
+function refusal(status: number, detail?: string, reason = "route"): Ending {
+  return { status, detail, thrown: undefined, decision: undefined, reason };
 }
 
 const UNKNOWN_PATH = refusal(404, "No resource has this path.");
@@ -44,7 +50,7 @@ const OTHER_SLASH = refusal(308);
 const WHOLE_SERVER = refusal(200);
 
 function takesHandshakes({ plans }: MountedResource): boolean {
-  return plans.blocks.get("GET")?.upgrade !== undefined;
+  return plans.of("GET").upgrade !== undefined;
 }
 
 /** What every host has in common: it takes a request to its route, through the graph, and to the app's listeners. */
@@ -53,6 +59,8 @@ export class Service {
   /** Whether anything will want to know how long a request took, and where it came from. */
   readonly isObserved: boolean;
   readonly hasUpgrades: boolean;
+  readonly load: Load = new Load();
+  readonly #shared: Shared;
   readonly #onResponse: AppOptions["onResponse"];
   readonly #arounds: readonly Around[];
   readonly #logger: Logger | undefined;
@@ -65,8 +73,12 @@ export class Service {
 
   constructor(routes: Routes, options: AppOptions) {
     const { defaults, basePath, rules } = readOptions(options);
-    const { trustProxy = false, cookieSecrets = [], around = [], logger, requestId } = options;
+    const { trustProxy = false, cookieSecrets = [], around = [], logger, requestId, database } = options;
     const shared: Shared = {
+      basePath,
+      database,
+      load: this.load,
+      watching: undefined,
       locks: new Locks(),
       bodies: new BodyCache(),
       trust: trustProxy === false ? undefined : naming("trustProxy", () => readTrust(trustProxy)),
@@ -75,22 +87,30 @@ export class Service {
       cookieSecrets: [...cookieSecrets],
       ...reportingOf(options),
     };
-    const listed = flattenRoutes(routes);
+    const listed = flattenRoutes(routes).map((route) => ({ ...route, parameters: namesOf(route.segments) }));
     const extensions = listed.flatMap(({ resource }) => Object.keys((resource as AnyResource).extensionMethods ?? {}));
-    const methods = new Set([...KNOWN_METHODS, ...extensions]);
-    const table = listed.map(({ pattern, segments, resource, depth }) => {
-      const plans = naming(`Route "${pattern}"`, () => new Plans(resource as AnyResource, defaults, rules, methods));
-      const parameters = namesOf(segments);
+    const surroundings: Surroundings = {
+      defaults,
+      rules,
+      database,
+      knownMethods: new Set([...KNOWN_METHODS, ...extensions]),
+      mountingsOf: (wanted) => listed.filter(({ resource }) => originalOf(resource) === originalOf(wanted)),
+    };
+    const table = listed.map((mounting) => {
+      const { pattern, segments, parameters, depth } = mounting;
+      const plans = naming(`Route "${pattern}"`, () => new Plans(mounting, surroundings));
       const graphs = { folded: new Graphs(), traced: new Graphs(tracing) };
       const value = { route: pattern, segments, parameters, plans, shared, warned: new Set<string>(), ...graphs };
       warnOfMistakes(value);
       return { pattern, segments, depth, value };
     });
-    const { cors, throttled, finishRequest, renderProblem, problemOutput } = defaults;
+    const { cors, throttled, finishRequest, mapError, renderProblem, problemOutput } = defaults;
+    const resource = { cors, throttled, finishRequest, mapError, renderProblem, problemOutput };
     const plans = naming(
       "defaults",
-      () => new Plans({}, { cors, throttled, finishRequest, renderProblem, problemOutput }, rules, methods),
+      () => new Plans({ pattern: "", parameters: [], resource }, { ...surroundings, defaults: {} }),
     );
+    this.#shared = shared;
     this.basePath = basePath;
     this.#redirectsSlashes = options.trailingSlash === "redirect";
     this.resources = table.map(({ value }) => value);
@@ -102,7 +122,8 @@ export class Service {
     this.sendsIds = requestId ?? logger !== undefined;
     this.#onTrace = options.onTrace;
     this.#router = new Router(table);
-    this.#nowhere = { route: undefined, parameters: [], plans, shared, warned: new Set() };
+    this.#nowhere = { route: undefined, segments: [], parameters: [], plans, shared, warned: new Set() };
+    if (this.resources.some((one) => one.plans.of("GET").live)) shared.watching = watchingOf(this.#router, shared);
   }
 
   /** Starts a walk, or gives `undefined` for a path that has no route where the host has somewhere else to send it. */
@@ -117,14 +138,19 @@ export class Service {
     if (typeof found === "object") {
       const walk = new Walk(found.value, inbound, found);
       const fault = faultInHead(inbound);
-      if (fault !== undefined) walk.refusal = refusal(fault.status, fault.detail);
+      if (fault !== undefined) walk.refusal = refusal(fault.status, fault.detail, "request");
       return walk;
     }
     const twin = found === undefined && this.#redirectsSlashes ? this.#twinOf(path) : undefined;
     if (found === undefined && twin === undefined && hasNext) return undefined;
-    const walk = new Walk(this.#nowhere, inbound, { params: {}, dispatchPath: [], depth: 0 });
+    // A browser follows no redirect of a preflight, and a page's request only if the route's CORS headers are on it.
+    const isForPage = inbound.headers.origin !== undefined && twin?.found.value.plans.of("GET").cors !== undefined;
+    const walk = isForPage
+      ? new Walk(twin.found.value, inbound, twin.found)
+      : new Walk(this.#nowhere, inbound, { params: {}, dispatchPath: [], depth: 0 });
     if (twin !== undefined) {
-      walk.responseHeaders.location = localReference(mount + twin + url.slice(pathOf(url).length));
+      if (isForPage && asksPreflight(walk)) return walk;
+      walk.responseHeaders.location = localReference(mount + twin.path + url.slice(pathOf(url).length));
       walk.refusal = OTHER_SLASH;
       return walk;
     }
@@ -134,9 +160,23 @@ export class Service {
   }
 
   /** The same path with or without its final slash, if that has a route. */
-  #twinOf(path: string): string | undefined {
+  #twinOf(path: string): { path: string; found: Found<RoutedResource> } | undefined {
     const twin = path.endsWith("/") ? path.slice(0, -1) : `${path}/`;
-    return typeof this.#router.find(twin) === "object" ? twin : undefined;
+    const found = this.#router.find(twin);
+    return typeof found === "object" ? { path: twin, found } : undefined;
+  }
+
+  changed(path: string): void {
+    const { watching, logger } = this.#shared;
+    checkPath(path, "app.changed: The path");
+    if (watching === undefined) return;
+    attempt(
+      () =>
+        after(watching.spellingsOf(path, this.basePath), (spellings) => {
+          for (const spelling of spellings) watching.changes.announce(spelling, false);
+        }),
+      (error) => logger.error({ err: error }, "app.changed failed"),
+    );
   }
 
   /** Has a walk keep its steps, even if nobody listens. */
@@ -164,7 +204,7 @@ export class Service {
       return walk.refusal ? refuse(walk, walk.refusal) : run(walk, folded.start(walk.plan));
     if (isTraced) walk.steps = [];
     return after(walk.refusal ? refuse(walk, walk.refusal) : run(walk, traced.start(walk.plan)), () => {
-      observer?.conclude(walk.decision);
+      observer?.conclude(walk.decision, walk.reason);
       if (isTraced) this.#tell(walk);
     });
   }
@@ -179,12 +219,14 @@ export class Service {
   }
 
   /** A host calls this once for each walk, when the response has been sent or cut off. */
-  end(walk: Walk, began: number, bytes: number): void {
+  end(walk: Walk, began: number, bytes: number, hasLeft: boolean): void {
     walk.cleanup.run();
-    const { ctx, status, decision } = walk;
-    ctx[OBSERVER]?.end(status);
+    const { ctx, status, reason, decision } = walk;
+    const aborted = hasLeft || status === 499;
+    ctx[OBSERVER]?.end(status, reason, aborted);
     if (!this.isObserved) return;
-    const summary = { status, ms: performance.now() - began, bytes, decision };
+    const summary: ResponseSummary = { status, ms: performance.now() - began, bytes, reason, decision };
+    if (aborted) summary.aborted = true;
     const report = (error: unknown): void => walk.report(error);
     const logger = this.#logger;
     if (logger !== undefined) attempt(() => logResponse(logger, ctx, summary), report);

@@ -28,3 +28,20 @@ export function naming<T, Subject = void>(key: string, check: (subject: Subject)
     throw new TypeError(`${key}: ${messageOf(error)}`);
   }
 }
+
+/** What `fetch`, timers and streams reject with when their signal aborts. */
+export function isAbort(error: unknown): boolean {
+  return isError(error) && (error.name === "AbortError" || error.name === "TimeoutError");
+}
+
+/** A database error's SQLSTATE, which a query builder may have wrapped in an error of its own. */
+export function sqlStateOf(error: unknown, depth = 0): string | undefined {
+  if (!isError(error) || depth > 4) return undefined;
+  const { code, sqlState = code } = error as { code?: unknown; sqlState?: unknown };
+  return typeof sqlState === "string" && /^\d[\dA-Z]{4}$/.test(sqlState)
+    ? sqlState
+    : sqlStateOf(error.cause, depth + 1);
+}
+
+/** Data that does not fit its `output` schema. */
+export class OutputError extends TypeError {}

@@ -23,4 +23,14 @@ export function attempt<T>(work: () => Awaitable<T>, recover: (error: unknown) =
   }
 }
 
+/** Like `Array.some`, with a test that may have to wait. It asks one item at a time, and stays synchronous where it can. */
+export function some<T>(items: readonly T[], test: (item: T) => Eventual<boolean>, from = 0): Eventual<boolean> {
+  for (let index = from; index < items.length; index++) {
+    const answer = test(items[index] as T);
+    if (answer instanceof Promise) return answer.then((isYes) => isYes || some(items, test, index + 1));
+    if (answer) return true;
+  }
+  return false;
+}
+
 export function ignore(): void {}

@@ -36,3 +36,9 @@ export interface Skipped {
   readonly size: number;
   readonly limit: number;
 }
+
+/**
+ * In `idempotency`: a function of `ctx` that names a form's submission, in place of the header. Its text is a secret that
+ * the record is sealed with, so a repeat gets the cookies too, and waits for a first request that is still running.
+ */
+export const SUBMISSION: unique symbol = Symbol.for("pointsman.submission");

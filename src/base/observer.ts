@@ -8,7 +8,7 @@ export interface Observer {
   /** Is told of each exception that goes to `onError`. */
   fail(error: unknown): void;
   /** The response is about to be sent. */
-  conclude(decision: string | undefined): void;
+  conclude(decision: string | undefined, reason: string): void;
   /** The response has been sent, or cut off. */
-  end(status: number): void;
+  end(status: number, reason: string, aborted: boolean): void;
 }

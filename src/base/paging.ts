@@ -28,3 +28,15 @@ export interface PageSource {
 
 /** The hidden member of `ctx.page` that has its `PageSource`. A page that a user has made lacks it. */
 export const PAGE_SOURCE: unique symbol = Symbol.for("pointsman.pageSource");
+
+/** The query keys that a paged resource reads. */
+export const PAGE_KEYS: readonly string[] = ["sort", "size", "cursor"];
+
+/** Text goes by its code units, and a `Date` by its time. */
+export function compareValues(a: NonNullable<SortValue>, b: NonNullable<SortValue>): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+export function isSameValue(a: unknown, b: unknown): boolean {
+  return (a ?? null)?.valueOf() === (b ?? null)?.valueOf();
+}

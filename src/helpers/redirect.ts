@@ -4,8 +4,9 @@ import { checkKeys } from "../base/keys.ts";
 import { REDIRECT, type Redirect } from "../resource/compile/plan.ts";
 import type { CheckedContext } from "../resource/context/context.ts";
 import { readLocation } from "../resource/context/replies.ts";
+import type { Resource } from "../resource/define/brand.ts";
 import type { Definition } from "../resource/define/definition.ts";
-import { type Resource, resource } from "../resource/resource.ts";
+import { resource } from "../resource/resource.ts";
 
 type Destination = string | URL;
 

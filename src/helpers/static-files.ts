@@ -2,6 +2,7 @@ import { realpath, stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { naming } from "../base/errors.ts";
+import { uncounted } from "../base/inside.ts";
 import { checkKeys } from "../base/keys.ts";
 import { file, isAbsent, typeByName } from "../content/response/file.ts";
 import { tagOfFile } from "../content/response/file-tags.ts";
@@ -10,8 +11,9 @@ import { codingChooser, prefersHtml } from "../http/negotiation.ts";
 import { localReference } from "../http/uri.ts";
 import type { Context, HttpRequest, RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
 import { halt } from "../resource/context/halt.ts";
+import type { Resource } from "../resource/define/brand.ts";
 import type { Definition } from "../resource/define/definition.ts";
-import { type Resource, resource } from "../resource/resource.ts";
+import { resource } from "../resource/resource.ts";
 
 /** The entity of `staticFiles`. */
 export interface StaticFile {
@@ -131,7 +133,7 @@ export function staticFiles(
     async resourceExists(ctx): Promise<StaticFile | undefined> {
       const { request, response } = ctx;
       if (request.dispatchPath.some((segment) => folder.hides(segment))) return undefined;
-      let found = await named(folder, ctx);
+      let found = await uncounted(ctx, named(folder, ctx));
       if (found === undefined && fallback !== undefined) {
         varyResponseBy(response, "Accept");
         if (prefersHtml(request.headers.get("accept"))) found = await folder.file(join(folder.path, fallback));

@@ -27,13 +27,16 @@ const ALLOWED = [
   "Content-Disposition",
   "Idempotency-Key",
   "Last-Event-ID",
+  "traceparent",
+  "tracestate",
+  "baggage",
 ];
 const EXPOSED = ["ETag", "Location"];
 
 /** The other headers that the framework sets, which are exposed on the responses that have them. */
 const OURS =
   `Accept Accept-Encoding Accept-Patch Accept-Query Accept-Ranges Allow Content-Disposition Content-Encoding Content-Location
-  Content-Range Idempotent-Replayed Preference-Applied Retry-After WWW-Authenticate X-RateLimit-Limit
+  Content-Range Deprecation Idempotent-Replayed Link Preference-Applied Retry-After Sunset WWW-Authenticate X-RateLimit-Limit
   X-RateLimit-Remaining X-RateLimit-Reset X-Request-Id`
     .split(/\s+/)
     .map((name) => [name, name.toLowerCase()] as const);
@@ -54,6 +57,13 @@ function checkOrigins({ origins, credentials }: Cors<never>): void {
     const fix = 'Write scheme://host in lower case with no path, or use origins: "*" or a function.';
     throw new TypeError(`${JSON.stringify(origin)} is not an origin. ${fix}`);
   }
+}
+
+/** What the answer to a preflight allows. */
+export interface Preflight {
+  readonly methods: readonly string[];
+  /** The request headers that the schemas of the method declare. */
+  readonly headers: readonly string[];
 }
 
 /** The CORS protocol of the Fetch standard, for one resource. */
@@ -81,30 +91,30 @@ export class CorsPolicy<Ctx> {
     return typeof origins === "function" ? origins(origin, ctx) : origins !== "*" && origins.includes(origin);
   }
 
-  /** Adds what lets the origin read the response. `methods` is given when the response answers a preflight. */
-  grant(headers: HeaderRecord, origin: string | undefined, ctx: Ctx, methods: string | undefined): Eventual<void> {
+  /** Adds what lets the origin read the response. */
+  grant(headers: HeaderRecord, origin: string | undefined, ctx: Ctx, preflight: Preflight | undefined): Eventual<void> {
     const { origins } = this.#settings;
-    if (origins === "*") return this.#admit(headers, "*", methods);
+    if (origins === "*") return this.#admit(headers, "*", preflight);
     // Even with no Origin, or a cache would give this answer to a page that sends one.
     addVary(headers, "Origin");
     if (origin === undefined) return undefined;
     return after(this.names(origin, ctx), (admitted) => {
-      if (admitted) this.#admit(headers, origin, methods);
+      if (admitted) this.#admit(headers, origin, preflight);
     });
   }
 
-  #admit(headers: HeaderRecord, origin: string, methods: string | undefined): void {
+  #admit(headers: HeaderRecord, origin: string, preflight: Preflight | undefined): void {
     const { credentials, maxAge } = this.#settings;
     headers["access-control-allow-origin"] = origin;
     if (credentials) headers["access-control-allow-credentials"] = "true";
-    if (methods === undefined) {
+    if (preflight === undefined) {
       let exposed = this.#exposed;
       for (const [name, key] of OURS) if (headers[key] !== undefined) exposed += `, ${name}`;
       headers["access-control-expose-headers"] ??= exposed;
       return;
     }
-    headers["access-control-allow-methods"] = methods;
-    headers["access-control-allow-headers"] = this.#allowed;
+    headers["access-control-allow-methods"] = preflight.methods.join(", ");
+    headers["access-control-allow-headers"] = [this.#allowed, ...preflight.headers.filter(isToken)].join(", ");
     if (maxAge !== undefined) headers["access-control-max-age"] = String(maxAge);
   }
 }

@@ -120,3 +120,9 @@ export function prefersMinimal(prefer: string | string[] | undefined): boolean {
   const first = splitList(String(prefer)).find((preference) => /^return\s*=/i.test(preference));
   return first !== undefined && /^return\s*=\s*("?)minimal\1\s*(;|$)/i.test(first);
 }
+
+/** Adds a link to Link, unless it is there. */
+export function addLink(headers: HeaderRecord, link: string): void {
+  const earlier = [headers.link ?? []].flat().join(", ");
+  if (!earlier.includes(link)) headers.link = earlier === "" ? link : `${earlier}, ${link}`;
+}

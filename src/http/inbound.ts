@@ -48,6 +48,8 @@ export interface Inbound {
   readonly gone: boolean;
   /** Aborts when the client leaves. */
   readonly signal: AbortSignal;
+  /** While this is set, the client's leaving does not abort `signal`. */
+  isShielded: boolean;
   /** Set by the reader that has taken the last byte of the content. */
   drained: boolean;
   /** Aborts `signal`, although the client is still there. */

@@ -1,4 +1,4 @@
-import { HttpProblem } from "./problems.ts";
+import { because, HttpProblem, RETRY_SOON } from "./problems.ts";
 
 /** Bounds on what a request may cost. Sizes are in bytes and times in milliseconds. */
 export interface Limits {
@@ -20,6 +20,12 @@ export interface Limits {
   stall: number;
   /** How long a request may spend in callbacks. Default: no limit. Past it: 503, and `ctx.request.signal` aborts. */
   callbacks?: number;
+  /** How many requests may be in callbacks, or waiting for a lock. Default: no limit. Past it: 503. */
+  concurrency?: number;
+  /** The request bodies in memory that wait for a lock or a connection, in all. Default: 128 MiB. Past it: 503. */
+  buffered?: number;
+  /** How many clients may be watching live resources. Default: 10,000. Past it: 503. */
+  watchers?: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
@@ -31,7 +37,11 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   lockQueue: 1000,
   lockWait: 10_000,
   stall: 60_000,
+  buffered: 128 * 2 ** 20,
+  watchers: 10_000,
 };
+
+export const LIMIT_NAMES: readonly string[] = [...Object.keys(DEFAULT_LIMITS), "callbacks", "concurrency"];
 
 export type SizeLimit = "body" | "upload";
 
@@ -40,19 +50,34 @@ export function overSize(limits: Limits, name: SizeLimit): string {
 }
 
 export function tooLarge(limits: Limits, name: SizeLimit): HttpProblem {
-  return new HttpProblem(413, overSize(limits, name));
+  return because(`limits.${name}`, new HttpProblem(413, overSize(limits, name)));
 }
 
 export function tooMany(limits: Limits): HttpProblem {
-  return new HttpProblem(
-    413,
-    `The request body has more than the ${limits.parts} fields or parts that limits.parts allows.`,
-  );
+  const detail = `The request body has more than the ${limits.parts} fields or parts that limits.parts allows.`;
+  return because("limits.parts", new HttpProblem(413, detail));
 }
 
 export function tooDeep(limits: Limits): HttpProblem {
-  return new HttpProblem(
-    400,
-    `The request body nests deeper than the ${limits.depth} levels that limits.depth allows.`,
-  );
+  const detail = `The request body nests deeper than the ${limits.depth} levels that limits.depth allows.`;
+  return because("limits.depth", new HttpProblem(400, detail));
+}
+
+/** The limits that only load can reach, and what is said when it does. */
+const BUSY = {
+  lockQueue: "More writes are waiting for this resource than the # that",
+  lockWait: "Another write held this resource for longer than the # ms that",
+  concurrency: "The server is already working on the # requests that",
+  buffered: "The request bodies that are waiting would take more than the # bytes that",
+  watchers: "The server already has the # watchers that",
+};
+
+export type BusyLimit = keyof typeof BUSY;
+
+export function overLoad(limits: Limits, name: BusyLimit): string {
+  return `${BUSY[name].replace("#", String(limits[name]))} limits.${name} allows.`;
+}
+
+export function tooBusy(limits: Limits, name: BusyLimit): HttpProblem {
+  return because(`limits.${name}`, new HttpProblem(503, overLoad(limits, name), RETRY_SOON));
 }

@@ -24,6 +24,8 @@ export class HttpProblem extends Error {
   readonly detail: string | undefined;
   /** Header fields that tell the client how to fix the request. */
   readonly headers: Readonly<Record<string, string>> | undefined;
+  /** The limit or the schema that it is about, where that is not the entry that threw it. */
+  declare readonly reason?: string;
 
   constructor(status: number, detail?: string, headers?: Record<string, string>) {
     super(detail ?? reasonPhrase(status));
@@ -33,8 +35,26 @@ export class HttpProblem extends Error {
   }
 }
 
-// Node still has the names from before RFC 9110.
-const RENAMED: Readonly<Record<number, string>> = { 413: "Content Too Large", 422: "Unprocessable Content" };
+/** A request body that stopped half way. */
+export class CutShort extends HttpProblem {}
+
+/** Ends a request whose client has left. Nobody gets it, and its status is the one that nginx logs. */
+export function givenUp(): HttpProblem {
+  return new HttpProblem(499, "The client left before the request had an outcome.");
+}
+
+export const RETRY_SOON: Readonly<Record<string, string>> = { "retry-after": "1" };
+
+export function because(reason: string, problem: HttpProblem): HttpProblem {
+  return Object.assign(problem, { reason });
+}
+
+// Node still has the names from before RFC 9110, and none for 499.
+const RENAMED: Readonly<Record<number, string>> = {
+  413: "Content Too Large",
+  422: "Unprocessable Content",
+  499: "Client Closed Request",
+};
 
 export function reasonPhrase(status: number): string {
   return RENAMED[status] ?? STATUS_CODES[status] ?? (status < 400 ? "Unknown" : "Error");

@@ -12,6 +12,15 @@ export function encodeSegment(segment: string): string {
   return encodeURIComponent(segment.toWellFormed());
 }
 
+/** One with a bad escape stays as it is. */
+export function decodeSegment(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return segment;
+  }
+}
+
 /** A request's path as a reference to this server: one that starts with two slashes would name another host. */
 export function localReference(path: string): string {
   return encodeUri(path.replace(/^\/{2,}/, "/"));

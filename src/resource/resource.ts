@@ -1,24 +1,12 @@
 import type { Awaitable } from "../base/eventual.ts";
-import type { Phantom } from "../base/types.ts";
 import { checkBlocks } from "./compile/block-checks.ts";
 import type { AnyResource, MergePatch } from "./compile/blocks.ts";
 import { checkDefinition } from "./compile/checks.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context/context.ts";
 import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./define/block-types.ts";
+import { RESOURCE, type Resource } from "./define/brand.ts";
 import type { AnyDefinition, Definition } from "./define/definition.ts";
 import type { Admission, EntityOf } from "./define/inference.ts";
-
-const RESOURCE: unique symbol = Symbol.for("pointsman.resource");
-
-/** What `resource` returns, and routes lead to. */
-export interface Resource<Written = unknown> {
-  /** Only for the compiler: the resource's own schemas, for the client and for a resource that spreads this one. */
-  readonly "~resource": Phantom<Written>;
-}
-
-export function isResource(value: unknown): value is Resource {
-  return (value as { [RESOURCE]?: true } | null | undefined)?.[RESOURCE] === true;
-}
 
 /**
  * Makes a resource from entries, which say what the thing is, and a block for each method, which says what that

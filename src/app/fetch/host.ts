@@ -1,4 +1,5 @@
 import type { Eventual } from "../../base/eventual.ts";
+import { OBSERVER } from "../../base/observer.ts";
 import { isStreamed } from "../../content/response/sources.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import { HeaderReader } from "../../http/headers.ts";
@@ -73,11 +74,13 @@ export class Exchange {
 
   #end(bytes: number): void {
     const { walk } = this;
+    const hasLeft = this.#service.isObserved || walk.ctx[OBSERVER] !== undefined ? this.#inbound.gone : false;
     this.#inbound.release();
-    this.#service.end(walk, this.#began, bytes);
-    if (walk.cleanup.finished !== undefined) this.#keepAlive();
+    this.#service.end(walk, this.#began, bytes, hasLeft);
+    if ((walk.cleanup.finished ?? walk.write?.afterwards) !== undefined) this.#keepAlive();
     if (this.#letGo === undefined) return;
     Promise.resolve(walk.overtime)
+      .then(() => walk.write?.ended())
       .then(() => walk.cleanup.finished)
       .then(this.#letGo);
   }

@@ -30,6 +30,7 @@ export class FetchInbound implements Inbound {
   readonly waiting = false;
   drained = false;
   readonly #isWhole: boolean;
+  isShielded = false;
   #hasLeft = false;
   #isReleased = false;
   #listeners: (() => void)[] | undefined;
@@ -84,7 +85,7 @@ export class FetchInbound implements Inbound {
   get signal(): AbortSignal {
     if (this.#aborter === undefined) {
       this.#aborter = new AbortController();
-      this.whenGone(inThisContext(() => this.abort(undefined)));
+      this.whenGone(inThisContext(() => this.isShielded || this.abort(undefined)));
     }
     return this.#aborter.signal;
   }

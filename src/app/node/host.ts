@@ -5,6 +5,7 @@ import { setImmediate } from "node:timers";
 import { after } from "../../base/eventual.ts";
 import { within } from "../../base/timers.ts";
 import { LARGEST_IN_MEMORY } from "../../content/request/spool.ts";
+import type { EventStream } from "../../content/response/items.ts";
 import { concludeTaken } from "../../graph/respond/conclude.ts";
 import type { Walk } from "../../graph/walk/walk.ts";
 import { originForm } from "../../http/uri.ts";
@@ -41,12 +42,13 @@ async function handOver(inbound: NodeInbound, walk: Walk): Promise<void> {
 /** Serves an app on Node's own servers. */
 export class NodeHost {
   /** How many walks have yet to end, whether or not their clients are. */
-  busy = 0;
+  #busy = 0;
   /** Servers that are closing, whose connections are not to be kept alive. */
   readonly closing = new Set<unknown>();
   /** Walks that may have an upload on disk. */
   readonly #uploads = new Map<Walk, NodeInbound>();
   readonly #upgraded = new Map<NodeInbound, EventEmitter>();
+  readonly #eventStreams = new Map<NodeInbound, EventStream>();
   readonly #attached = new WeakSet<EventEmitter>();
   readonly #service: Service;
   #lastSocket: Socket | undefined;
@@ -107,6 +109,18 @@ export class NodeHost {
     for (const [inbound, its] of this.#upgraded) if (its === server) inbound.abort(undefined);
   }
 
+  /** Whether any walk, or any task of `afterCommit`, has yet to end. */
+  get isBusy(): boolean {
+    return this.#busy > 0 || this.#service.load.background > 0;
+  }
+
+  /** Cuts the event streams whose clients will reconnect and miss nothing, so that `close()` need not wait for them. */
+  cutResumable(server: EventEmitter): void {
+    for (const [inbound, { canResume }] of this.#eventStreams) {
+      if (canResume && (inbound.socket as { server?: unknown }).server === server) inbound.cutOff();
+    }
+  }
+
   /** Removes the uploads of requests whose connections have closed, even if their callbacks are still running. */
   async removeUploads(): Promise<void> {
     await Promise.all([...this.#uploads].map(([walk, { closed }]) => closed && this.#release(walk)));
@@ -123,7 +137,7 @@ export class NodeHost {
     const began = this.#service.isObserved ? performance.now() : 0;
     // A socket forgets its addresses when it closes, and an access log wants them even then.
     if (began !== 0) inbound.connection();
-    this.busy++;
+    this.#busy++;
     if (mayBeSpooled(inbound)) this.#uploads.set(walk, inbound);
     const isAlone = inbound.socket === this.#lastSocket && this.#deferred === 0;
     this.#lastSocket = inbound.socket;
@@ -147,10 +161,13 @@ export class NodeHost {
   }
 
   #respond(inbound: NodeInbound, walk: Walk, began: number, isMiddleware: boolean): void {
-    if (walk.overtime === undefined) this.busy--;
-    else walk.overtime.then(() => this.busy--);
+    if (walk.overtime === undefined) this.#busy--;
+    else walk.overtime.then(() => this.#busy--);
+    const events = walk.method === "GET" ? walk.payload?.events : undefined;
+    if (events !== undefined) this.#eventStreams.set(inbound, events);
     const end = (bytes: number): void => {
-      this.#service.end(walk, began, bytes);
+      if (events !== undefined) this.#eventStreams.delete(inbound);
+      this.#service.end(walk, began, bytes, inbound.gone && !inbound.isCutOff);
       if (this.#uploads.size > 0 && this.#uploads.has(walk)) after(walk.overtime, () => this.#release(walk));
     };
     inbound.handshake?.conclude();

@@ -57,8 +57,11 @@ export class NodeInbound implements Inbound {
   handshake: NodeHandshake | undefined = undefined;
   waiting: boolean;
   drained = false;
+  isShielded = false;
   /** Whether the last byte of the response has been handed to Node. */
   answered = false;
+  /** Whether it was this side that ended the exchange early. */
+  isCutOff = false;
   readonly #authority: string | undefined;
   #opened = false;
   #connection: Connection | undefined;
@@ -110,7 +113,7 @@ export class NodeInbound implements Inbound {
   get signal(): AbortSignal {
     if (this.#aborter === undefined) {
       this.#aborter = new AbortController();
-      this.whenGone(inThisContext(() => this.abort(undefined)));
+      this.whenGone(inThisContext(() => this.isShielded || this.abort(undefined)));
     }
     return this.#aborter.signal;
   }
@@ -168,6 +171,7 @@ export class NodeInbound implements Inbound {
   cutOff(): void {
     const { socket } = this;
     const { httpVersionMinor } = this.raw;
+    this.isCutOff = !this.closed;
     if (this.stream !== undefined) this.stream.destroy(new Error("The response was cut off."));
     // HTTP/1.0 marks the end of a body by closing, so only a reset can mark a failure.
     else if (httpVersionMinor === 0 && socket.remotePort !== undefined && !("encrypted" in socket))

@@ -92,7 +92,8 @@ async function drain(host: NodeHost, server: DrainingServer, deadline: number): 
   host.closing.add(server);
   host.warnUpgraded(server);
   // A write whose client has left is still worth waiting for: the database is likely to be closed next.
-  while ((sockets.size > 0 || host.busy > 0) && performance.now() < until) {
+  while ((sockets.size > 0 || host.isBusy) && performance.now() < until) {
+    host.cutResumable(server);
     await sleep(POLL_MS);
     server.poll();
   }

@@ -5,16 +5,17 @@ import { ignore } from "../../base/eventual.ts";
 import { startTimer } from "../../base/timers.ts";
 import type { Inbound, WebReader } from "../../http/inbound.ts";
 import { type Limits, tooLarge } from "../../http/limits.ts";
-import { HttpProblem } from "../../http/problems.ts";
+import { because, CutShort, HttpProblem } from "../../http/problems.ts";
 
 const EVENTS = ["readable", "end", "close", "error"];
 
 function cutOff(): HttpProblem {
-  return new HttpProblem(400, "The request body ended before it was complete.");
+  return new CutShort(400, "The request body ended before it was complete.");
 }
 
 function stalled({ stall }: Limits): HttpProblem {
-  return new HttpProblem(408, `No more of the request body came for the ${stall} ms that limits.stall allows.`);
+  const detail = `No more of the request body came for the ${stall} ms that limits.stall allows.`;
+  return because("limits.stall", new HttpProblem(408, detail));
 }
 
 /** Waits on a request's stream, for no longer than the client may stall, nor past the end of the response. */

@@ -4,7 +4,9 @@ import { isBytes } from "../../base/kinds.ts";
 import { startTimer } from "../../base/timers.ts";
 import type { KeepLiterals } from "../../base/types.ts";
 import { Html } from "../../http/html.ts";
+import type { Limits } from "../../http/limits.ts";
 import type { MediaType } from "../../http/media-types.ts";
+import type { Problem } from "../../http/problems.ts";
 import { writeJson } from "../formats/json.ts";
 import { asPlain } from "../schema/collections.ts";
 import type { Schema } from "../schema/schema.ts";
@@ -16,11 +18,13 @@ export class ServerEvent<Data> {
   readonly data: Data;
   readonly id: string | undefined;
   readonly name: string | undefined;
+  readonly retry?: number | undefined;
 
-  constructor(data: Data, id: string | undefined, name: string | undefined) {
+  constructor(data: Data, id: string | undefined, name: string | undefined, retry?: number) {
     this.data = data;
     this.id = id;
     this.name = name;
+    this.retry = retry;
   }
 }
 
@@ -31,7 +35,8 @@ function oneLine(value: unknown): string | undefined {
 
 /**
  * An item for a stream, with the `id` and `name` that it has as a server-sent event. A client that reconnects sends
- * the last id that it got in `Last-Event-ID`.
+ * the last id that it got in `Last-Event-ID`, after `retry` milliseconds. With `undefined` for its data, an event only
+ * sets those two.
  *
  * @example
  * GET: {
@@ -43,9 +48,34 @@ function oneLine(value: unknown): string | undefined {
  */
 export function event<Data>(
   data: Data | KeepLiterals<Data>,
-  { id, name }: { id?: string | number | bigint; name?: string } = {},
+  { id, name, retry }: { id?: string | number | bigint; name?: string; retry?: number } = {},
 ): ServerEvent<Data> {
-  return new ServerEvent(data as Data, oneLine(id), oneLine(name));
+  if (retry !== undefined && !(Number.isSafeInteger(retry) && retry >= 0))
+    throw new TypeError("event: retry must be a whole number of milliseconds.");
+  return new ServerEvent(data as Data, oneLine(id), oneLine(name), retry);
+}
+
+function fieldsOf({ id, retry }: ServerEvent<unknown>): string {
+  return (id === undefined ? "" : `id: ${id}\n`) + (retry === undefined ? "" : `retry: ${retry}\n`);
+}
+
+export function problemEvent(problem: Problem): string {
+  return `event: pointsman-problem\ndata: ${writeJson(problem)}\n\n`;
+}
+
+export const HEARTBEAT = ":\n\n";
+
+/** Under the 30 s after which some proxies close a silent connection. */
+export function heartbeatMs({ stall }: Limits): number {
+  return Math.min(15_000, stall / 2);
+}
+
+/** What is known of an event stream while it runs. */
+export interface EventStream {
+  /** Whether a client that is cut off now can go on from where it is: it has had no event, or the last had an id. */
+  canResume: boolean;
+  /** Set once the head has gone out. It gives the event that tells of an exception, if there is to be one. */
+  explain?: (error: unknown) => Promise<string | undefined>;
 }
 
 /** How the items of one media type are written. */
@@ -59,10 +89,9 @@ export interface ItemFormat {
 const LINES: ItemFormat = { write: (json) => `${json}\n` };
 
 const EVENTS: ItemFormat = {
-  write(json, { id, name } = new ServerEvent(undefined, undefined, undefined)) {
-    return `${id === undefined ? "" : `id: ${id}\n`}${name ? `event: ${name}\n` : ""}data: ${json}\n\n`;
-  },
-  idle: ":\n\n",
+  write: (json, event) =>
+    `${event ? fieldsOf(event) : ""}${event?.name ? `event: ${event.name}\n` : ""}data: ${json}\n\n`,
+  idle: HEARTBEAT,
 };
 
 const LIST: ItemFormat = {
@@ -95,6 +124,8 @@ export interface ItemRules {
   /** Whether strings are items too, rather than text that is already encoded. */
   isHandled: boolean;
   idleMs: number;
+  /** Only for server-sent events. */
+  events: EventStream | undefined;
 }
 
 const IDLE = Symbol("idle");
@@ -125,27 +156,38 @@ function patiently<T>(promise: Promise<T>, ms: number): () => Promise<T | typeof
 /** Turns items into the text and bytes of a streamed body. */
 export async function* encodeItems(
   items: AsyncIterator<unknown>,
-  { format, schema, isHandled, idleMs }: ItemRules,
+  { format, schema, isHandled, idleMs, events }: ItemRules,
 ): AsyncGenerator<unknown> {
   const idle = isHandled ? format.idle : undefined;
   let count = 0;
   let hasRawChunks = false;
-  for (;;) {
-    const coming = Promise.resolve(items.next());
-    const wait = idle === undefined ? () => coming : patiently(coming, idleMs);
-    let next = await wait();
-    for (; next === IDLE; next = await wait()) yield idle;
-    if (next.done) break;
-    const item = next.value;
-    const isText = typeof item === "string" || item instanceof Html;
-    if (isBytes(item) ? !isHandled || schema === undefined : isText && !isHandled) {
-      hasRawChunks = true;
-      yield item;
-      continue;
+  try {
+    for (;;) {
+      const coming = Promise.resolve(items.next());
+      const wait = idle === undefined ? () => coming : patiently(coming, idleMs);
+      let next = await wait();
+      for (; next === IDLE; next = await wait()) yield idle;
+      if (next.done) break;
+      const item = next.value;
+      const wrapper = item instanceof ServerEvent ? item : undefined;
+      const data = wrapper ? wrapper.data : item;
+      if (wrapper !== undefined && data === undefined && fieldsOf(wrapper) !== "") {
+        if (events !== undefined && wrapper.id !== undefined) events.canResume = wrapper.id !== "";
+        if (events !== undefined) yield `${fieldsOf(wrapper)}\n`;
+        continue;
+      }
+      const isText = typeof item === "string" || item instanceof Html;
+      const isRaw = isBytes(item) ? !isHandled || schema === undefined : isText && !isHandled;
+      const json = isRaw ? "" : writeJson(schema ? await schema.checkOutput(data) : data);
+      hasRawChunks ||= isRaw;
+      if (events !== undefined) events.canResume = Boolean(wrapper?.id);
+      yield isRaw ? item : format.write(json, wrapper, count++ === 0);
     }
-    const wrapper = item instanceof ServerEvent ? item : undefined;
-    const data = wrapper ? wrapper.data : item;
-    yield format.write(writeJson(schema ? await schema.checkOutput(data) : data), wrapper, count++ === 0);
+  } catch (error) {
+    // After text of the user's own, an event of ours might land in the middle of another.
+    const told = hasRawChunks ? undefined : await events?.explain?.(error);
+    if (told !== undefined) yield told;
+    throw error;
   }
   if (format.end !== undefined && !hasRawChunks) yield format.end(count === 0);
 }

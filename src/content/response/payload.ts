@@ -19,7 +19,7 @@ import { writeJson } from "../formats/json.ts";
 import type { Schema } from "../schema/schema.ts";
 import { FileBody, openFile } from "./file.ts";
 import { tagOfFile } from "./file-tags.ts";
-import { encodeItems, itemFormatOf, writeItems } from "./items.ts";
+import { type EventStream, encodeItems, heartbeatMs, itemFormatOf, writeItems } from "./items.ts";
 import { type EncodedPart, joinParts, MultipartBody } from "./multipart.ts";
 import { adopt, type Body, blobSource, closable, isStream, streamSource } from "./sources.ts";
 
@@ -34,6 +34,7 @@ export interface Payload {
   plain?: Payload;
   /** Whether each chunk must reach the client at once. */
   isLive?: boolean;
+  events?: EventStream | undefined;
   disposition?: string;
   /** Finds a file's own ETag. */
   tag?: () => Promise<string>;
@@ -174,19 +175,19 @@ async function multipartPayload({ parts }: MultipartBody, format: PayloadFormat)
   return { type: withParameter(type, "boundary", boundary), body, ranged: false };
 }
 
-/** Under the 30 s after which some proxies close a silent connection. */
-const IDLE_MS = 15_000;
-
 function streamPayload(stream: AsyncIterable<unknown>, format: PayloadFormat): Payload {
   const type = format.type ?? OCTET_STREAM;
   const isHandled = format.handled !== undefined;
   const items = itemFormatOf(type, isHandled);
   const charset = charsetFor(type, items && isHandled ? undefined : format.charset);
   const source = closable(stream, format.cleanup);
-  const idleMs = Math.min(IDLE_MS, format.limits.stall / 2);
-  const chunks = items ? encodeItems(source, { format: items, schema: format.schema, isHandled, idleMs }) : source;
+  const idleMs = heartbeatMs(format.limits);
+  const events = items?.idle === undefined ? undefined : { canResume: true };
+  const chunks = items
+    ? encodeItems(source, { format: items, schema: format.schema, isHandled, idleMs, events })
+    : source;
   const body = streamSource(chunks, charset?.encode ?? Buffer.from);
-  return { type: labelled(type, charset), body, ranged: false, isLive: isHandled && items?.idle !== undefined };
+  return { type: labelled(type, charset), body, ranged: false, isLive: isHandled && events !== undefined, events };
 }
 
 /** Turns whatever a renderer may return into a payload. */

@@ -1,5 +1,7 @@
 // What is about to be sent must fit its schema, and have no key that the schema does not declare.
+
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { OutputError } from "../../base/errors.ts";
 import { after, type Eventual } from "../../base/eventual.ts";
 import { toJsonSchema } from "../../base/json-schema.ts";
 import { hasEmptyStruct } from "../libraries/effect.ts";
@@ -67,7 +69,7 @@ export class OutputCheck {
     } catch (error) {
       if (!(error instanceof Unsure)) throw error;
       const place = pointerOf({ message: "", path: error.path }) || "its root";
-      throw new TypeError(
+      throw new OutputError(
         `Undeclared keys cannot be removed by the schema of ${this.#name}, at ${place}. ${error.message}`,
       );
     }
@@ -82,6 +84,6 @@ export class OutputCheck {
     if (!Object.is(plain, value)) return this.check(plain);
     // The libraries' messages may quote the value, which does not belong in a log.
     const places = Array.from(issues.slice(0, 10), (issue) => pointerOf(issue) || "its root");
-    throw new TypeError(`The response does not fit the schema of ${this.#name}, at ${places.join(", ")}.`);
+    throw new OutputError(`The response does not fit the schema of ${this.#name}, at ${places.join(", ")}.`);
   }
 }

@@ -1,6 +1,6 @@
 import type { MethodTraits, Writer } from "../../http/methods.ts";
 import type { Plan } from "../../resource/compile/plan.ts";
-import { type DecisionName, START, TABLE } from "../table.ts";
+import { type DecisionName, reasonFor, START, TABLE } from "../table.ts";
 import type { Decision, Destination, Edge, Test } from "../walk/decision.ts";
 import type { Ending } from "../walk/walk.ts";
 
@@ -9,7 +9,8 @@ export interface Step {
   readonly name: DecisionName;
   readonly run: Test["run"];
   readonly around: Test["around"];
-  readonly waits: boolean;
+  /** The cause of an exception in it. */
+  readonly reason: string;
   readonly yes: Place;
   readonly no: Place;
 }
@@ -53,15 +54,16 @@ function shared(shape: string, place: Place): Place {
 
 /**
  * Links the table into the graph of one resource and method, and gives its start. With no instrument, each decision
- * whose outcome is known is folded away. With one, every decision stays, and none is taken on trust.
+ * whose outcome is known is folded away. With one, every decision stays, and none is taken on trust. A
+ * loop is written out, round by round.
  */
 export function specialise(plan: Plan, instrument?: Instrument): Place {
-  const linked = new Map<DecisionName, Place>();
+  const linked = new Map<string, Place>();
 
-  function onward(name: DecisionName, outcome: boolean): Place {
+  function onward(name: DecisionName, outcome: boolean, round: number): Place {
     const decision = TABLE[name];
     const target = follow(edgeOf(decision, outcome), plan.traits);
-    if (typeof target === "string") return link(target);
+    if (typeof target === "string") return link(target, decision.repeats ? (outcome ? round + 1 : 0) : round);
     return shared(`${name} ${target}`, {
       name,
       run: undefined,
@@ -69,34 +71,36 @@ export function specialise(plan: Plan, instrument?: Instrument): Place {
       detail: decision.detail,
       thrown: undefined,
       decision: name,
+      reason: reasonFor(name, target),
       problem: decision.problem,
     });
   }
 
-  function build(name: DecisionName): Place {
-    const { test, next } = TABLE[name];
-    const known = instrument ? undefined : next === undefined ? test.known?.(plan) : true;
-    if (known !== undefined && !test.acts?.(plan)) return onward(name, known);
-    const yes = onward(name, known ?? true);
-    const no = known === undefined && next === undefined ? onward(name, false) : yes;
+  function build(name: DecisionName, round: number): Place {
+    const { test, next, repeats, reason = name } = TABLE[name];
+    const known = instrument && !repeats ? undefined : next === undefined ? test.known?.(plan, round) : true;
+    if (known !== undefined && !instrument && !test.acts?.(plan, round)) return onward(name, known, round);
+    const yes = onward(name, known ?? true, round);
+    const no = known === undefined && next === undefined ? onward(name, false, round) : yes;
     const step = {
       name,
       run: instrument?.(name, plan) ?? test.run,
       around: test.around,
-      waits: test.waits ?? false,
+      reason,
       yes,
       no,
     };
     return instrument ? step : shared(`${name} ${numbers.get(yes)} ${numbers.get(no)}`, step);
   }
 
-  function link(name: DecisionName): Place {
-    const place = linked.get(name) ?? build(name);
-    linked.set(name, place);
+  function link(name: DecisionName, round: number): Place {
+    const key = round === 0 ? name : `${name} ${round}`;
+    const place = linked.get(key) ?? build(name, round);
+    linked.set(key, place);
     return place;
   }
 
-  return link(START);
+  return link(START, 0);
 }
 
 /** One resource's graphs, each made at the first request that needs it. */

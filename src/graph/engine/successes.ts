@@ -8,19 +8,13 @@ import type { DecisionDescription, EndingDescription } from "./survey.ts";
 /** The statuses that depend on what a write returns. */
 const BY_REPLY = [200, 201, 202, 204, 303];
 
-/** A write with an output schema other than GET's is assumed not to send GET's body. */
-function hasOutputOfItsOwn({ block, definition, traits, schemas: { reply, output } }: Plan): boolean {
-  const isOwn = block?.output !== undefined || (processes(traits) && definition.postOutput !== undefined);
-  return isOwn && output !== undefined && reply?.source !== output.source;
-}
-
 /** Whether a write may return `updated`, as far as its definition tells. */
 export function mayReturnUpdated(plan: Plan): boolean {
-  const { traits, entries, read, block } = plan;
-  if (traits.safe || plan.redirect !== undefined || hasOutputOfItsOwn(plan)) return false;
+  const { traits, entries, read, replies } = plan;
+  if (traits.safe || plan.redirect !== undefined || replies.differFromRead) return false;
   const canRender = (read?.types ?? entries.contentTypesProvided).value?.list.length !== 0;
   if (!canRender && (read !== undefined || hasNoValidator(plan))) return false;
-  const lists = (status: number): boolean => block?.success?.includes(status) ?? !deletes(traits);
+  const lists = (status: number): boolean => replies.statuses?.includes(status) ?? !deletes(traits);
   // With no entity, the resource is a collection or an action, and GET would not send what a POST has made.
   if (processes(traits)) return entries.resourceExists.given && (lists(200) || lists(201));
   return lists(200);
@@ -29,7 +23,7 @@ export function mayReturnUpdated(plan: Plan): boolean {
 /** What the graph itself can send in place of a status that `success` lists. */
 function replacements(plan: Plan, decisions: readonly DecisionDescription[]): (number | false)[] {
   const asks = (name: string): boolean => decisions.some((decision) => decision.name === name);
-  const lists = (status: number): boolean => plan.block?.success?.includes(status) === true;
+  const lists = (status: number): boolean => plan.replies.statuses?.includes(status) === true;
   const { constant, value } = plan.entries.postAction;
   const mayChooseAction = processes(plan.traits) && !constant;
   const action = processes(plan.traits) ? value : undefined;
@@ -50,7 +44,7 @@ export function statusesOf(
   endings: readonly EndingDescription[],
 ): number[] {
   const reached = [...new Set(endings.filter(({ common }) => !common).map(({ status }) => status))];
-  const success = plan.block?.success;
+  const success = plan.replies.statuses;
   if (success === undefined) return reached;
   const expected = [...success, ...replacements(plan, decisions)];
   const all = [

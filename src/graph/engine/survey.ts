@@ -106,6 +106,7 @@ export function surveyTable(): DecisionDescription[] {
 export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; endings: EndingDescription[] } {
   const decisions = new Map<DecisionName, DecisionDescription>();
   const endings = new Map<string, EndingDescription>();
+  const visited = new Set<Place>();
 
   function end(name: DecisionName, status: number): number {
     const { common, detail, question, yes, next, problem } = TABLE[name];
@@ -125,12 +126,17 @@ export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; end
   function visit(place: Place): string | number {
     if (place.run === undefined) return end(place.name, place.status);
     const { name, yes, no } = place;
-    if (decisions.has(name)) return name;
-    const edges: EdgeDescription[] = [];
-    decisions.set(name, described(name, edges));
+    if (visited.has(place)) return name;
+    visited.add(place);
+    // The decisions about parents come once for each.
+    const { edges } =
+      decisions.get(name) ?? (decisions.set(name, described(name, [])).get(name) as DecisionDescription);
+    const add = (outcome: EdgeDescription["outcome"], to: string | number): void => {
+      if (!edges.some((edge) => edge.outcome === outcome && edge.to === to)) edges.push({ outcome, to });
+    };
     for (const status of TABLE[name].raises ?? []) end(name, status);
-    if (yes === no) edges.push({ outcome: "next", to: visit(yes) });
-    else edges.push({ outcome: "yes", to: visit(yes) }, { outcome: "no", to: visit(no) });
+    add(yes === no ? "next" : "yes", visit(yes));
+    if (yes !== no) add("no", visit(no));
     return name;
   }
 
@@ -138,6 +144,10 @@ export function surveyGraph(plan: Plan): { decisions: DecisionDescription[]; end
   if (plan.limits.callbacks !== undefined) {
     const description = "The request took longer than limits.callbacks allows.";
     endings.set("late", { status: 503, decision: "limits.callbacks", common: false, description });
+  }
+  if (plan.database !== undefined) {
+    const description = "The database is down or busy. Retry-After says how long to wait.";
+    endings.set("database", { status: 503, decision: "transaction", common: false, description });
   }
   return {
     decisions: NAMES.flatMap((name) => decisions.get(name) ?? []),

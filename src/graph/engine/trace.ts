@@ -1,5 +1,4 @@
 import { isInstance } from "../../base/errors.ts";
-import { isRecord } from "../../base/kinds.ts";
 import { OBSERVER } from "../../base/observer.ts";
 import { isCrossOrigin } from "../../http/origins.ts";
 import { HttpProblem, reasonPhrase } from "../../http/problems.ts";
@@ -15,38 +14,38 @@ export interface Trace {
   /** The route that matched, such as `/notes/:id`. With none, there are no steps either. */
   route: string | undefined;
   status: number;
+  /** The cause of the status: an entry, a schema, a limit or a decision. */
+  reason?: string;
+  /** Whether the client had left before the response was ready. */
+  aborted?: true;
   /** Every decision, in order. The last one ended the request. */
   steps: TraceStep[];
   /** For a request with an Origin, to a resource with `cors`: whether that page may read the response. */
   cors?: "allowed" | "refused";
 }
 
-/** Whether a definition's value is a function of the user's, or a table that has one. */
-function holdsCallback(value: unknown): boolean {
-  return (
-    typeof value === "function" || (isRecord(value) && Object.values(value).some((one) => typeof one === "function"))
-  );
-}
-
 /** Has each test add a step to the walk's trace, and shows an observer those that call the user's code. */
-export const tracing: Instrument = (name, { definition, action }) => {
+export const tracing: Instrument = (name, { given }) => {
   const { test, next } = TABLE[name];
-  const overridden = test.uses.some((key) => definition[key] !== undefined) || name === "upgrade";
-  const callsUser =
-    test.uses.some((key) => holdsCallback(definition[key]) || (key.endsWith("Accepted") && action !== undefined)) ||
-    name === "upgrade";
+  const overridden = test.uses.some((key) => given.has(key));
+  const callsUser = test.uses.some((key) => given.get(key));
   return (walk) => {
     const step: TraceStep = { decision: name, outcome: "failed", overridden, ms: 0 };
     const began = performance.now();
     walk.steps?.push(step);
-    function answered(outcome: unknown): unknown {
+    function end(): void {
       step.ms = performance.now() - began;
+      const parent = walk.ancestry?.parent?.names[0];
+      if (parent !== undefined) step.parent = parent;
+    }
+    function answered(outcome: unknown): unknown {
+      end();
       step.outcome = next !== undefined || Boolean(outcome);
       step.overridden &&= test.isOwn?.(walk) ?? true;
       return outcome;
     }
     function threw(error: unknown): never {
-      step.ms = performance.now() - began;
+      end();
       step.outcome = isInstance(error, HttpProblem) ? "halted" : "failed";
       throw error;
     }
@@ -61,10 +60,11 @@ export const tracing: Instrument = (name, { definition, action }) => {
 };
 
 export function traceOf(walk: Walk): Trace {
-  const { method, ctx, mounted, status, steps = [] } = walk;
+  const { method, ctx, mounted, status, reason, steps = [] } = walk;
   // A walk that ran out of time goes on, and must not change its trace.
   const told = walk.overtime === undefined ? steps : structuredClone(steps);
-  const trace: Trace = { method, path: ctx.request.path, route: mounted.route, status, steps: told };
+  const trace: Trace = { method, path: ctx.request.path, route: mounted.route, status, reason, steps: told };
+  if (walk.inbound.gone) trace.aborted = true;
   if (walk.plan.cors === undefined || walk.requestHeaders.origin === undefined) return trace;
   const isAllowed = walk.responseHeaders["access-control-allow-origin"] !== undefined;
   return isAllowed || isCrossOrigin(ctx.request) ? { ...trace, cors: isAllowed ? "allowed" : "refused" } : trace;

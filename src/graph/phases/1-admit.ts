@@ -1,15 +1,26 @@
 // May this request be served at all? Nothing here reads the request body, so every refusal comes before an upload.
-import { describes } from "../../http/methods.ts";
+import { describes, servesRanges } from "../../http/methods.ts";
+import { schemasFit } from "../features/guards/lenses.ts";
+import { forbidden, isAuthorized } from "../features/guards/nodes.ts";
 import { hasUsableKey, IDEMPOTENCY_SPEC } from "../features/idempotency/nodes.ts";
+import { mayWatch } from "../features/live/nodes.ts";
+import { hasRoom } from "../features/overload/nodes.ts";
 import { bodyFitsLimits, isPartialPut, typeIsAccepted } from "../steps/acceptors.ts";
 import { describeOptions, isPreflight, methodIsAllowed, redirects } from "../steps/methods.ts";
 import { isFromOwnOrigin } from "../steps/origins.ts";
-import { parametersFit, uriIsTooLong } from "../steps/parameters.ts";
-import { ask, check, type Phase } from "../walk/decision.ts";
+import { uriIsTooLong } from "../steps/parameters.ts";
+import { ask, check, type Phase, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
+import { admitByParents } from "./1-parents.ts";
 
 function keepWait({ responseHeaders }: Walk, wait: boolean | string): void {
   if (typeof wait === "string") responseHeaders["retry-after"] = wait;
+}
+
+/** A watch's later walks are no requests of the client's, and so are not counted. */
+function askLimit(name: "throttled" | "rateLimited"): Test {
+  const test = ask(name, { keep: keepWait });
+  return { ...test, run: (walk) => !walk.isRepeat && test.run(walk) };
 }
 
 export const admit = {
@@ -17,14 +28,22 @@ export const admit = {
     question: "Can the service take requests?",
     spec: "RFC 9110 §15.6.4",
     grid: "b13",
-    test: ask("serviceAvailable"),
-    yes: "throttled",
+    test: hasRoom,
+    yes: { when: describes, to: "corsPreflight", else: "throttled" },
     no: 503,
+  },
+  // A page can read a refusal only if its preflight was not refused.
+  corsPreflight: {
+    question: "Is it a CORS preflight request?",
+    spec: "Fetch §3.3",
+    test: isPreflight,
+    yes: 204,
+    no: "throttled",
   },
   throttled: {
     question: "Has the client asked too often, whoever it is?",
     spec: "RFC 6585 §4",
-    test: ask("throttled", { keep: keepWait }),
+    test: askLimit("throttled"),
     yes: 429,
     no: "knownMethod",
   },
@@ -46,32 +65,34 @@ export const admit = {
     grid: "b11",
     test: uriIsTooLong,
     yes: 414,
-    no: { when: describes, to: "corsPreflight", else: "allowedMethods" },
-    common: ({ entries }) => !entries.uriTooLong.given,
-  },
-  corsPreflight: {
-    question: "Is it a CORS preflight request?",
-    spec: "Fetch §3.3",
-    test: isPreflight,
-    yes: 204,
     no: "allowedMethods",
+    common: ({ entries }) => !entries.uriTooLong.given,
   },
   allowedMethods: {
     question: "Does the resource allow the method?",
     spec: "RFC 9110 §15.5.6",
     grid: "b10",
     test: methodIsAllowed,
-    yes: "validParameters",
+    yes: { when: servesRanges, to: "watch", else: "validParameters" },
     no: 405,
     detail: "The resource does not allow this method. Allow lists those that it does.",
+  },
+  watch: {
+    question: "If the client asks to watch the resource, is there room for it?",
+    spec: "HTML §9.2",
+    test: mayWatch,
+    yes: "validParameters",
+    no: 503,
+    detail: "The server has as many watchers as limits.watchers allows.",
   },
   validParameters: {
     question: "Do the params, query and headers fit their schemas?",
     spec: "RFC 9110 §15.5.1",
-    test: parametersFit,
-    yes: "malformedRequest",
+    test: schemasFit,
+    yes: "hasParents",
     no: 400,
   },
+  ...admitByParents,
   malformedRequest: {
     question: "Is the request malformed?",
     spec: "RFC 9110 §15.5.1",
@@ -84,14 +105,7 @@ export const admit = {
     question: "Is the client authenticated?",
     spec: "RFC 9110 §15.5.2",
     grid: "b8",
-    test: ask("isAuthorized", {
-      isYes: (answer) => typeof answer !== "string",
-      keep({ ctx, responseHeaders }, answer) {
-        if (typeof answer !== "string") ctx.principal = answer;
-        // Any 401 gets Bearer, unless it has a challenge already.
-        else if (answer !== "Bearer") responseHeaders["www-authenticate"] = answer;
-      },
-    }),
+    test: isAuthorized,
     yes: "forbidden",
     no: 401,
   },
@@ -99,14 +113,14 @@ export const admit = {
     question: "Is the client forbidden to use this resource?",
     spec: "RFC 9110 §15.5.4",
     grid: "b7",
-    test: ask("forbidden"),
+    test: forbidden,
     yes: 403,
     no: "rateLimited",
   },
   rateLimited: {
     question: "Has the client asked too often?",
     spec: "RFC 6585 §4",
-    test: ask("rateLimited", { keep: keepWait }),
+    test: askLimit("rateLimited"),
     yes: 429,
     no: "redirectTo",
   },
@@ -126,6 +140,7 @@ export const admit = {
     ),
     yes: 308,
     no: 307,
+    reason: "redirectTo",
   },
   sameOrigin: {
     question: "If a browser sent the request, is the page's origin allowed?",
@@ -134,7 +149,7 @@ export const admit = {
     yes: "idempotencyKey",
     no: 403,
     detail: "A page on another origin may not send this request. To allow it, list its origin in cors.",
-    common: ({ definition, block }) => definition.sameOrigin !== true && block?.upgrade === undefined,
+    common: ({ sameOrigin, upgrade }) => sameOrigin !== true && upgrade === undefined,
   },
   idempotencyKey: {
     question: "Is the Idempotency-Key well formed, and there if it is required?",

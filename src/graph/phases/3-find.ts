@@ -1,15 +1,11 @@
 // Is there an entity, and if not, what became of it? A write first receives its body, takes its lock and enters its transaction.
 
 import { isSafe, mayCreate, processes, reads, takesBody } from "../../http/methods.ts";
-import {
-  claimKey,
-  IDEMPOTENCY_SPEC,
-  IN_FLIGHT,
-  isKeyInFlight,
-  isKeyReused,
-  replay,
-} from "../features/idempotency/nodes.ts";
+import { entityForbidden } from "../features/guards/nodes.ts";
+import * as keys from "../features/idempotency/nodes.ts";
+import { UNKNOWN } from "../features/idempotency/records.ts";
 import { takeLock } from "../features/lock/nodes.ts";
+import { pageFits } from "../features/paging/nodes.ts";
 import { inTransaction } from "../features/transaction/nodes.ts";
 import { receiveContent } from "../steps/body.ts";
 import { keepEntity, keepLocation, keepPast, mayCreateEntity } from "../steps/entity.ts";
@@ -22,17 +18,27 @@ export const find = {
     question: "Receive the request body, so that a slow client holds no lock.",
     spec: "RFC 9110 §10.1.1",
     test: receiveContent,
-    next: { when: isSafe, to: "resourceExists", else: "keyInFlight" },
+    next: { when: isSafe, to: "resourceExists", else: "runningKeyReused" },
     raises: [413],
     common: ({ traits }) => !takesBody(traits),
   },
+  runningKeyReused: {
+    question: "Is a write with another request body running under the Idempotency-Key?",
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.isRunningKeyReused,
+    yes: 422,
+    no: "keyInFlight",
+    ...keys.REUSED,
+    // `keyReused` says the same.
+    common: () => true,
+  },
   keyInFlight: {
     question: "Is a write under the same Idempotency-Key still running?",
-    spec: IDEMPOTENCY_SPEC,
-    test: isKeyInFlight,
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.isKeyInFlight,
     yes: 409,
     no: "lockKey",
-    ...IN_FLIGHT,
+    ...keys.IN_FLIGHT,
   },
   lockKey: {
     question: "Does the write get its lock, if it needs one?",
@@ -40,7 +46,7 @@ export const find = {
     test: takeLock,
     yes: "transaction",
     no: 503,
-    common: (plan) => hasNoValidator(plan) && plan.definition.lockKey === undefined && !plan.alwaysLocks,
+    common: (plan) => hasNoValidator(plan) && plan.lockKey === undefined && !plan.alwaysLocks,
   },
   transaction: {
     question: "Run the rest of the write in its transaction.",
@@ -50,24 +56,32 @@ export const find = {
   },
   claimKey: {
     question: "Is the Idempotency-Key free of every other write?",
-    spec: IDEMPOTENCY_SPEC,
-    test: claimKey,
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.claimKey,
     yes: "keyReused",
     no: 409,
-    ...IN_FLIGHT,
+    ...keys.IN_FLIGHT,
   },
   keyReused: {
     question: "Was the Idempotency-Key used with another request body?",
-    spec: IDEMPOTENCY_SPEC,
-    test: isKeyReused,
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.isKeyReused,
     yes: 422,
+    no: "outcomeUnknown",
+    ...keys.REUSED,
+  },
+  outcomeUnknown: {
+    question: "Did the first write under the Idempotency-Key end with no known outcome?",
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.isOutcomeUnknown,
+    yes: 409,
     no: "isReplay",
-    detail: "This Idempotency-Key was used with another request body. Make a new key for each new request.",
+    ...UNKNOWN,
   },
   isReplay: {
     question: "Is there a first response to send again?",
-    spec: IDEMPOTENCY_SPEC,
-    test: replay,
+    spec: keys.IDEMPOTENCY_SPEC,
+    test: keys.replay,
     // The first response's own status takes the place of this one.
     yes: 200,
     no: "resourceExists",
@@ -84,7 +98,7 @@ export const find = {
   entityForbidden: {
     question: "Is the client forbidden to use this entity?",
     spec: "RFC 9110 §15.5.4",
-    test: ask("entityForbidden"),
+    test: entityForbidden,
     yes: 403,
     no: {
       when: reads,
@@ -110,8 +124,16 @@ export const find = {
     spec: "RFC 9110 §15.5.22",
     test: needsUpgrade,
     yes: 426,
-    no: "generateETag",
+    no: "validPage",
     detail: "This resource serves only WebSocket connections.",
+  },
+  validPage: {
+    question: "Are the sort, the size and the cursor those of a page of this list?",
+    spec: "RFC 8288 §3",
+    test: pageFits,
+    yes: "generateETag",
+    no: 400,
+    reason: "paging",
   },
   allowMissingPut: {
     question: "May PUT create the resource?",

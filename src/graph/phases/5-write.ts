@@ -6,7 +6,7 @@ import { decodeContent, inputFits } from "../steps/body.ts";
 import { choosePostAction, encodeReply, hasProcess, runAcceptor, runDelete, runProcess } from "../steps/perform.ts";
 import { alwaysRedirects, isCreated, isRedirect, prefersNoBody } from "../steps/replies.ts";
 import { findNewValidators } from "../steps/validators.ts";
-import { ask, check, type Phase } from "../walk/decision.ts";
+import { ask, check, PERFORMER, type Phase } from "../walk/decision.ts";
 
 export const write = {
   decodeContent: {
@@ -21,8 +21,9 @@ export const write = {
     spec: "RFC 9110 §15.5.21",
     test: inputFits,
     // The ETag of a read may be made from its response, which needs its input.
-    yes: { when: reads, to: "generateETag", else: "isConflict" },
+    yes: { when: reads, to: "validPage", else: "isConflict" },
     no: 422,
+    reason: "input",
   },
   isConflict: {
     question: "Does the write conflict with the current state?",
@@ -58,6 +59,7 @@ export const write = {
     spec: "RFC 9110 §9.3.3",
     test: runProcess,
     next: "encodeReply",
+    reason: PERFORMER,
   },
   contentTypesAccepted: {
     question: "Does the handler accept the request body?",
@@ -65,6 +67,7 @@ export const write = {
     test: runAcceptor("contentTypesAccepted"),
     yes: "encodeReply",
     no: 422,
+    reason: PERFORMER,
   },
   patchTypesAccepted: {
     question: "Does the handler apply the patch?",
@@ -72,6 +75,7 @@ export const write = {
     test: runAcceptor("patchTypesAccepted"),
     yes: "encodeReply",
     no: 422,
+    reason: PERFORMER,
   },
   deleteResource: {
     question: "Does the deletion succeed?",
@@ -80,6 +84,7 @@ export const write = {
     test: runDelete,
     yes: "encodeReply",
     no: 500,
+    reason: PERFORMER,
     detail: "The resource could not be deleted.",
     common: () => true,
   },
@@ -88,6 +93,7 @@ export const write = {
     spec: "RFC 9110 §6.4.2",
     test: encodeReply,
     next: { when: deletes, to: "deleteCompleted", else: "isRedirect" },
+    reason: PERFORMER,
   },
   deleteCompleted: {
     question: "Is the deletion finished?",
@@ -130,6 +136,7 @@ export const write = {
     spec: "RFC 9110 §8.8",
     test: findNewValidators,
     next: "prefersMinimal",
+    reason: "generateETag",
   },
   prefersMinimal: {
     question: "Would the client rather have no body?",

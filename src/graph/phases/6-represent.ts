@@ -7,7 +7,7 @@ import { isNotModified } from "../steps/conditions.ts";
 import { cutRanges, isRangeRequest, providesOnlyText } from "../steps/ranges.ts";
 import { render } from "../steps/render.ts";
 import { hasNoValidator } from "../steps/validators.ts";
-import { ask, check, type Phase } from "../walk/decision.ts";
+import { ask, check, PERFORMER, type Phase } from "../walk/decision.ts";
 
 export const represent = {
   expires: {
@@ -35,6 +35,7 @@ export const represent = {
     spec: "RFC 9110 §15.4.1",
     test: render,
     next: 300,
+    reason: PERFORMER,
   },
   notModified: {
     question: "Is the client's copy still current?",
@@ -51,6 +52,7 @@ export const represent = {
     test: render,
     yes: { when: servesRanges, to: "isPartial", else: { when: reads, to: 200, else: "isCreated" } },
     no: { when: reads, to: "acceptsNoBody", else: "isCreated" },
+    reason: PERFORMER,
   },
   acceptsNoBody: {
     question: "Will the client do without a media type?",
@@ -58,6 +60,7 @@ export const represent = {
     test: check(({ requestHeaders }) => acceptsAnything(requestHeaders.accept ?? "")),
     yes: 204,
     no: 406,
+    reason: "contentTypesProvided",
     detail: "The resource provides no media type.",
   },
   isPartial: {

@@ -1,20 +1,24 @@
 import { isInstance } from "../../base/errors.ts";
 import { after, attempt, type Eventual } from "../../base/eventual.ts";
 import { OBSERVER } from "../../base/observer.ts";
+import { problemEvent } from "../../content/response/items.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import { discard, isStreamed, primed, sizeOf } from "../../content/response/sources.ts";
 import { applyDefaultCaching, cacheByDefault, DEFAULT_CACHING, VARIES_BY } from "../../http/caching.ts";
 import { droppedCookies } from "../../http/cookies.ts";
 import { formatSeconds } from "../../http/dates.ts";
 import { HeaderChanges } from "../../http/header-changes.ts";
-import { addVary, type HeaderRecord } from "../../http/headers.ts";
+import { addLink, addVary, type HeaderRecord } from "../../http/headers.ts";
 import { reads } from "../../http/methods.ts";
-import { problemOf } from "../../http/problems.ts";
+import { HttpProblem, problemOf } from "../../http/problems.ts";
 import { Halt } from "../../resource/context/halt.ts";
+import { TypedProblem } from "../../resource/context/problem-type.ts";
 import { ResponseView } from "../../resource/context/response.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
+import { interpreted } from "./exceptions.ts";
 import { dropBodyHeaders, endingOf, noteFailure, sendPlainProblem, sendProblem, statusOf } from "./failure.ts";
 import { dropPayload, keepPayload, replyPayload } from "./payloads.ts";
+import { reasonOf } from "./reason.ts";
 
 function hasNoContent(status: number): boolean {
   return status === 204 || status === 304 || status === 205 || status === 101;
@@ -28,7 +32,7 @@ export function finalPayload(walk: Walk, ending: Ending): Eventual<Payload | und
   walk.settled = ending;
   if (body === undefined || walk.payload !== undefined) return walk.payload;
   if (hasNoContent(status)) return void discard(body);
-  const schema = status < 400 && walk.plan.block !== undefined ? walk.plan.schemas.reply : undefined;
+  const schema = status < 400 && walk.plan.replies.checksAll ? walk.plan.schemas.reply : undefined;
   return after(replyPayload(walk, body, schema), () => walk.payload);
 }
 
@@ -49,11 +53,27 @@ function settle(walk: Walk, ending: Ending): Eventual<unknown> {
   return payload instanceof Promise ? payload : undefined;
 }
 
+/** The event that tells of a problem in an event stream whose head has gone out. For any other exception, there is none. */
+async function eventOf(walk: Walk, error: unknown): Promise<string | undefined> {
+  const { status, detail, thrown } = await interpreted(walk, endingOf(error));
+  const problem = thrown?.error;
+  if (!isInstance(problem, HttpProblem) || status < 400 || status === 499) return undefined;
+  if (problem.cause !== undefined) walk.report(problem.cause);
+  walk.told = { error };
+  return problemEvent(isInstance(problem, TypedProblem) ? await problem.toProblem() : problemOf(status, detail));
+}
+
 /** Starts a body that is read as it is sent, so that one that fails at once can still be an error status. */
 function start(walk: Walk): Eventual<void> {
   const { payload } = walk;
   if (payload === undefined || !isStreamed(payload.body) || walk.method === "HEAD") return undefined;
+  const { load } = walk.mounted.shared;
+  if (payload.body !== walk.watcher) {
+    load.streams++;
+    walk.cleanup.add(() => load.streams--);
+  }
   return primed(payload.body).then((body) => {
+    if (payload.events !== undefined) payload.events.explain = (error) => eventOf(walk, error);
     keepPayload(walk, { ...payload, body });
   });
 }
@@ -87,7 +107,14 @@ export function describeResponse(
 }
 
 function describe(walk: Walk): void {
-  describeResponse(walk, walk.responseHeaders, walk.status, walk.payload);
+  const { responseHeaders, plan, status } = walk;
+  describeResponse(walk, responseHeaders, status, walk.payload);
+  if (plan.deprecation === undefined) return;
+  const { deprecation, sunset, link } = plan.deprecation;
+  responseHeaders.deprecation ??= deprecation;
+  if (sunset !== undefined) responseHeaders.sunset ??= sunset;
+  // A cache would put this Link in place of the one that it has, which leads to the next page.
+  if (link !== undefined && (status !== 304 || plan.paging === undefined)) addLink(responseHeaders, link);
 }
 
 /** The framing is ours alone, whatever callbacks have set. */
@@ -114,12 +141,12 @@ export function seal(walk: Walk): void {
 }
 
 /** The callback runs at most once, even if the walk is concluded again. */
-function finishRequest(walk: Walk, recover: (error: unknown) => Eventual<void>): Eventual<unknown> {
+function finishRequest(walk: Walk, recover: (error: unknown, reason: string) => Eventual<void>): Eventual<unknown> {
   const { cors, entries } = walk.plan;
-  const methods = walk.isPreflight ? walk.allowed?.join(", ") : undefined;
+  if (walk.isRepeat) return undefined;
   const granted = attempt(
-    () => cors?.grant(walk.responseHeaders, walk.requestHeaders.origin, walk.ctx, methods),
-    recover,
+    () => cors?.grant(walk.responseHeaders, walk.requestHeaders.origin, walk.ctx, walk.preflight),
+    (error) => recover(error, "cors"),
   );
   return after(granted, () => {
     if (walk.isFinished) return undefined;
@@ -147,10 +174,18 @@ export function concludeTaken(walk: Walk, status: number): void {
 }
 
 /** Replaces the response with an error's. If that fails too, the plainest 500 is sent. */
-export function fail(walk: Walk, error: unknown): Eventual<void> {
+export function fail(walk: Walk, error: unknown, reason: string): Eventual<void> {
+  walk.blame(undefined);
+  const settleFor = (ending: Ending): Eventual<unknown> => {
+    walk.reason = reasonOf(walk, ending);
+    return settle(walk, ending);
+  };
   const lastResort = (next: unknown): void =>
     concludePlainly(walk, { ...endingOf(next), status: 500, detail: undefined });
-  const replaced = attempt(() => after(settle(walk, endingOf(error)), () => start(walk)), lastResort);
+  const replaced = attempt(
+    () => after(after(interpreted(walk, endingOf(error, undefined, reason)), settleFor), () => start(walk)),
+    lastResort,
+  );
   return after(replaced, () => {
     describe(walk);
     frame(walk);
@@ -160,10 +195,10 @@ export function fail(walk: Walk, error: unknown): Eventual<void> {
 function complete(walk: Walk, settling: Eventual<unknown>): Eventual<void> {
   // What was said of a response that will not be sent is taken back.
   let said: HeaderChanges | undefined;
-  function recover(error: unknown): Eventual<void> {
+  function recover(error: unknown, reason = walk.reason): Eventual<void> {
     said?.undo(walk.responseHeaders);
     said = undefined;
-    return fail(walk, error);
+    return fail(walk, error, reason);
   }
   function describeAndFrame(): void {
     const changes = HeaderChanges.since(walk.responseHeaders);
@@ -172,7 +207,12 @@ function complete(walk: Walk, settling: Eventual<unknown>): Eventual<void> {
     said = changes();
   }
   const described = attempt(() => after(settling, () => after(start(walk), describeAndFrame)), recover);
-  const finished = after(described, () => attempt(() => finishRequest(walk, recover), recover));
+  const finished = after(described, () =>
+    attempt(
+      () => finishRequest(walk, recover),
+      (error) => recover(error, "finishRequest"),
+    ),
+  );
   return after(finished, () => seal(walk));
 }
 
@@ -180,6 +220,7 @@ function complete(walk: Walk, settling: Eventual<unknown>): Eventual<void> {
 export function conclude(walk: Walk, ending: Ending): Eventual<void> {
   let settling: Eventual<unknown>;
   walk.decision = ending.decision;
+  walk.reason = reasonOf(walk, ending);
   try {
     settling = settle(walk, ending);
   } catch (error) {
@@ -187,7 +228,8 @@ export function conclude(walk: Walk, ending: Ending): Eventual<void> {
   }
   const { payload, plan } = walk;
   const isStream = payload !== undefined && isStreamed(payload.body);
-  if (settling !== undefined || isStream || plan.cors !== undefined || plan.entries.finishRequest.given) {
+  const hasLastWord = plan.cors !== undefined || plan.entries.finishRequest.given;
+  if (settling !== undefined || isStream || (hasLastWord && !walk.isRepeat)) {
     return complete(walk, settling);
   }
   describe(walk);

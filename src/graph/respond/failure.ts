@@ -21,11 +21,11 @@ export function dropBodyHeaders(responseHeaders: HeaderRecord): void {
   for (const name in responseHeaders) if (OF_THE_BODY.includes(name)) delete responseHeaders[name];
 }
 
-export function endingOf(error: unknown, decision?: string): Ending {
+export function endingOf(error: unknown, decision?: string, reason?: string): Ending {
   const thrown = { error };
   return isInstance(error, HttpProblem)
-    ? { status: error.status, detail: error.detail, thrown, decision }
-    : { status: 500, detail: undefined, thrown, decision };
+    ? { status: error.status, detail: error.detail, thrown, decision, reason }
+    : { status: 500, detail: undefined, thrown, decision, reason };
 }
 
 /** A status that a callback has set takes the place of a plain success. */
@@ -62,13 +62,14 @@ export function sendPlainProblem(walk: Walk, problem: Problem): void {
 }
 
 function renderProblem(walk: Walk, problem: Problem): Eventual<void> {
-  const { renderProblem: render, problemOutput } = walk.plan.definition;
-  if (render === undefined) return sendPlainProblem(walk, problem);
+  const { renderProblem: render, problemType } = walk.plan;
+  walk.problem = problem;
+  if (render === undefined || walk.isRepeat) return sendPlainProblem(walk, problem);
   const custom = (body: unknown): Eventual<void> => {
     if (body === undefined) return sendPlainProblem(walk, problem);
     return after(ownPayload(walk, body, undefined, undefined), (payload) => {
       const isProblem = body === problem || (body as Problem | null)?.status === problem.status;
-      const declared = isData(body) && body !== problem ? problemOutput?.type : undefined;
+      const declared = isData(body) && body !== problem ? problemType : undefined;
       const type = declared ?? (isProblem ? "application/problem+json" : undefined);
       const isRetyped = type !== undefined && walk.responseHeaders["content-type"] === undefined;
       keepPayload(walk, isRetyped ? { ...payload, type } : payload);

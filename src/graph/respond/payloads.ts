@@ -14,10 +14,15 @@ import {
 } from "../../content/response/payload.ts";
 import { type Body, exactly, isStreamed, sizeOf } from "../../content/response/sources.ts";
 import type { Schema } from "../../content/schema/schema.ts";
+import { tagOfBody } from "../../http/etags.ts";
+import { addLink } from "../../http/headers.ts";
 import { isCompressible, type MediaType, parseMediaType, strictMediaType } from "../../http/media-types.ts";
 import { acceptsIdentity } from "../../http/negotiation.ts";
 import type { Renderer } from "../../resource/compile/offers.ts";
+import type { Paging } from "../../resource/compile/plan.ts";
 import { Reply } from "../../resource/context/replies.ts";
+import { askFirstPage } from "../features/paging/nodes.ts";
+import { blameCursor, cutPage } from "../features/paging/rows.ts";
 import { proceed } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 
@@ -40,6 +45,11 @@ function measure(walk: Walk, payload: Payload): Payload {
   return { ...payload, body: exactly(body, Number(declared)) };
 }
 
+function warnIfUnstripped(walk: Walk, schema: Schema | undefined): void {
+  if (schema?.canStrip !== false) return;
+  walk.warn("Its output schema has no JSON Schema, so keys that it does not declare are sent unless it removes them.");
+}
+
 /** A Content-Type that a callback has set takes the place of the given one. */
 export function ownPayload(
   walk: Walk,
@@ -49,11 +59,7 @@ export function ownPayload(
   handled?: Handled,
   isUtf8 = false,
 ): Eventual<Payload> {
-  if (schema?.canStrip === false) {
-    walk.warn(
-      "Its output schema has no JSON Schema, so keys that it does not declare are sent unless it removes them.",
-    );
-  }
+  warnIfUnstripped(walk, schema);
   const declared = walk.responseHeaders["content-type"];
   const type = declared === undefined ? given : strictMediaType(String(declared));
   const charset = isUtf8 ? undefined : walk.charset;
@@ -69,8 +75,32 @@ export function ownPayload(
   return proceed(walk, toPayload(value, format), measure);
 }
 
+/** `output` describes one item. The hash of `etagFromBody` covers the link, which can change while the items do not. */
+function encodePage(walk: Walk, paging: Paging, rows: unknown): Eventual<Payload> {
+  const { plan, responseHeaders } = walk;
+  const { output } = plan.schemas;
+  const { items, link } = cutPage(walk, paging, rows);
+  warnIfUnstripped(walk, output);
+  const checked = items.map((item) =>
+    attempt(
+      () => (output ? output.checkOutput(item) : item),
+      (error) => Promise.reject(error),
+    ),
+  );
+  const encoded = after(checked.some((item) => item instanceof Promise) ? Promise.all(checked) : checked, (list) =>
+    ownPayload(walk, list, (walk.renderer as Renderer).type, undefined, (plan.read ?? plan).handled),
+  );
+  if (link === undefined) return encoded;
+  addLink(responseHeaders, link);
+  return after(encoded, (payload) => ({
+    ...payload,
+    tag: async () => tagOfBody(link + tagOfBody(payload.body as string)),
+  }));
+}
+
 function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
   const { plan } = walk;
+  const { paging } = plan.read ?? plan;
   const value = rendered === undefined ? walk.ctx.response.body : rendered;
   if (value === undefined || value instanceof Reply) {
     const who = (plan.read ?? plan).handled ? "handle" : `contentTypesProvided: The function for ${walk.ctx.mediaType}`;
@@ -78,12 +108,24 @@ function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {
     throw new TypeError(`${who} must return the body itself, and returned ${given}.`);
   }
   if (typeof value === "object" && value?.constructor !== Object && isError(value)) throw value;
+  walk.blame(undefined);
+  if (paging !== undefined) return encodePage(walk, paging, value);
   return ownPayload(walk, value, (walk.renderer as Renderer).type, plan.schemas.output, (plan.read ?? plan).handled);
 }
 
 /** The chosen variant, before any coding. */
 export function renderedPayload(walk: Walk): Eventual<Payload> {
-  const rendered = (walk.renderer as Renderer).render(walk.ctx);
+  const { handled, paging } = walk.plan.read ?? walk.plan;
+  const { render } = walk.renderer as Renderer;
+  walk.blame(handled === undefined ? "contentTypesProvided" : "handle");
+  if (paging !== undefined && walk.paged === undefined) askFirstPage(walk, paging);
+  const rendered =
+    paging === undefined
+      ? render(walk.ctx)
+      : attempt(
+          () => render(walk.ctx),
+          (error) => blameCursor(walk, error),
+        );
   return proceed(walk, isThenable(rendered) ? Promise.resolve(rendered) : rendered, encodeRendered);
 }
 

@@ -12,6 +12,7 @@ import { reads, takesBody } from "../../http/methods.ts";
 import { quote } from "../../http/problems.ts";
 import type { Acceptors } from "../../resource/compile/offers.ts";
 import type { Plan } from "../../resource/compile/plan.ts";
+import { whileReceiving } from "../features/overload/nodes.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 
@@ -67,7 +68,8 @@ function chooseAcceptor(walk: Walk, table: Acceptors): Eventual<boolean> {
   if (table.list.length === 0) return true;
   if (walk.plan.traits.body === "required" || namesAcceptedType(walk, table)) return matchType(walk, table);
   const { length, waiting } = walk.inbound;
-  if (length === undefined && !waiting) return proceed(walk, walk.requestBody.isEmpty(), matchUnlessEmpty);
+  if (length === undefined && !waiting)
+    return proceed(walk, whileReceiving(walk, walk.requestBody.isEmpty()), matchUnlessEmpty);
   return matchUnlessEmpty(walk, length === 0);
 }
 
@@ -112,7 +114,9 @@ function consultLimits(walk: Walk, valid: boolean): boolean {
   const [limit, most] = walk.decodes
     ? sizeLimitOf(walk.requestBody.type ?? OCTET_STREAM, plan.schemas.input, plan)
     : (["upload", multipartCeiling(plan.limits)] as const);
-  return length <= most + walk.requestBody.leeway || walk.refuse(overSize(plan.limits, limit));
+  if (length <= most + walk.requestBody.leeway) return true;
+  walk.blame(`limits.${limit}`);
+  return walk.refuse(overSize(plan.limits, limit));
 }
 
 export const bodyFitsLimits: Test = {

@@ -11,6 +11,7 @@ import { HeaderChanges } from "../../http/header-changes.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import type { AsRead } from "../../resource/compile/plan.ts";
 import { headerRecord } from "../../resource/context/live-context.ts";
+import { mayRead } from "../features/guards/nodes.ts";
 import { renderedPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -31,13 +32,13 @@ function parseAs(walk: Walk, place: "query" | "headers", schema: Schema | undefi
   });
 }
 
-function passesGuards(walk: Walk, { admits }: AsRead): Eventual<boolean> {
-  return (
-    admits?.(walk.ctx).catch((error) => {
-      if (isInstance(error, HttpProblem) && error.status < 500) return false;
-      throw error;
-    }) ?? true
-  );
+function passesGuards(walk: Walk, { guards }: AsRead): Eventual<boolean> {
+  if (guards === undefined) return true;
+  return mayRead(walk, guards).catch((error) => {
+    if (!isInstance(error, HttpProblem) || error.status >= 500) throw error;
+    walk.blame(undefined);
+    return false;
+  });
 }
 
 /** Gives whether GET would get as far as rendering. */
@@ -82,7 +83,7 @@ export const mayReadEntity: Test = {
         "updated() was used with no resourceExists, so GET cannot see the new value if it reads its own data. Return the entity from resourceExists, and have GET send ctx.entity.",
       );
     }
-    if (plan.block !== undefined && read?.types.given === false && plan.block.provides === undefined)
+    if (plan.replies.lacksRead)
       walk.warn("updated() sends what GET would, and there is no GET. To send data, return it, or return ok(data).");
     keepEntity(walk, walk.reply?.value);
     if (read === undefined) return true;

@@ -1,10 +1,12 @@
 // The request body: received before the lock is taken, and decoded and checked after the preconditions.
+
 import { after, isThenable } from "../../base/eventual.ts";
 import type { Result } from "../../content/libraries/library.ts";
 import { decode, type Received, receive } from "../../content/request/decode.ts";
 import { firstReading } from "../../content/schema/coerce.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import { holdsOthersUp } from "../features/lock/nodes.ts";
+import { whileReceiving } from "../features/overload/nodes.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { mayDecode } from "./acceptors.ts";
@@ -18,7 +20,7 @@ function keepReceived(walk: Walk, received: Received | HttpProblem): true {
 
 /** Content that is malformed is refused when it is decoded, since 412 comes before 400. */
 function awaitContent(walk: Walk, receiving: Promise<Received | undefined>): Promise<true> {
-  return receiving.then(
+  return whileReceiving(walk, receiving).then(
     (received) => received === undefined || keepReceived(walk, received),
     (error) => {
       if (!(error instanceof HttpProblem) || error.status !== 400 || walk.inbound.gone) throw error;
@@ -36,12 +38,11 @@ export const receiveContent: Test = {
     }
     // A callback that streams the content gets it as it arrives, unless others would be waiting meanwhile.
     const isUnread = walk.acceptor === undefined && walk.inbound.length !== 0;
-    return isUnread && (holdsOthersUp(walk) || walk.keyUse !== undefined)
+    return isUnread && (holdsOthersUp(walk) || (walk.keyUse ?? walk.plan.idempotency?.submission) !== undefined)
       ? awaitContent(walk, walk.requestBody.hold())
       : true;
   },
   acts: () => true,
-  waits: true,
 };
 
 function keepInput(walk: Walk, input: unknown): true {

@@ -15,5 +15,6 @@ export function noteFaults(walk: Walk, { issues = [], isPartial }: Result, place
   const cut =
     isPartial || issues.length > listed.length ? ` (of ${count} errors, the list has the first ${listed.length})` : "";
   walk.faults = faults;
+  walk.blame(place === "body" ? "input" : (first?.in ?? place));
   return walk.refuse(`The request does not fit its schema${cut}${faults.length === 1 ? example : ". See errors."}`);
 }

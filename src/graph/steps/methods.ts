@@ -1,8 +1,11 @@
 import { after, type Eventual } from "../../base/eventual.ts";
+import { declaredBy } from "../../content/schema/declared.ts";
 import { METHODS } from "../../http/methods.ts";
+import type { Plan } from "../../resource/compile/plan.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
 import { sayAccepted } from "./acceptors.ts";
+import { asksPreflight } from "./preflight.ts";
 
 function allows(walk: Walk, methods: readonly string[]): boolean {
   walk.allowed = methods;
@@ -19,14 +22,23 @@ export const methodIsAllowed: Test = {
   known: ({ entries, method, redirect }) => redirect !== undefined || entries.allowedMethods.value?.includes(method),
 };
 
+/** The request headers that any schema on a method's way declares. */
+function declaredHeaders(plan: Plan): string[] {
+  const levels = [plan, ...plan.parents];
+  const guards = [...plan.groupGuards, ...levels.flatMap((level) => level.guards)];
+  const checks = guards.flatMap((guard) => [guard.isAuthorized, ...guard.forbidden, ...guard.entityForbidden]);
+  const readings = [...levels, ...checks.flatMap((check) => check?.lens ?? [])].flatMap((each) => each.readings);
+  return [...new Set(readings.flatMap(({ place, schema }) => (place === "headers" ? declaredBy(schema) : [])))];
+}
+
 export const isPreflight: Test = {
   uses: ["cors"],
   run(walk) {
-    const { origin, "access-control-request-method": wanted } = walk.requestHeaders;
-    if (walk.plan.cors === undefined || origin === undefined || wanted === undefined) return false;
+    if (!asksPreflight(walk)) return false;
     return after(askMethods(walk), () => {
-      if (walk.plan.redirect !== undefined) walk.allowed = METHODS;
-      walk.isPreflight = true;
+      const wanted = walk.mounted.plans.of(walk.requestHeaders["access-control-request-method"] as string);
+      const methods = walk.plan.redirect === undefined ? (walk.allowed as readonly string[]) : METHODS;
+      walk.preflight = { methods, headers: declaredHeaders(wanted) };
       return true;
     });
   },
@@ -37,7 +49,7 @@ export const isPreflight: Test = {
 function offerTypes(walk: Walk, method: string): Eventual<void> {
   if (!walk.allowed?.includes(method)) return undefined;
   const plan = walk.mounted.plans.of(method);
-  const table = plan.block?.patchTypesAccepted === undefined ? plan.accepted.ask(walk.ctx) : plan.accepted.value;
+  const table = plan.showsAccepted ? plan.accepted.ask(walk.ctx) : plan.accepted.value;
   return after(table, (types) => {
     if (types?.list.length) sayAccepted(walk.responseHeaders, plan, types);
   });

@@ -46,18 +46,18 @@ function isUninvitedForm(walk: Walk): Eventual<boolean> {
 }
 
 function isRefused(walk: Walk): Eventual<boolean> {
-  const { traits, definition } = walk.plan;
+  const { traits, sameOrigin } = walk.plan;
   // CORS does not keep a page from reading a WebSocket.
-  if (walk.inbound.handshake !== undefined) return definition.sameOrigin !== false && isUninvited(walk);
-  if (traits.safe || definition.sameOrigin === false) return false;
-  return definition.sameOrigin ? isUninvited(walk) : isUninvitedForm(walk);
+  if (walk.inbound.handshake !== undefined) return sameOrigin !== false && isUninvited(walk);
+  if (traits.safe || sameOrigin === false) return false;
+  return sameOrigin ? isUninvited(walk) : isUninvitedForm(walk);
 }
 
 export const isFromOwnOrigin: Test = {
   uses: ["sameOrigin"],
   run: (walk) => proceed(walk, isRefused(walk), (_, isNo) => !isNo),
-  known({ traits, definition: { sameOrigin }, block, action, accepted: { value: table } }) {
-    if (sameOrigin === false || (traits.safe && block?.upgrade === undefined)) return true;
+  known({ traits, sameOrigin, upgrade, action, accepted: { value: table } }) {
+    if (sameOrigin === false || (traits.safe && upgrade === undefined)) return true;
     if (sameOrigin || traits.safe) return undefined;
     return (
       !processes(traits) ||
@@ -65,5 +65,5 @@ export const isFromOwnOrigin: Test = {
       undefined
     );
   },
-  isOwn: ({ plan }) => plan.definition.sameOrigin === true,
+  isOwn: ({ plan }) => plan.sameOrigin === true,
 };

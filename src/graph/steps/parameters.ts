@@ -4,8 +4,12 @@ import { nestFields } from "../../content/formats/fields.ts";
 import { dialectOf } from "../../content/formats/json.ts";
 import { parseQuery } from "../../content/formats/urlencoded.ts";
 import { Coerced } from "../../content/schema/coerce.ts";
+import type { Result } from "../../content/schema/flood.ts";
 import { keysOf } from "../../content/schema/issues.ts";
 import type { Shape } from "../../content/schema/shape.ts";
+import type { Limits } from "../../http/limits.ts";
+import { PLACES, type Plan, type Reading } from "../../resource/compile/plan.ts";
+import type { RawParams } from "../../resource/context/context.ts";
 import { headerRecord } from "../../resource/context/live-context.ts";
 import type { Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -18,6 +22,7 @@ export const uriIsTooLong: Test = {
     if (uriTooLong.given) return uriTooLong.ask(walk.ctx);
     const { uri } = walk.plan.limits;
     if (walk.inbound.url.length <= uri) return false;
+    walk.blame("limits.uri");
     walk.refuse(`The URI is longer than the ${uri} bytes that limits.uri allows.`);
     return true;
   },
@@ -45,25 +50,47 @@ export function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
   return record;
 }
 
-const PLACES = ["params", "query", "headers"] as const;
+function shown(record: Readonly<Record<string, unknown>>, { isShown }: Reading): unknown {
+  return isShown === undefined ? record : Object.fromEntries(Object.entries(record).filter(([key]) => isShown(key)));
+}
 
-function textOf(walk: Walk, place: (typeof PLACES)[number], shape: Shape): unknown {
-  if (place === "params") return walk.ctx.params;
-  if (place === "headers") return headersFor(walk, shape);
-  return nestFields(parseQuery(walk.ctx.request.queryString), shape, walk.plan.limits);
+function validate(text: Readonly<Record<string, unknown>>, reading: Reading, limits: Limits): Eventual<Result> {
+  const { place, schema } = reading;
+  return schema.validate(new Coerced(shown(text, reading), schema.input, dialectOf(place, limits)));
+}
+
+/** What a schema makes of its part of the request. */
+export function read(walk: Walk, reading: Reading): Eventual<Result> {
+  const { place, schema, isBlank } = reading;
+  const { limits } = walk.plan;
+  if (place === "params") return validate(walk.match.params, reading, limits);
+  if (place === "headers") return validate(headersFor(walk, schema.input), reading, limits);
+  const fields = parseQuery(isBlank ? "" : walk.ctx.request.queryString);
+  return validate(nestFields(fields, schema.input, limits) as Record<string, unknown>, reading, limits);
+}
+
+/** A route's params as its schemas and those of its parents parse them, with no request. Those that fail stay as they are. */
+export async function parseParams(plan: Plan, params: RawParams): Promise<object> {
+  const parsed = { ...params };
+  for (const reading of [...plan.parents, plan].flatMap(({ readings }) => readings)) {
+    const result = reading.place === "params" ? await validate(params, reading, plan.limits) : undefined;
+    if (result !== undefined && !result.issues) Object.assign(parsed, result.value);
+  }
+  return parsed;
+}
+
+export function refuseReading(walk: Walk, { place }: Reading, result: Result): false {
+  return noteFaults(walk, place === "params" ? { issues: withMisnamed(walk, result.issues ?? []) } : result, place);
 }
 
 /** All three are checked, so that the client learns of every fault at once. */
 function checkFrom(walk: Walk, index: number): Eventual<boolean> {
-  const place = PLACES[index];
-  if (place === undefined) return walk.faults === undefined;
-  const schema = walk.plan.schemas[place];
-  if (schema === undefined) return checkFrom(walk, index + 1);
-  const text = new Coerced(textOf(walk, place, schema.input), schema.input, dialectOf(place, walk.plan.limits));
-  return after(schema.validate(text), (result) => {
-    if (result.issues)
-      noteFaults(walk, place === "params" ? { issues: withMisnamed(walk, result.issues) } : result, place);
-    else walk.ctx[place] = result.value;
+  const reading = walk.plan.readings[index];
+  walk.blame(walk.faults?.[0]?.in ?? reading?.place);
+  if (reading === undefined) return walk.faults === undefined;
+  return after(read(walk, reading), (result) => {
+    if (result.issues) refuseReading(walk, reading, result);
+    else walk.ctx[reading.place] = result.value;
     return checkFrom(walk, index + 1);
   });
 }
@@ -71,5 +98,5 @@ function checkFrom(walk: Walk, index: number): Eventual<boolean> {
 export const parametersFit: Test = {
   uses: PLACES,
   run: (walk) => checkFrom(walk, 0),
-  known: ({ schemas }) => (PLACES.some((place) => schemas[place] !== undefined) ? undefined : true),
+  known: ({ readings }) => (readings.length > 0 ? undefined : true),
 };

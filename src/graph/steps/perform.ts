@@ -4,11 +4,11 @@ import { isData, refuseResponse } from "../../content/response/payload.ts";
 import { discard } from "../../content/response/sources.ts";
 import type { Schema } from "../../content/schema/schema.ts";
 import { deletes, processes } from "../../http/methods.ts";
-import { isNone } from "../../resource/compile/answers.ts";
-import { unperformed } from "../../resource/compile/checks.ts";
+import { isNone, unperformed } from "../../resource/compile/answers.ts";
 import { unlessProblem } from "../../resource/compile/entries.ts";
 import { type PostPlan, resolveCreatePath } from "../../resource/context/post-actions.ts";
 import { ok, Reply, readLocation } from "../../resource/context/replies.ts";
+import { beginWrite, notePerformed } from "../features/outcome/outcome.ts";
 import { replyPayload } from "../respond/payloads.ts";
 import { proceed, type Test } from "../walk/decision.ts";
 import type { Walk } from "../walk/walk.ts";
@@ -17,9 +17,8 @@ import { keepCacheControl } from "./caching.ts";
 
 /** Plain data from `handle` is a body only where a schema will strip it, so that a stray row is never sent. */
 function asReply(walk: Walk, result: unknown): unknown {
-  const { block, schemas } = walk.plan;
-  if (block?.handle === undefined || isNone(result) || result === true || result instanceof Reply) return result;
-  if (isError(result)) throw result;
+  const { replies, schemas } = walk.plan;
+  if (!replies.takesData || isNone(result) || result === true || result instanceof Reply) return result;
   if (schemas.reply !== undefined) return ok(result);
   discard(result);
   walk.warn(`${walk.method}'s handle returned data, which was not sent. Add an output schema, or return ok(data).`);
@@ -28,7 +27,10 @@ function asReply(walk: Walk, result: unknown): unknown {
 
 /** Any result but a reply or `false` is ignored. */
 function keepReply(walk: Walk, answer: unknown): boolean {
-  refuseResponse(unlessProblem(answer));
+  unlessProblem(answer);
+  if (walk.plan.replies.takesData && isError(answer)) throw answer;
+  if (answer !== false) notePerformed(walk);
+  refuseResponse(answer);
   const result = asReply(walk, answer);
   if (result instanceof Reply) {
     walk.reply = result as Reply;
@@ -70,9 +72,9 @@ export const runProcess: Test = {
   run(walk) {
     const { process, redirect } = walk.post ?? {};
     if (process === undefined) throw unperformed("POST");
-    walk.hasWritten = true;
+    beginWrite(walk);
     return after(process(walk.ctx as never), (result) => {
-      keepReply(walk, result);
+      if (!keepReply(walk, result)) notePerformed(walk);
       if (redirect && walk.reply?.location === undefined) walk.responseHeaders.location = readLocation(result);
     });
   },
@@ -85,7 +87,7 @@ export function runAcceptor(table: "contentTypesAccepted" | "patchTypesAccepted"
     run(walk) {
       const acceptor = walk.acceptor ?? walk.plan.action;
       if (acceptor === undefined) throw unperformed(walk.method);
-      walk.hasWritten = true;
+      beginWrite(walk);
       const result = acceptor(walk.ctx);
       return proceed(walk, isThenable(result) ? Promise.resolve(result) : result, keepReply);
     },
@@ -97,14 +99,14 @@ export const runDelete: Test = {
   run(walk) {
     const { deleteResource } = walk.entries;
     if (!deleteResource.given) throw unperformed("DELETE");
-    walk.hasWritten = true;
+    beginWrite(walk);
     return proceed(walk, deleteResource.ask(walk.ctx), keepReply);
   },
 };
 
 /** The body of a 202 tells of the work, so outside a block it is not the resource's `output`. */
 function replySchema({ reply, plan }: Walk): Schema | undefined {
-  return reply?.kind === "accepted" && !processes(plan.traits) && plan.block === undefined
+  return reply?.kind === "accepted" && !processes(plan.traits) && !plan.replies.checksAll
     ? undefined
     : plan.schemas.reply;
 }
@@ -122,7 +124,7 @@ function encodeBody(walk: Walk): Eventual<unknown> {
   const body = reply?.value === undefined ? walk.ctx.response.body : reply.value;
   if (body === undefined) return true;
   const schema = replySchema(walk);
-  if (schema === undefined && walk.plan.block === undefined && walk.plan.schemas.output !== undefined)
+  if (schema === undefined && !walk.plan.replies.checksAll && walk.plan.schemas.output !== undefined)
     warnOfUnchecked(walk, body);
   return replyPayload(walk, body, schema);
 }
@@ -138,7 +140,7 @@ export const encodeReply: Test = {
   run(walk): Eventual<unknown> {
     if (walk.reply?.kind === "updated") return true;
     // The resource's `cacheControl` is about the entity, which this reply is not. The block's is about the reply.
-    if (walk.plan.block?.cacheControl === undefined) return encodeBody(walk);
+    if (!walk.plan.replies.isCached) return encodeBody(walk);
     return proceed(walk, walk.entries.cacheControl.ask(walk.ctx), encodeWithCaching);
   },
   acts: () => true,

@@ -4,23 +4,22 @@ import { unlessProblem } from "../../resource/compile/entries.ts";
 import type { Plan } from "../../resource/compile/plan.ts";
 import type { Test } from "../walk/decision.ts";
 
-function onlyUpgrades({ block, entries }: Plan): boolean {
-  return block?.upgrade !== undefined && entries.contentTypesProvided.value?.list.length === 0;
+function onlyUpgrades({ upgrade, entries }: Plan): boolean {
+  return upgrade !== undefined && entries.contentTypesProvided.value?.list.length === 0;
 }
 
 /** A host presents a handshake only to a resource that has `upgrade`. */
 export const isHandshake: Test = {
   uses: [],
   run: ({ inbound }) => inbound.handshake !== undefined,
-  known: ({ block, traits }) => (block?.upgrade === undefined || !traits.servesRanges ? false : undefined),
+  known: ({ upgrade, traits }) => (upgrade === undefined || !traits.servesRanges ? false : undefined),
 };
 
 export const upgrade: Test = {
-  uses: [],
+  uses: ["upgrade"],
   run({ inbound, plan, ctx }) {
     const { request, socket, head } = (inbound.handshake as Handshake).take();
-    const callback = plan.block?.upgrade as (...all: unknown[]) => unknown;
-    return after(callback(ctx, request, socket, head), unlessProblem);
+    return after(plan.upgrade?.(ctx, request, socket, head), unlessProblem);
   },
   acts: () => true,
 };

@@ -43,7 +43,8 @@ function sendTag(walk: Walk, tag: string | symbol | undefined): Eventual<true> {
   } else if (tag === etagFromBody && walk.renderer !== undefined) {
     return after(renderedPayload(walk), (payload) => {
       keepPayload(walk, payload);
-      return proceed(walk, tagOfPayload(payload), sendTag);
+      const tagging = tagOfPayload(payload);
+      return proceed(walk, tagging instanceof Promise ? walk.uncounted(tagging) : tagging, sendTag);
     });
   }
   return true;

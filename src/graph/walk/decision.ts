@@ -1,23 +1,20 @@
 import type { Eventual } from "../../base/eventual.ts";
 import type { MethodTraits, Writer } from "../../http/methods.ts";
-import type { AnswerOf, EntryName } from "../../resource/compile/entries.ts";
+import type { AnswerOf, Entries } from "../../resource/compile/entries.ts";
 import type { Plan } from "../../resource/compile/plan.ts";
-import type { AnyDefinition } from "../../resource/define/definition.ts";
 import type { Ending, Walk } from "./walk.ts";
 
 /** How a decision is made. */
 export interface Test {
   /** The keys of a definition that have a say in it. */
-  readonly uses: readonly (keyof AnyDefinition)[];
+  readonly uses: readonly string[];
   run(walk: Walk): Eventual<unknown>;
-  /** The outcome, where the plan settles it. The decision is then folded away, unless it `acts`. */
-  known?(plan: Plan): boolean | undefined;
+  /** The outcome, where the plan settles it. The decision is then folded away, unless it `acts`. `round` counts repeats. */
+  known?(plan: Plan, round: number): boolean | undefined;
   /** Whether running it changes the context or the response. */
-  acts?(plan: Plan): boolean;
+  acts?(plan: Plan, round: number): boolean;
   /** Whether the outcome was the resource's own answer, where the test adds checks of its own. Default: true. */
   isOwn?(walk: Walk): boolean;
-  /** Whether it waits for the client or for other requests, which `limits.callbacks` does not count. */
-  readonly waits?: boolean;
   /** Runs the rest of the walk inside something, such as a transaction. */
   around?(walk: Walk, rest: () => Eventual<Ending>): Eventual<Ending>;
 }
@@ -31,6 +28,9 @@ export type Edge<Name> =
   | { readonly when: (traits: MethodTraits) => boolean; readonly to: Edge<Name>; readonly else: Edge<Name> }
   | { readonly byPerformer: Readonly<Record<Writer, Destination<Name>>> };
 
+/** As a reason, it stands for the key that does the method's work. */
+export const PERFORMER = "performer";
+
 interface Described {
   readonly question: string;
   readonly spec: string;
@@ -39,6 +39,10 @@ interface Described {
   readonly test: Test;
   /** What the problem says when the decision ends in an error, unless the test has said more. */
   readonly detail?: string;
+  /** The entry or the schema that it asks, where that is not its name. */
+  readonly reason?: string;
+  /** Whether its `yes` leads back, to go through the same decisions again. Its outcome must be `known` in every round. */
+  readonly repeats?: true;
   /** The problem's own type, where clients must tell it from others of its status. */
   readonly problem?: Ending["problem"];
   /** Statuses that the test raises by itself, whenever it runs. */
@@ -73,7 +77,10 @@ interface Reading<Answer> {
 }
 
 /** The test that asks one of the resource's entries. */
-export function ask<Name extends EntryName>(name: Name, { isYes = Boolean, keep }: Reading<AnswerOf<Name>> = {}): Test {
+export function ask<Name extends keyof Entries>(
+  name: Name,
+  { isYes = Boolean, keep }: Reading<AnswerOf<Name>> = {},
+): Test {
   function read(walk: Walk, answer: AnswerOf<Name>): boolean {
     keep?.(walk, answer);
     return isYes(answer);

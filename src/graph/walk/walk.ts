@@ -1,5 +1,5 @@
 import { Cleanup } from "../../base/cleanup.ts";
-import { isError } from "../../base/errors.ts";
+import { isAbort } from "../../base/errors.ts";
 import { OBSERVER } from "../../base/observer.ts";
 import type { Charset } from "../../content/formats/charsets.ts";
 import type { RequestBody } from "../../content/request/body.ts";
@@ -7,49 +7,28 @@ import type { Received } from "../../content/request/decode.ts";
 import type { Coding } from "../../content/response/compress.ts";
 import type { Payload } from "../../content/response/payload.ts";
 import type { Body } from "../../content/response/sources.ts";
+import type { Preflight } from "../../http/cors.ts";
 import type { HeaderRecord } from "../../http/headers.ts";
 import type { Inbound } from "../../http/inbound.ts";
-import type { Fault, HttpProblem } from "../../http/problems.ts";
+import { type BusyLimit, overLoad } from "../../http/limits.ts";
+import { type Fault, type HttpProblem, type Problem, RETRY_SOON } from "../../http/problems.ts";
 import type { Entries } from "../../resource/compile/entries.ts";
 import type { Acceptor, Acceptors, Offers, Renderer } from "../../resource/compile/offers.ts";
 import type { Plan } from "../../resource/compile/plan.ts";
-import type { Plans } from "../../resource/compile/plans.ts";
-import type { FinalContext } from "../../resource/context/context.ts";
 import { LiveContext } from "../../resource/context/live-context.ts";
-import type { Logger } from "../../resource/context/logger.ts";
 import type { PostPlan } from "../../resource/context/post-actions.ts";
 import type { Reply } from "../../resource/context/replies.ts";
-import { type Match, type RequestSettings, RequestView } from "../../resource/context/request.ts";
+import { type Match, RequestView } from "../../resource/context/request.ts";
 import { ResponseView } from "../../resource/context/response.ts";
-import type { IdempotencyStore } from "../../resource/define/idempotency.ts";
-import type { KeysInUse, KeyUse } from "../features/idempotency/keys.ts";
-import type { Locks } from "../features/lock/locks.ts";
-import type { BodyCache } from "../features/reuse/body-cache.ts";
-import type { Deadline } from "../features/time-limit/deadline.ts";
-
-/** What all of an app's walks have in common. */
-export interface Shared extends RequestSettings {
-  readonly locks: Locks;
-  readonly bodies: BodyCache;
-  readonly keys: KeysInUse;
-  readonly records: IdempotencyStore;
-  readonly logger: Logger;
-  warn(message: string): void;
-  /** Never throws. */
-  report(error: unknown, ctx: FinalContext): void;
-}
-
-/** A resource at a route. */
-export interface MountedResource {
-  /** `undefined` for the stand-in that answers paths with no route. */
-  readonly route: string | undefined;
-  /** The names of the route's parameters. */
-  readonly parameters: readonly string[];
-  readonly plans: Plans;
-  readonly shared: Shared;
-  /** The warnings that have been given about this route. */
-  readonly warned: Set<string>;
-}
+import { Guarding } from "../features/guards/state.ts";
+import type { KeyUse } from "../features/idempotency/state.ts";
+import type { Watcher } from "../features/live/watcher.ts";
+import { Write } from "../features/outcome/state.ts";
+import type { Ticket } from "../features/overload/state.ts";
+import type { PageRequest } from "../features/paging/state.ts";
+import type { Ancestry } from "../features/parents/state.ts";
+import type { Deadline } from "../features/time-limit/state.ts";
+import type { MountedResource } from "./mounted.ts";
 
 /** How a walk ended: at the end of an edge, or by something that was thrown. */
 export interface Ending {
@@ -59,6 +38,8 @@ export interface Ending {
   readonly thrown: { readonly error: unknown } | undefined;
   /** The decision that ended the walk, even if it was folded away. */
   readonly decision: string | undefined;
+  /** The cause that the table gives for it, where that is not the decision's name. */
+  readonly reason?: string | undefined;
   readonly problem?: { readonly type: string; readonly title: string } | undefined;
 }
 
@@ -71,6 +52,8 @@ export interface TraceStep {
   /** Whether the resource has a say of its own in it. */
   overridden: boolean;
   ms: number;
+  /** The name of the parent that it was about. */
+  parent?: string;
 }
 
 /** The lists that negotiation chose from. One that the resource does not have is `undefined`. */
@@ -91,10 +74,16 @@ export class Walk implements Offered {
   readonly entries: Entries;
   readonly inbound: Inbound;
   readonly method: string;
-  readonly requestHeaders: Inbound["headers"];
+  readonly match: Match;
   readonly responseHeaders: HeaderRecord = {};
   readonly ctx: LiveContext;
   readonly cleanup: Cleanup = new Cleanup(this);
+  /** Whether it is one of a watch's later walks. */
+  readonly isRepeat: boolean;
+  /** Each of these is there only for a plan that needs it. */
+  readonly guarding: Guarding | undefined;
+  readonly write: Write | undefined;
+  readonly ticket: Ticket | undefined;
 
   // Owner: app/service.ts
   /** Present only while someone listens. */
@@ -113,7 +102,18 @@ export class Walk implements Offered {
 
   // Owner: graph/steps/methods.ts
   allowed: readonly string[] | undefined;
-  isPreflight = false;
+  preflight: Preflight | undefined;
+
+  // Owner: graph/features/overload/nodes.ts
+  isCounted = false;
+
+  // Owner: graph/features/live/nodes.ts
+  /** What the graph goes by. A watch's are not the client's. */
+  requestHeaders: Inbound["headers"];
+  watcher: Watcher | undefined;
+
+  // Owner: graph/features/parents/nodes.ts
+  ancestry: Ancestry | undefined;
 
   // Owner: graph/steps/acceptors.ts
   accepted: Acceptors | undefined;
@@ -140,16 +140,21 @@ export class Walk implements Offered {
   /** What the schema is to check. */
   decoded: unknown;
 
-  // Owner: graph/features/idempotency/nodes.ts
+  // Owner: graph/features/idempotency/keys.ts
   keyUse: KeyUse | undefined;
 
   // Owner: graph/features/lock/nodes.ts
   lock: string | undefined;
+  lockWaited = 0;
 
   // Owner: graph/steps/entity.ts
   exists = true;
   isCreating = false;
   onceExisted = false;
+
+  // Owner: graph/features/paging/nodes.ts
+  /** `list` tells this list from every other, for its cursors. */
+  paged: { request: PageRequest; list: string } | undefined;
 
   // Owner: graph/steps/conditions.ts
   needsPrecondition: boolean | undefined;
@@ -162,8 +167,6 @@ export class Walk implements Offered {
 
   // Owner: graph/steps/perform.ts
   post: PostPlan | undefined;
-  /** Whether the callback that performs the write has been called. */
-  hasWritten = false;
   reply: Reply | undefined;
 
   // Owner: graph/steps/caching.ts
@@ -176,12 +179,18 @@ export class Walk implements Offered {
   // Owner: graph/steps/faults.ts
   faults: Fault[] | undefined;
 
+  // Owner: graph/respond/failure.ts
+  problem: Problem | undefined;
+
   // Owner: graph/respond/conclude.ts
   /** The response as it is to be sent, once the walk has been concluded. */
   status = 500;
   body: Body | undefined;
   size: number | undefined;
   decision: string | undefined;
+  reason = "route";
+  /** What ended an event stream, once the client has been told of it. */
+  told: { error: unknown } | undefined;
   hasDefaultCaching = false;
   /** The ending that the payload was last settled for. */
   settled: Ending | undefined;
@@ -190,15 +199,23 @@ export class Walk implements Offered {
   // Owner: graph/walk/walk.ts
   /** What a test has to say about its refusal. */
   detail: string | undefined;
+  /** The entry, schema or limit that a refusal or an exception is due to, where the decision has several. */
+  blamed: string | undefined;
 
-  constructor(mounted: MountedResource, inbound: Inbound, match: Match) {
+  constructor(mounted: MountedResource, inbound: Inbound, match: Match, watcher?: Watcher) {
     const plan = mounted.plans.of(inbound.method);
     this.mounted = mounted;
     this.plan = plan;
     this.entries = plan.entries;
     this.inbound = inbound;
     this.method = inbound.method;
+    this.match = match;
+    this.isRepeat = watcher !== undefined;
+    this.guarding = plan.hasOneGuard ? undefined : new Guarding();
+    this.write = plan.traits.safe ? undefined : new Write(this);
+    this.ticket = plan.limits.concurrency === undefined ? undefined : mounted.shared.load.ticketFor(plan.countedAs);
     this.requestHeaders = inbound.headers;
+    this.watcher = watcher;
     this.allowed = plan.entries.allowedMethods.value;
     const request = new RequestView(inbound, match, plan, mounted.shared, this.cleanup);
     this.ctx = new LiveContext(
@@ -207,7 +224,7 @@ export class Walk implements Offered {
       match.params,
       this,
     );
-    if (!plan.entries.isAuthorized.given) this.ctx.principal = true;
+    if (!plan.isGuarded) this.ctx.principal = true;
     if (!plan.entries.resourceExists.given) this.ctx.entity = true;
   }
 
@@ -215,10 +232,56 @@ export class Walk implements Offered {
     return RequestView.body(this.ctx.request);
   }
 
+  get basePath(): string {
+    return this.mounted.shared.basePath;
+  }
+
   /** Says why a test's answer is no, for the problem that will be sent. */
   refuse(detail: string): false {
     this.detail = detail;
     return false;
+  }
+
+  blame(cause: string | undefined): void {
+    this.blamed = cause;
+  }
+
+  refuseAsBusy(limit: BusyLimit): false {
+    Object.assign(this.responseHeaders, RETRY_SOON);
+    this.blame(`limits.${limit}`);
+    return this.refuse(overLoad(this.plan.limits, limit));
+  }
+
+  /** A parent is asked as its GET would be. */
+  guardedMethod(): string {
+    const method = this.ancestry?.child === undefined ? this.method : "GET";
+    if (this.guarding !== undefined) this.guarding.told = method;
+    return method;
+  }
+
+  /** Stops the clock of `limits.callbacks` while some work that is no callback's goes on. */
+  uncounted<Result>(work: Promise<Result>): Promise<Result> {
+    const { deadline } = this;
+    deadline?.stop();
+    return deadline === undefined ? work : work.finally(() => deadline.start());
+  }
+
+  /** Runs some work where its queries join no transaction. */
+  outside<Result>(work: () => Result): Result {
+    const { database } = this.mounted.shared;
+    return database === undefined ? work() : database.outside(work);
+  }
+
+  background(task: () => Promise<void>): Promise<void> {
+    const { load } = this.mounted.shared;
+    load.background++;
+    return this.outside(task).finally(() => load.background--);
+  }
+
+  afterCommit(task: () => unknown): void {
+    if (typeof task !== "function") throw new TypeError("afterCommit takes a function, as in () => notify(note).");
+    if (this.write !== undefined) this.write.afterCommit(task);
+    else this.warn(`${this.method} commits nothing, so the function that it gave to afterCommit never runs.`);
   }
 
   /** Tells the developer of a likely mistake, once for each route. */
@@ -230,12 +293,10 @@ export class Walk implements Offered {
 
   /** Tells the app's `onError`. That work stopped when `ctx.request.signal` told it to is no error. */
   report(error: unknown): void {
-    if ((this.inbound.gone || this.deadline?.isPassed) && isAbort(error)) return;
-    this.ctx[OBSERVER]?.fail(error);
-    this.mounted.shared.report(error, this.ctx);
+    const { inbound, deadline, told, ctx } = this;
+    if (((inbound.gone && !inbound.isShielded) || deadline?.isPassed) && isAbort(error)) return;
+    if (told !== undefined && told.error === error) return;
+    ctx[OBSERVER]?.fail(error);
+    this.outside(() => this.mounted.shared.report(error, ctx));
   }
-}
-
-function isAbort(error: unknown): boolean {
-  return isError(error) && (error.name === "AbortError" || error.name === "TimeoutError");
 }

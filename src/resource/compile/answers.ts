@@ -4,7 +4,7 @@ import { isChallenge, isChallengeAnswer } from "../../http/challenges.ts";
 import { formatHttpDate, secondsOf } from "../../http/dates.ts";
 import { etagFromBody, formatTag, WeakETag } from "../../http/etags.ts";
 import { checkHeaderValue, type HeaderRecord, HeaderWriter } from "../../http/headers.ts";
-import { METHODS } from "../../http/methods.ts";
+import { METHODS, type Performer, traitsOf } from "../../http/methods.ts";
 import { isToken } from "../../http/syntax.ts";
 import { type PostPlan, planOf } from "../context/post-actions.ts";
 import { readLocation } from "../context/replies.ts";
@@ -116,4 +116,18 @@ export function readPostAction(answer: unknown): PostPlan | undefined {
   const plan = planOf(answer);
   if (plan !== undefined || answer === undefined) return plan;
   throw new TypeError("Answer with postCreate(…), postCreateRedir(…), postProcess(…) or postProcessRedir(…).");
+}
+
+const PERFORMERS: Readonly<Record<Performer, string>> = {
+  contentTypesProvided: "a media type to contentTypesProvided",
+  options: "options",
+  contentTypesAccepted: "a media type to contentTypesAccepted",
+  postAction: "a media type to contentTypesAccepted, or a postAction with postProcess",
+  patchTypesAccepted: "a media type to patchTypesAccepted",
+  deleteResource: "deleteResource",
+};
+
+export function unperformed(method: string): TypeError {
+  const fix = `Give it a block with handle, add ${PERFORMERS[traitsOf(method).performer]}, or do not allow ${method}.`;
+  return new TypeError(`allowedMethods: Nothing performs ${method}. ${fix}`);
 }

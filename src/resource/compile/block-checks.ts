@@ -21,7 +21,7 @@ import { checkSettings, DEFINITION_KEYS } from "./checks.ts";
 import type { Plan } from "./plan.ts";
 
 /** What the resource is, which is the same for every method. */
-const IDENTITY = ["params", "resourceExists", "generateETag", "lastModified", "allowedMethods", "cors"];
+const IDENTITY = ["params", "resourceExists", "generateETag", "lastModified", "allowedMethods", "cors", "parents"];
 
 /** Keys that have no say in a block, and what to write in their place. */
 const MISPLACED: Readonly<Record<string, string>> = {
@@ -46,10 +46,11 @@ function keysOfBlock(traits: MethodTraits): string[] {
   const foreign: string[] = WRITERS.filter((key) => !performersOf(traits).includes(key));
   if (traits.safe) foreign.push(...FOR_WRITES);
   if (traits.safe && !takesBody(traits)) foreign.push("input", "accepts");
-  if (!traits.servesRanges) foreign.push("upgrade");
+  if (!traits.servesRanges) foreign.push("upgrade", "live");
+  if (!traits.safe) foreign.push("paging");
   if (!traits.mayCreate) foreign.push("allowMissingPut");
   if (!processes(traits)) foreign.push("allowMissingPost");
-  const all = ["handle", "upgrade", "provides", "accepts", "success", ...DEFINITION_KEYS];
+  const all = ["handle", "upgrade", "provides", "accepts", "success", "paging", "live", ...DEFINITION_KEYS];
   return all.filter((key) => !foreign.includes(key) && !Object.hasOwn(MISPLACED, key));
 }
 
@@ -100,6 +101,8 @@ function checkBlock(method: string, written: unknown): void {
     throw new TypeError("provides and contentTypesProvided both list the media types. Remove one.");
   }
   const [key, list] = traits.safe ? ["provides", provides] : ["accepts", deletes(traits) ? undefined : accepts];
+  if (handle === undefined && block.paging !== undefined)
+    throw new TypeError("paging needs a handle that returns rows.");
   if (handle === undefined && list !== undefined) throw new TypeError(`${key} lists the types of handle. Add handle.`);
 }
 
@@ -165,6 +168,8 @@ function lostMember(input: Shape, output: Shape, seen = new Map<Shape, Shape>())
 }
 
 export function checkMergePatch({ schemas, read }: Plan): void {
+  if (read?.paging !== undefined)
+    throw new TypeError("mergePatch cannot patch one page of a list. Remove GET's paging.");
   if (read?.types.value?.list.some(({ value }) => value.type?.syntax === "json") === false) {
     throw new TypeError("mergePatch applies a patch to GET's JSON, and GET provides none.");
   }

@@ -15,6 +15,8 @@ import { type Acceptor, Acceptors } from "./offers.ts";
 export interface AnyBlock extends Omit<AnyDefinition, "docs"> {
   readonly handle?: unknown;
   readonly upgrade?: unknown;
+  readonly paging?: unknown;
+  readonly live?: unknown;
   readonly provides?: readonly string[];
   readonly accepts?: readonly string[];
   readonly success?: readonly number[];
@@ -90,7 +92,7 @@ export interface LongForm {
 
 /** `inherited` is the schema for the method's request body that the resource has. */
 export function longFormOf(method: string, block: AnyBlock, inherited: unknown): LongForm {
-  const { handle, upgrade, provides, accepts, success, docs, input = inherited, ...entries } = block;
+  const { handle, upgrade, paging, live, provides, accepts, success, docs, input = inherited, ...entries } = block;
   const traits = traitsOf(method);
   const isPatch = traits.performer === "patchTypesAccepted";
   const decodes = input !== undefined || accepts !== undefined || (traits.safe && takesBody(traits));

@@ -66,7 +66,10 @@ export interface Prepared<Answer> {
   ask(ctx: FinalContext): Eventual<Answer>;
 }
 
-export type Entries = { readonly [Name in EntryName]: Prepared<AnswerOf<Name>> };
+type AllEntries = { readonly [Name in EntryName]: Prepared<AnswerOf<Name>> };
+
+/** A method has one of each of these. It may have many guards, so a plan lists those apart. */
+export type Entries = Omit<AllEntries, "isAuthorized" | "forbidden" | "entityForbidden">;
 
 /** A problem that was returned counts as thrown, since it would otherwise pass for a yes, an entity or a success. */
 export function unlessProblem(answer: unknown): unknown {
@@ -74,7 +77,7 @@ export function unlessProblem(answer: unknown): unknown {
   return answer;
 }
 
-/** These fail closed when a request reaches them, even where they are constants. */
+/** A problem that one of these returns is a mistake, like any other answer that is not theirs to give. */
 const GUARDS: readonly EntryName[] = ["isAuthorized", "forbidden", "entityForbidden"];
 
 export function prepare<Name extends EntryName>(name: Name, written: unknown, given = true): Prepared<AnswerOf<Name>> {
@@ -88,12 +91,8 @@ function prepareAny(name: EntryName, written: unknown, given: boolean): Prepared
   const readGiven = isGuard ? read : (answer: unknown): unknown => read(unlessProblem(answer));
   const isCallback = typeof written === "function" && planOf(written) === undefined;
   if (!isCallback && !isThenable(written)) {
-    try {
-      const value = read(written);
-      return { given, constant: true, value, ask: () => value };
-    } catch (error) {
-      if (!isGuard) throw error;
-    }
+    const value = read(written);
+    return { given, constant: true, value, ask: () => value };
   }
   const callback = isCallback ? (written as (ctx: FinalContext) => unknown) : () => written;
   function ask(ctx: FinalContext): unknown {
@@ -105,17 +104,18 @@ function prepareAny(name: EntryName, written: unknown, given: boolean): Prepared
 
 export const DEFAULT_ENTRIES = Object.fromEntries(
   ENTRY_NAMES.map((name) => [name, prepare(name, ENTRIES[name][0], false)]),
-) as Entries;
+) as AllEntries;
 
 const NEVER_CREATES = prepare("allowMissingPut", false, false);
 
 /** The entries that a definition has, over those that lie under it. */
 export function prepareEntries(definition: AnyDefinition, under: Entries, mayCreate: boolean): Entries {
-  const entries: Record<EntryName, Prepared<unknown>> = { ...under };
+  const entries: Record<string, Prepared<unknown>> = { ...under };
   if (!mayCreate && !under.allowMissingPut.given) entries.allowMissingPut = NEVER_CREATES;
   for (const key in definition) {
     const name = key as EntryName;
-    if (definition[name] !== undefined && Object.hasOwn(ENTRIES, name)) entries[name] = prepare(name, definition[name]);
+    if (definition[name] === undefined || !Object.hasOwn(ENTRIES, name) || GUARDS.includes(name)) continue;
+    entries[name] = prepare(name, definition[name]);
   }
   return entries as Entries;
 }

@@ -1,153 +1,146 @@
-// A method may have guards from several places: groups of routes, the resource, and its block. They only ever add up.
+// A method may have guards from several places: the app, groups of routes, the resource, and its block. This puts them in
+// the order of asking. A group's are always asked, and the app's give way to those of a group or a resource.
 
-import { after, type Eventual } from "../../base/eventual.ts";
-import type { FinalContext } from "../context/context.ts";
 import type { AnyDefinition } from "../define/definition.ts";
-import { type AnswerOf, DEFAULT_ENTRIES, type Entries, type Prepared, prepare } from "./entries.ts";
+import { DEFAULT_ENTRIES, prepare } from "./entries.ts";
+import { isGuarded } from "./groups.ts";
+import type { Check, Guard, Lens } from "./plan.ts";
+import { lensOf } from "./readings.ts";
 
-/** One `isAuthorized`, with the checks that see its principal. All are as they were written. */
-export interface Guard {
-  isAuthorized: unknown;
-  forbidden: unknown[];
-  entityForbidden: unknown[];
+type Checks = "forbidden" | "entityForbidden";
+
+function guardOf({ isAuthorized, forbidden, entityForbidden }: AnyDefinition, lens: () => Lens | undefined): Guard {
+  const checkOf = <Name extends Checks | "isAuthorized">(name: Name, written: unknown) => {
+    const entry = prepare(name, written);
+    return { written, entry, lens: entry.constant ? undefined : lens() };
+  };
+  return {
+    isAuthorized: isAuthorized === undefined ? undefined : checkOf("isAuthorized", isAuthorized),
+    forbidden: forbidden === undefined ? [] : [checkOf("forbidden", forbidden)],
+    entityForbidden: entityForbidden === undefined ? [] : [checkOf("entityForbidden", entityForbidden)],
+  };
 }
 
-type Admitted = AnswerOf<"isAuthorized">;
-type Check = "forbidden" | "entityForbidden";
-type GuardEntries = Pick<Entries, "isAuthorized" | Check>;
+function once<Value>(make: () => Value): () => Value {
+  let made: [Value] | undefined;
+  return () => (made ??= [make()])[0];
+}
+
+function isSame(a: Check<unknown>, b: Check<unknown>): boolean {
+  const schemasOf = ({ lens }: Check<unknown>): unknown[] => lens?.readings.map(({ schema }) => schema) ?? [];
+  const [ofA, ofB] = [schemasOf(a), schemasOf(b)];
+  return a.written === b.written && ofA.length === ofB.length && ofA.every((schema, at) => schema === ofB[at]);
+}
 
 /** Lists guards in the order of asking. One with no `isAuthorized` of its own joins its neighbour. */
-export function joinGuards(layers: readonly Guard[]): Guard[] {
+function join(layers: readonly Guard[]): Guard[] {
   const guards: Guard[] = [];
   let current: Guard = { isAuthorized: undefined, forbidden: [], entityForbidden: [] };
-  for (const { isAuthorized, forbidden, entityForbidden } of layers) {
+  for (const layer of layers) {
+    const { isAuthorized } = layer;
     if (isAuthorized !== undefined) {
-      const earlier = guards.find((guard) => guard.isAuthorized === isAuthorized);
+      const earlier = guards.find((guard) => guard.isAuthorized?.written === isAuthorized.written);
       if (earlier === undefined && guards.length > 0) current = { isAuthorized, forbidden: [], entityForbidden: [] };
       current = earlier ?? Object.assign(current, { isAuthorized });
       if (earlier === undefined) guards.push(current);
     }
-    for (const [own, more] of [
-      [current.forbidden, forbidden],
-      [current.entityForbidden, entityForbidden],
-    ] as const) {
-      for (const check of more) if (check !== undefined && !own.includes(check)) own.push(check);
+    for (const name of ["forbidden", "entityForbidden"] as const) {
+      for (const check of layer[name]) if (!current[name].some((one) => isSame(one, check))) current[name].push(check);
     }
   }
   // The callbacks see the principal of the innermost guard.
   return [...guards.filter((guard) => guard !== current), current];
 }
 
-export function guardOf(...definitions: readonly AnyDefinition[]): Guard {
-  return {
-    isAuthorized: definitions.findLast(({ isAuthorized }) => isAuthorized !== undefined)?.isAuthorized,
-    forbidden: definitions.map(({ forbidden }) => forbidden),
-    entityForbidden: definitions.map(({ entityForbidden }) => entityForbidden),
-  };
+/** A resource, and all that lies under it. */
+export interface Stack {
+  readonly app: AnyDefinition;
+  readonly groups: readonly AnyDefinition[];
+  /** The groups whose guards take the place of the app's. Default: all. */
+  readonly replacing?: readonly AnyDefinition[];
+  readonly own: AnyDefinition;
+  /** Those three, laid over one another. */
+  readonly merged: AnyDefinition;
 }
 
-function asked<Answer>(ask: (ctx: FinalContext) => Eventual<Answer>): Prepared<Answer> {
-  return { given: true, constant: false, value: undefined, ask };
+/** Where a level's guards are asked. */
+export interface Setting {
+  /** The schemas that made its context. */
+  readonly seen: AnyDefinition;
+  /** The `isAuthorized` of each of its ancestors that has its own. */
+  readonly inherited: readonly unknown[];
+  readonly isParent: boolean;
+  /** Whether a group's `forbidden` has been asked before the parents. */
+  readonly isAsked: (group: AnyDefinition) => boolean;
+  /** A group's lens, where it is not the one that `seen` implies. */
+  readonly groupLens?: ((group: AnyDefinition) => Lens | undefined) | undefined;
 }
 
-function either(first: Prepared<boolean>, second: Prepared<boolean>): Prepared<boolean> {
-  if (first.constant) return first.value || !second.given ? first : second;
-  if (second.value === false) return first;
-  return asked((ctx) => after(first.ask(ctx), (isBarred) => isBarred || second.ask(ctx)));
+function groupLayers({ app, groups, replacing = groups }: Stack, { seen, isAsked, groupLens }: Setting): Guard[] {
+  const first = replacing.find(isGuarded);
+  return groups.filter(isGuarded).flatMap((group) => {
+    const lens = once(() => (groupLens ? groupLens(group) : lensOf(group, seen, true)));
+    const guard = guardOf(isAsked(group) ? { ...group, forbidden: undefined } : group, lens);
+    if (group !== first || group.isAuthorized !== undefined) return [guard];
+    return [guardOf({ isAuthorized: app.isAuthorized }, () => lensOf(app, seen, false)), guard];
+  });
 }
 
-function anyOf(name: Check, written: readonly unknown[]): Prepared<boolean> {
-  return written.map((each) => prepare(name, each)).reduce(either, DEFAULT_ENTRIES[name]);
+/** The groups' guards by themselves. With no `isAuthorized` among them there is no principal yet, so they must wait. */
+export function groupGuardsOf(stack: Stack, setting: Setting): Guard[] {
+  const guards = join(groupLayers(stack, setting));
+  return guards.some(({ isAuthorized }) => isAuthorized !== undefined) ? guards : [];
 }
 
-function setPrincipal(ctx: FinalContext, principal: unknown): void {
-  (ctx as { principal: unknown }).principal = principal;
-}
-
-/** What each `isAuthorized` has answered in a request that has more than one to ask. */
-const admissions = new WeakMap<FinalContext, Map<unknown, Admitted>>();
-
-/** Requests that an outer guard's `forbidden` has barred, for the decision of that name to say so. */
-const barred = new WeakSet<FinalContext>();
-
-/** A guard, ready to ask. */
-interface Ready extends GuardEntries {
-  written: unknown;
-}
-
-function ready({ isAuthorized, forbidden, entityForbidden }: Guard): Ready {
-  return {
-    written: isAuthorized,
-    isAuthorized: isAuthorized === undefined ? DEFAULT_ENTRIES.isAuthorized : prepare("isAuthorized", isAuthorized),
-    forbidden: anyOf("forbidden", forbidden),
-    entityForbidden: anyOf("entityForbidden", entityForbidden),
-  };
-}
-
-/** Asks a guard at most once in a request, and makes its answer the principal. */
-async function admit(ctx: FinalContext, { written, isAuthorized }: Ready): Promise<Admitted> {
-  const known = admissions.get(ctx) ?? new Map<unknown, Admitted>();
-  admissions.set(ctx, known);
-  const answer = known.has(written) ? known.get(written) : await isAuthorized.ask(ctx);
-  known.set(written, answer);
-  setPrincipal(ctx, typeof answer === "string" ? undefined : answer);
-  return answer;
-}
-
-/** The three entries that ask all of these guards, each with its own principal. */
-export function guardEntries(guards: readonly Guard[]): GuardEntries {
-  const outer = guards.map(ready);
-  const { written, ...own } = outer.at(-1) as Ready;
-  if (outer.length === 1) return own;
-  const inner = outer.pop() as Ready;
-  async function admitByAll(ctx: FinalContext): Promise<Admitted> {
-    for (const guard of outer) {
-      const answer = await admit(ctx, guard);
-      if (typeof answer === "string") return answer;
-      if (!(await guard.forbidden.ask(ctx))) continue;
-      barred.add(ctx);
-      return answer;
-    }
-    return admit(ctx, inner);
+function layersOf(stack: Stack, setting: Setting, block: AnyDefinition): Guard[] {
+  const { app, groups, replacing = groups, own, merged } = stack;
+  const { seen, inherited, isParent } = setting;
+  const guarded = replacing.filter(isGuarded);
+  const lens = (author: AnyDefinition): (() => Lens | undefined) => once(() => lensOf(author, seen, false, isParent));
+  const fallback = (name: Checks): unknown =>
+    [own, ...guarded].some((layer) => layer[name] !== undefined) ? undefined : app[name];
+  const checks = { forbidden: fallback("forbidden"), entityForbidden: fallback("entityForbidden") };
+  const byApp = guardOf({ ...checks, isAuthorized: guarded.length === 0 ? app.isAuthorized : undefined }, lens(app));
+  const byOwn = guardOf(own, lens(merged));
+  const { query = merged.query, headers = merged.headers } = block;
+  const byBlock = guardOf(block, lens({ params: merged.params, query, headers }));
+  const outer = groupLayers(stack, setting);
+  const isAuthorized = byBlock.isAuthorized ?? byOwn.isAuthorized;
+  if (isAuthorized !== undefined) {
+    return [...outer, ...[byApp, byOwn, byBlock].map((guard) => ({ ...guard, isAuthorized }))];
   }
-  async function isEntityBarred(ctx: FinalContext): Promise<boolean> {
-    for (const guard of [...outer, inner]) {
-      await admit(ctx, guard);
-      if (await guard.entityForbidden.ask(ctx)) return true;
-    }
-    return false;
-  }
-  const mayBar = (name: Check): boolean => outer.some((guard) => guard[name].value !== false);
-  return {
-    isAuthorized: asked(admitByAll),
-    forbidden: mayBar("forbidden") ? asked((ctx) => barred.has(ctx) || own.forbidden.ask(ctx)) : own.forbidden,
-    entityForbidden: mayBar("entityForbidden") ? asked(isEntityBarred) : own.entityForbidden,
-  };
+  if (inherited.length === 0) return [...outer, byApp, byOwn, byBlock];
+  const inherits = [...[...outer, byApp].flatMap((guard) => guard.isAuthorized?.written ?? []), ...inherited];
+  const heir = { written: undefined, entry: DEFAULT_ENTRIES.isAuthorized, lens: undefined, inherits };
+  return [...outer, byApp, { ...byOwn, isAuthorized: heir }, byBlock];
+}
+
+/** The guards of a method that must pass those of each of these blocks. */
+export function guardsOf(stack: Stack, setting: Setting, ...blocks: (AnyDefinition | undefined)[]): Guard[] {
+  return join(blocks.flatMap((block) => layersOf(stack, setting, block ?? {})));
+}
+
+export function checksOf(guards: readonly Guard[]): Check<unknown>[] {
+  return guards.flatMap(({ isAuthorized, forbidden, entityForbidden }) => [
+    ...(isAuthorized ? [isAuthorized] : []),
+    ...forbidden,
+    ...entityForbidden,
+  ]);
 }
 
 /**
- * Asks GET's guards in the course of a write, and leaves GET's principal in the context. What the write has passed is
- * not asked again, unless it is about the entity, which may have changed. With nothing to ask, it is `undefined`.
+ * GET's guards, as they are asked in the course of a write. What the write has passed is not asked again, unless it is
+ * about the entity, which may have changed. With nothing to ask, it is `undefined`.
  */
-export function readGuardOf(
-  ofRead: readonly Guard[],
-  ofWrite: readonly Guard[],
-): ((ctx: FinalContext) => Promise<boolean>) | undefined {
-  const own = ofWrite.at(-1)?.isAuthorized;
+export function readGuardsOf(ofRead: readonly Guard[], ofWrite: readonly Guard[]): Guard[] | undefined {
+  const whose = (guard: Guard | undefined): unknown => guard?.isAuthorized?.written;
   const guards = ofRead.map((guard) => {
-    const passed = ofWrite.find(({ isAuthorized }) => isAuthorized === guard.isAuthorized)?.forbidden ?? [];
-    return ready({ ...guard, forbidden: guard.forbidden.filter((check) => !passed.includes(check)) });
+    const passed = ofWrite.find((other) => whose(other) === whose(guard))?.forbidden ?? [];
+    const forbidden = guard.forbidden.filter(({ written }) => !passed.some((check) => check.written === written));
+    return { ...guard, forbidden };
   });
-  const isSettled = (guard: Ready): boolean =>
-    guard.written === own && guard.forbidden.value === false && guard.entityForbidden.value === false;
-  if (guards.every(isSettled)) return undefined;
-  return async (ctx) => {
-    const { principal } = ctx;
-    for (const guard of guards) {
-      if (guard.written === own) setPrincipal(ctx, principal);
-      else if (typeof (await admit(ctx, guard)) === "string") return false;
-      if ((await guard.forbidden.ask(ctx)) || (await guard.entityForbidden.ask(ctx))) return false;
-    }
-    return true;
-  };
+  const isSettled = (guard: Guard): boolean =>
+    whose(guard) === whose(ofWrite.at(-1)) &&
+    [...guard.forbidden, ...guard.entityForbidden].every(({ entry }) => entry.value === false);
+  return guards.every(isSettled) ? undefined : guards;
 }

@@ -1,137 +1,131 @@
 import { naming } from "../../base/errors.ts";
-import { ignore } from "../../base/eventual.ts";
+import { isRecord } from "../../base/kinds.ts";
 import { AMENDS_DEFAULTS, IGNORES_DEFAULTS } from "../../base/marks.ts";
+import { overlay } from "../../base/overlay.ts";
+import { PAGE_KEYS } from "../../base/paging.ts";
 import type { BodyRules } from "../../content/request/body.ts";
-import { Schema } from "../../content/schema/schema.ts";
 import { CorsPolicy } from "../../http/cors.ts";
-import { deletes, type MethodTraits, processes, takesBody, traitsOf } from "../../http/methods.ts";
+import { deletes, processes, traitsOf } from "../../http/methods.ts";
+import type { Database } from "../context/database.ts";
 import type { AnyDefinition } from "../define/definition.ts";
-import { readIdempotency } from "../define/idempotency.ts";
-import { LISTABLE } from "./answers.ts";
+import { accessOf } from "./access.ts";
+import { LISTABLE, unperformed } from "./answers.ts";
 import { checkBlocks, checkMergePatch, checkPerformers } from "./block-checks.ts";
 import {
   type AnyBlock,
   type AnyResource,
   isMergePatch,
-  longFormOf,
   methodsWithBlocks,
   patchBlockOf,
   splitBlocks,
 } from "./blocks.ts";
-import { checkDefinition, checkInputIsRead, isPerformed, type SCHEMA_NAMES, unperformed } from "./checks.ts";
-import { DEFAULT_ENTRIES, type Entries, prepare, prepareEntries } from "./entries.ts";
-import { groupsOf, layersOf, overlayDefinition } from "./groups.ts";
-import { type Guard, guardEntries, guardOf, joinGuards, readGuardOf } from "./guards.ts";
-import { overlay, type Plan, REDIRECT, type Redirect } from "./plan.ts";
+import { checkDefinition, checkInputIsRead, isPerformed } from "./checks.ts";
+import { DEFAULT_ENTRIES, type Entries, prepareEntries } from "./entries.ts";
+import { groupsOf, originalOf, overlayDefinition, replacedLoader } from "./groups.ts";
+import { checksOf, readGuardsOf, type Stack } from "./guards.ts";
+import { type Layer, layerOf, repliesOf, replySchemaOf } from "./layers.ts";
+import { readPaging } from "./paging.ts";
+import { type Mounting, Tree } from "./parents.ts";
+import { type Plan, REDIRECT, type Redirect } from "./plan.ts";
+import { SCHEMA_NAMES, schemaOf } from "./readings.ts";
+import { readDeprecated, readIdempotency, readLive } from "./settings.ts";
 
-type Declared = Readonly<Record<(typeof SCHEMA_NAMES)[number], Schema | undefined>>;
-
-function readSchemas(definition: AnyDefinition, under?: Declared): Declared {
-  const read = (name: keyof Declared): Schema | undefined =>
-    definition[name] === undefined ? under?.[name] : naming(name, () => Schema.of(name, definition[name]));
-  return {
-    params: read("params"),
-    query: read("query"),
-    headers: read("headers"),
-    input: read("input"),
-    patchInput: read("patchInput"),
-    output: read("output"),
-    postOutput: read("postOutput"),
-  };
+/** What all of an app's resources are compiled with. */
+export interface Surroundings {
+  readonly defaults: AnyDefinition;
+  readonly rules: BodyRules;
+  readonly database: Database | undefined;
+  readonly knownMethods: ReadonlySet<string>;
+  /** The routes that a resource is at, in whichever groups. */
+  mountingsOf(resource: object): readonly Mounting[];
 }
 
-/** What a resource says about request bodies is for POST, PUT and PATCH, and what it says of POST is for no other. */
-const FOR_BODIES = ["input", "patchInput", "contentTypesAccepted", "isConflict", "postAction", "postOutput"] as const;
-
-/** A write takes these from GET's block, so that it negotiates and renders as GET does. */
-const REPRESENTATION = [
-  "contentTypesProvided",
-  "languagesProvided",
-  "charsetsProvided",
-  "encodingsProvided",
-  "variances",
-  "expires",
-  "cacheControl",
-] as const;
-
-/** A definition that has been read. */
-interface Layer {
-  definition: AnyDefinition;
-  entries: Entries;
-  declared: Declared;
+/** How a method was written, which only `app.describe()` tells. */
+export interface Source {
+  /** In the long form, with the defaults under it and the method's block over it. */
+  readonly definition: AnyDefinition;
+  readonly block: AnyBlock | undefined;
 }
 
-function without({ definition, entries, declared }: Layer, keys: readonly (keyof AnyDefinition)[]): Layer {
-  const given = keys.filter((key) => definition[key] !== undefined);
-  if (given.length === 0) return { definition, entries, declared };
-  const reset = <T extends object>(record: T, defaults?: T): T => ({
-    ...record,
-    ...Object.fromEntries(given.flatMap((key) => (key in record ? [[key, defaults?.[key as keyof T]]] : []))),
-  });
-  return { definition: reset(definition), entries: reset(entries, DEFAULT_ENTRIES), declared: reset(declared) };
+/** Whether a value is a function of the user's, or a table that has one. */
+function holdsCallback(value: unknown): boolean {
+  return (
+    typeof value === "function" || (isRecord(value) && Object.values(value).some((one) => typeof one === "function"))
+  );
+}
+
+function givenBy({ definition, action }: Layer, block: AnyBlock | undefined): Map<string, boolean> {
+  const all = Object.entries({ ...definition, upgrade: block?.upgrade, paging: block?.paging, live: block?.live });
+  const calls = (key: string, value: unknown): boolean =>
+    holdsCallback(value) || key === "parents" || (key.endsWith("Accepted") && action !== undefined);
+  return new Map(all.flatMap(([key, value]) => (value === undefined ? [] : [[key, calls(key, value)]])));
 }
 
 function providesJson({ contentTypesProvided }: Entries): boolean {
   return contentTypesProvided.value?.list.some(({ value }) => value.type?.syntax === "json") ?? false;
 }
 
-const JSON_REPLIES = prepare("contentTypesProvided", { "application/json": ignore }, false);
-
-/** A resource's plans, a method each. Making it finds every mistake in the definition. */
+/** A resource's plans at one route, a method each. Making it finds every mistake in the definition. */
 export class Plans {
   /** The resource with its defaults under it, and without its blocks. */
-  readonly definition: Plan["definition"];
+  readonly definition: AnyDefinition;
   readonly entries: Entries;
   readonly blocks: ReadonlyMap<string, AnyBlock>;
-  readonly #own: AnyDefinition;
-  readonly #base: Layer;
-  readonly #guards: ReturnType<typeof layersOf>;
+  /** What is allowed, but probably a mistake. */
+  readonly warnings: readonly string[];
+  /** Whoever wrote the `limits.concurrency` that is in force. */
+  readonly #countedAs: object | undefined;
+  readonly #stack: Stack;
+  readonly #tree: Tree | undefined;
+  readonly #mapErrors: readonly unknown[];
   readonly #cors: Plan["cors"];
   readonly #redirect: Plan["redirect"];
-  readonly #rules: BodyRules;
-  readonly #knownMethods: ReadonlySet<string>;
+  readonly #surroundings: Surroundings;
   readonly #plans = new Map<string, Plan>();
+  readonly #layers = new Map<Plan, Layer & Source>();
 
-  constructor(written: AnyResource, appDefaults: AnyDefinition, rules: BodyRules, knownMethods: ReadonlySet<string>) {
+  constructor(mounting: Mounting, surroundings: Surroundings) {
+    const written = mounting.resource as AnyResource;
     checkDefinition(written);
     checkBlocks(written);
     const { own, blocks } = splitBlocks(written);
     const isBare = IGNORES_DEFAULTS in written;
-    const app = isBare ? {} : appDefaults;
+    const app = isBare ? {} : surroundings.defaults;
     const groups = groupsOf(written);
-    const merged = [...(isBare ? [] : groups), own].reduce(overlayDefinition, app);
+    const layers = [app, ...(isBare ? [] : groups), own];
+    const merged = layers.reduce(overlayDefinition);
     const amend = (written as { [AMENDS_DEFAULTS]?: (merged: AnyDefinition) => AnyDefinition })[AMENDS_DEFAULTS];
-    const definition = Object.freeze(amend?.(merged) ?? merged) as Plan["definition"];
-    const { isAuthorized, forbidden, entityForbidden, ...unguarded } = definition;
+    const definition = Object.freeze(amend?.(merged) ?? merged);
+    const { cors, entityForbidden } = definition;
+    const listed = blocks.size > 0 ? { ...definition, allowedMethods: undefined } : definition;
     // An entity's guard cannot be asked about one that is missing, so PUT would be a way around it.
-    const entries = {
-      ...prepareEntries(
-        blocks.size > 0 ? { ...unguarded, allowedMethods: undefined } : unguarded,
-        DEFAULT_ENTRIES,
-        entityForbidden === undefined,
-      ),
+    this.entries = {
+      ...prepareEntries(listed, DEFAULT_ENTRIES, entityForbidden === undefined),
       ...(blocks.size > 0 && { allowedMethods: methodsWithBlocks(own, [...blocks.keys()]) }),
     };
-    const { cors } = definition;
+    for (const name of SCHEMA_NAMES) schemaOf(definition, name);
     this.definition = definition;
-    this.entries = entries;
     this.blocks = blocks;
-    this.#own = own;
-    this.#base = { definition, entries, declared: readSchemas(definition) };
-    this.#guards = layersOf(app, groups, own);
+    const counted = layers.findLast(({ limits }) => limits?.concurrency !== undefined);
+    this.#countedAs = counted === own ? originalOf(written) : counted;
+    this.#stack = { app, groups, own, merged: definition };
+    const hasParents = Object.keys(own.parents ?? {}).length > 0;
+    this.#tree = hasParents ? new Tree(mounting, surroundings.defaults, surroundings.mountingsOf) : undefined;
+    this.#mapErrors = layers.map(({ mapError }) => mapError).reverse();
     this.#cors = cors && naming("cors", () => new CorsPolicy(cors));
     this.#redirect = (written as { [REDIRECT]?: Redirect })[REDIRECT];
-    this.#rules = rules;
-    this.#knownMethods = knownMethods;
+    this.#surroundings = surroundings;
+    this.warnings = [replacedLoader(groups, own) ?? [], this.#tree?.warnings ?? []].flat();
     this.#check();
   }
 
   #check(): void {
     const { definition, blocks } = this;
     const allowed = this.entries.allowedMethods.value;
-    checkPerformers(this.#own, blocks, allowed ?? LISTABLE);
+    checkPerformers(this.#stack.own, blocks, allowed ?? LISTABLE);
     for (const method of allowed ?? blocks.keys()) {
-      if (method !== "HEAD" && method !== "OPTIONS" && !isPerformed(this.of(method))) throw unperformed(method);
+      if (method === "HEAD" || method === "OPTIONS") continue;
+      if (!isPerformed(this.of(method), blocks.has(method))) throw unperformed(method);
     }
     if (definition.input !== undefined) checkInputIsRead("input", [this.of("PUT"), this.of("POST")]);
     if (definition.patchInput !== undefined) checkInputIsRead("patchInput", [this.of("PATCH")]);
@@ -143,7 +137,11 @@ export class Plans {
 
   /** Clients choose the method, so all that the app does not know share one plan. */
   of(method: string): Plan {
-    return this.#plans.get(method) ?? this.#add(this.#knownMethods.has(method) ? method : "unknown");
+    return this.#plans.get(method) ?? this.#add(this.#surroundings.knownMethods.has(method) ? method : "unknown");
+  }
+
+  sourceOf(plan: Plan): Source {
+    return this.#layers.get(plan) as Source;
   }
 
   #add(method: string): Plan {
@@ -158,97 +156,87 @@ export class Plans {
     return isMergePatch(block) ? patchBlockOf(this.blocks.get("PUT") as AnyBlock, this.definition) : block;
   }
 
-  #guardsOf(...blocks: (AnyBlock | undefined)[]): Guard[] {
-    const { outer, inner } = this.#guards;
-    return joinGuards(blocks.flatMap((block) => [...outer, guardOf(inner, (block ?? {}) as AnyDefinition)]));
-  }
-
-  /** What a method's block lies over. */
-  #under(method: string, block: AnyBlock | undefined, get: Plan | undefined): Layer {
-    const traits = traitsOf(method);
-    const inheritsBodies = !traits.safe && takesBody(traits) && LISTABLE.includes(method);
-    let layer = without(this.#base, inheritsBodies ? [] : FOR_BODIES);
-    // `handle` replaces a performer from the defaults, as any entry does.
-    if (block?.handle !== undefined && this.#own.postAction === undefined) layer = without(layer, ["postAction"]);
-    if (isMergePatch(this.blocks.get(method))) layer = without(layer, ["lockKey"]);
-    if (get === undefined) return layer;
-    const shared = REPRESENTATION.filter((key) => get.entries[key] !== layer.entries[key]);
-    const from = <T extends object>(record: T): object =>
-      Object.fromEntries(shared.map((key) => [key, record[key as keyof T]]));
-    return {
-      ...layer,
-      definition: { ...layer.definition, ...from(get.definition) },
-      entries: { ...layer.entries, ...from(get.entries) },
-    };
-  }
-
   #make(method: string): Plan {
-    const written = traitsOf(method);
+    const traits = traitsOf(method);
     const block = this.#blockOf(method);
-    const isPatch = written.performer === "patchTypesAccepted";
+    const isPatch = traits.performer === "patchTypesAccepted";
     const merges = isMergePatch(this.blocks.get(method));
     // A block that has renderers of its own renders with those.
     const rendersAsGet =
-      !written.safe && (block !== undefined || this.blocks.has("GET")) && block?.contentTypesProvided === undefined;
+      !traits.safe && (block !== undefined || this.blocks.has("GET")) && block?.contentTypesProvided === undefined;
     const get = rendersAsGet || merges ? this.of("GET") : undefined;
-    const under = this.#under(method, block, get);
-    const long = block && longFormOf(method, block, under.definition[isPatch ? "patchInput" : "input"]);
-    const guards = merges ? this.#guardsOf(get?.block, block) : this.#guardsOf(block);
-    const { isAuthorized, forbidden, entityForbidden, ...unguarded } = long?.definition ?? {};
-    const entries = { ...prepareEntries(unguarded, under.entries, block === undefined), ...guardEntries(guards) };
-    if (long !== undefined && !written.safe && !entries.contentTypesProvided.given)
-      entries.contentTypesProvided = JSON_REPLIES;
-    const definition = (
-      long ? overlayDefinition(under.definition, long.definition) : under.definition
-    ) as Plan["definition"];
-    const declared = long ? readSchemas(long.definition, under.declared) : under.declared;
+    const base = { definition: this.definition, entries: this.entries, action: undefined };
+    const layer = layerOf(method, base, this.#stack.own, block, get && this.#layers.get(get), merges);
+    const { definition, entries } = layer;
+    const blocks = (merges ? [this.blocks.get("GET"), block] : [block]) as (AnyDefinition | undefined)[];
+    const access = accessOf(this.#stack, this.#tree, definition, blocks, block?.paging ? PAGE_KEYS : []);
+    const readGuards = get && readGuardsOf(get.guards, access.guards);
     const accepted = isPatch ? entries.patchTypesAccepted : entries.contentTypesAccepted;
-    const { codecs, spoolDir, limits } = this.#rules;
-    return {
+    const schemas = {
+      params: schemaOf(definition, "params"),
+      query: schemaOf(definition, "query"),
+      headers: schemaOf(definition, "headers"),
+      input: schemaOf(definition, isPatch ? "patchInput" : "input"),
+      output: get === undefined ? schemaOf(definition, "output") : get.schemas.output,
+      reply: replySchemaOf(traits, block, layer),
+    };
+    const { rules, database } = this.#surroundings;
+    const { transaction, limits } = definition;
+    const plan: Plan = {
       method,
-      traits: deletes(written) && accepted.given ? { ...written, body: "optional" } : written,
+      traits: deletes(traits) && accepted.given ? { ...traits, body: "optional" } : traits,
       isKnown: method !== "unknown" || this.#redirect !== undefined,
-      definition,
       entries,
-      accepted,
-      schemas: {
-        params: declared.params,
-        query: declared.query,
-        headers: declared.headers,
-        input: isPatch ? declared.patchInput : declared.input,
-        output: get === undefined ? declared.output : get.schemas.output,
-        reply: this.#replySchema(written, block, declared),
-      },
+      given: givenBy(layer, block),
+      schemas,
+      readings: access.readings,
+      guards: access.guards,
+      ancestors: access.ancestors,
+      declaresParams: access.declaresParams,
+      parents: access.parents,
+      groupGuards: access.groupGuards,
+      lenses: access.lenses,
+      isGuarded: access.isGuarded,
+      hasOneGuard:
+        access.guards.length === 1 &&
+        (this.#tree ?? readGuards ?? checksOf(access.guards).find(({ lens }) => lens)) === undefined,
       cors: this.#cors,
-      guards,
-      redirect: this.#redirect,
-      idempotency: written.safe ? undefined : readIdempotency(definition.idempotency),
-      block,
-      action: long?.action,
+      sameOrigin: this.#tree?.sameOrigin || definition.sameOrigin,
+      countedAs: block?.limits?.concurrency === undefined ? this.#countedAs : block,
+      performer: block?.handle !== undefined ? "handle" : processes(traits) ? "contentTypesAccepted" : traits.performer,
       handled: block?.handle === undefined ? undefined : { providesJson: providesJson(entries) },
+      accepted,
+      showsAccepted: block?.patchTypesAccepted === undefined,
+      action: layer.action,
+      upgrade: block?.upgrade as Plan["upgrade"],
+      redirect: this.#redirect,
+      replies: repliesOf(traits, block, definition, schemas, get),
       read: get && {
         types: get.entries.contentTypesProvided,
         query: get.schemas.query,
         headers: get.schemas.headers,
         handled: get.handled,
-        admits: readGuardOf(get.guards, guards),
+        paging: get.paging,
+        guards: readGuards,
       },
       isMergePatch: merges,
-      alwaysLocks: !processes(written) && isMergePatch(this.blocks.get("PATCH")),
-      limits: definition.limits === undefined ? limits : overlay(limits, definition.limits),
-      codecs,
-      spoolDir,
+      lockKey: definition.lockKey as Plan["lockKey"],
+      alwaysLocks: !processes(traits) && isMergePatch(this.blocks.get("PATCH")),
+      database: traits.safe || transaction === false ? undefined : database,
+      transaction: (transaction || undefined) as Plan["transaction"],
+      idempotency: traits.safe ? undefined : readIdempotency(definition.idempotency),
+      reusesBodies: definition.reuseBodies === true && traits.servesRanges,
+      paging: naming("paging", () => readPaging(block?.paging, schemas)),
+      live: naming("live", () => readLive(block?.live, entries.contentTypesProvided)),
+      mapErrors: [...new Set([block?.mapError, ...this.#mapErrors])].filter(Boolean) as Plan["mapErrors"],
+      renderProblem: definition.renderProblem as Plan["renderProblem"],
+      problemType: definition.problemOutput?.type,
+      deprecation: readDeprecated(definition.deprecated),
+      limits: limits === undefined ? rules.limits : overlay(rules.limits, limits),
+      codecs: rules.codecs,
+      spoolDir: rules.spoolDir,
     };
-  }
-
-  /** In a block, `output` covers every reply. Outside one it does not cover DELETE's, nor POST's beside GET. */
-  #replySchema(
-    traits: MethodTraits,
-    block: AnyBlock | undefined,
-    { output, postOutput }: Declared,
-  ): Schema | undefined {
-    if (block !== undefined) return processes(traits) && block.output === undefined ? (postOutput ?? output) : output;
-    if (!processes(traits)) return deletes(traits) ? undefined : output;
-    return postOutput ?? (this.entries.allowedMethods.value?.includes("GET") === false ? output : undefined);
+    this.#layers.set(plan, { ...layer, block });
+    return plan;
   }
 }

@@ -83,6 +83,11 @@ export interface Context {
   readonly log: Logger;
   /** Yours, for the length of one request. */
   readonly state: State;
+  /**
+   * Runs `task` once this write is committed, without delaying the response. It never runs after a rollback or for a
+   * replay, and its errors go to `onError`.
+   */
+  readonly afterCommit: (task: () => unknown) => void;
   /** The negotiated type, as `contentTypesProvided` writes it. This and the next three are set by negotiation. */
   readonly mediaType: string | undefined;
   readonly language: string | undefined;

@@ -1,4 +1,4 @@
-import type { IdempotencyStore } from "../define/idempotency.ts";
+import type { KeyStore } from "./idempotency-store.ts";
 
 /** What the graph asks of a database for one write. */
 export interface DatabaseWrite {
@@ -22,9 +22,9 @@ export interface Database {
   /** Wraps the `run` of a resource's own `transaction`. What that has begun encloses the write, which must not wait for it. */
   inside?(run: () => Promise<void>): Promise<void>;
   /** The store for the Idempotency-Key of a write in a transaction. It is part of that, and so has no `release`. */
-  readonly keys: IdempotencyStore;
+  readonly keys: KeyStore;
   /** The store for a write with `transaction: false`. Each of its calls commits by itself. */
-  readonly keysApart: IdempotencyStore;
+  readonly keysApart: KeyStore;
   /** Runs `work` outside the transaction of the write that calls it. */
   outside<Result>(work: () => Result): Result;
   /** Whether an exception means that the same request may well succeed shortly, which makes it a 503. */

@@ -1,4 +1,6 @@
+import { INSIDE, type Inside } from "../../base/inside.ts";
 import { OBSERVER, type Observer } from "../../base/observer.ts";
+import type { Page } from "../../base/paging.ts";
 import { groupFields } from "../../content/formats/fields.ts";
 import { parseQuery } from "../../content/formats/urlencoded.ts";
 import type { ReadonlyHeaders } from "../../http/headers.ts";
@@ -7,16 +9,27 @@ import type { Logger } from "./logger.ts";
 import type { RequestView } from "./request.ts";
 import type { ResponseView } from "./response.ts";
 
-const UNREAD = Symbol("unread");
+/** As the value of `query` or `headers`: the request's own text, which is parsed when it is first read. */
+export const UNREAD: unique symbol = Symbol("unread");
+
+/** The members of a context that depend on whose callback is being asked. */
+export interface View {
+  params: unknown;
+  query: unknown;
+  headers: unknown;
+}
+
+const NO_PARENTS = Object.freeze({});
 
 export function headerRecord(headers: ReadonlyHeaders): Record<string, string | undefined> {
   return Object.fromEntries(Array.from(headers, ([name]) => [name, headers.get(name)]));
 }
 
 /** What a context needs of the walk that it belongs to. */
-interface Owner {
+interface Owner extends Inside {
   readonly mounted: { readonly route: string | undefined; readonly shared: { readonly logger: Logger } };
   report(error: unknown): void;
+  afterCommit(task: () => unknown): void;
 }
 
 /** The one object behind every stage's context. Its shape is fixed, and what costs to make waits until it is read. */
@@ -27,6 +40,8 @@ export class LiveContext implements FinalContext {
   principal: unknown = undefined;
   entity: unknown = undefined;
   input: unknown = undefined;
+  parents: Record<string, unknown> = NO_PARENTS;
+  page: Page | undefined = undefined;
   mediaType: string | undefined = undefined;
   language: string | undefined = undefined;
   charset: string | undefined = undefined;
@@ -49,6 +64,19 @@ export class LiveContext implements FinalContext {
   static report(ctx: Context, error: unknown): void {
     if (#owner in ctx) (ctx as LiveContext).#owner.report(error);
     else ctx.log.error({ err: error });
+  }
+
+  /** Takes a view without parsing anything. `Object.assign` puts it back. */
+  static viewOf(ctx: LiveContext): View {
+    return { params: ctx.params, query: ctx.#query, headers: ctx.#headers };
+  }
+
+  get [INSIDE](): Inside {
+    return this.#owner;
+  }
+
+  get afterCommit(): Context["afterCommit"] {
+    return (task) => this.#owner.afterCommit(task);
   }
 
   get route(): string | undefined {

@@ -1,5 +1,5 @@
 import type { Awaitable } from "../../base/eventual.ts";
-import { encodeSegment, encodeUri, localReference } from "../../http/uri.ts";
+import { decodeSegment, encodeSegment, encodeUri, localReference } from "../../http/uri.ts";
 import type { InputContext, RawHeaders, RawParams, RawQuery } from "./context.ts";
 
 /** Segments, which are percent-encoded, or a path. Either follows the request's path, unless it starts with `/`. */
@@ -96,14 +96,6 @@ export function postProcessRedir<
   process: (ctx: InputContext<Params, Query, Headers, Principal, Entity, Input>) => Awaitable<string | URL>,
 ): PostAction<InputContext<Params, Query, Headers, Principal, Entity, Input>> {
   return processing(process, true);
-}
-
-function decodeSegment(segment: string): string {
-  try {
-    return decodeURIComponent(segment);
-  } catch {
-    return segment;
-  }
 }
 
 /** Where `postCreate` puts the new resource, and the segments that it was given. */

@@ -5,6 +5,7 @@ import { SKIP_FILES, type Skipping } from "../../base/marks.ts";
 import { type BodyRules, RequestBody } from "../../content/request/body.ts";
 import { readForm, readJson, readText } from "../../content/request/decode.ts";
 import { parseCookies, verifiedCookies } from "../../http/cookies.ts";
+import { rereadAsUtf8 } from "../../http/disposition.ts";
 import { HeaderReader, type ReadonlyHeaders } from "../../http/headers.ts";
 import type { Connection, Inbound } from "../../http/inbound.ts";
 import { behindProxies, type Trust } from "../../http/proxies.ts";
@@ -27,6 +28,15 @@ export interface RequestSettings {
 }
 
 const LONGEST_ID = 64;
+
+/** Header values arrive as Latin-1, but an event's id comes back in UTF-8 (HTML §9.2.4). */
+function readerOf({ headers, headerLines }: Inbound): ReadonlyHeaders {
+  const sent = headers["last-event-id"];
+  const id = typeof sent === "string" ? rereadAsUtf8(sent) : sent;
+  if (id === sent) return new HeaderReader(headers, headerLines);
+  const lines = headerLines?.map((line) => (line === sent ? (id as string) : line));
+  return new HeaderReader({ ...headers, "last-event-id": id }, lines);
+}
 
 /** `ctx.request`. Nothing is parsed until it is read. */
 export class RequestView implements HttpRequest {
@@ -56,6 +66,11 @@ export class RequestView implements HttpRequest {
   static body(request: RequestView): RequestBody {
     request.#body ??= new RequestBody(request.#inbound, request.#rules, request.#cleanup);
     return request.#body;
+  }
+
+  /** A watch's later walks are all part of one request. */
+  static continue(request: RequestView, first: RequestView): void {
+    request.#id = first.id;
   }
 
   get id(): string {
@@ -134,7 +149,7 @@ export class RequestView implements HttpRequest {
   }
 
   get headers(): ReadonlyHeaders {
-    this.#headers ??= new HeaderReader(this.#inbound.headers, this.#inbound.headerLines);
+    this.#headers ??= readerOf(this.#inbound);
     return this.#headers;
   }
 

@@ -348,6 +348,7 @@ export type AnyDefinition = {
           | "reuseBodies"
           | "problemOutput"
           | "sameOrigin"
+          | "parents"
       ? Definition[Key]
       : unknown;
 };

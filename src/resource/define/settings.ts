@@ -7,10 +7,17 @@ import type { AuthorizedContext, Context, FinalContext } from "../context/contex
 import type { ProblemDescription } from "../context/problem-type.ts";
 import type { Docs } from "./docs.ts";
 import type { IdempotencyOptions } from "./idempotency.ts";
-import type { PrincipalOf } from "./inference.ts";
+import type { None, PrincipalOf } from "./inference.ts";
 
 /** The keys of a definition that are not questions. */
 export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
+  /**
+   * The resources that this one is under, by name. A request must first pass each one's guards and find its entity, as a
+   * GET of it would. Their entities are `ctx.parents`, and `ctx.params` and `ctx.principal` have what they found.
+   * @defaultValue none
+   * @example parents: { folder }
+   */
+  parents?: object;
   /**
    * A schema for the route's parameters, whose result is `ctx.params`. Their text is first converted to the types
    * that it asks for. A mismatch gives 400.
@@ -112,14 +119,14 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
       ) => Awaitable<string | number | bigint | false>);
   /**
    * Wraps every write in a database transaction, from `resourceExists` on, inside its lock. `run()` rejects if the
-   * write ends in an error status. The response waits for the commit, and a failed commit gives 500.
+   * write ends in an error status. The response waits for the commit, and a failed commit gives 500. With the app's
+   * `database`, it runs inside that one's transaction, and `false` opts out of that.
    * @defaultValue none
    * @example transaction: (_ctx, run) => database.transaction(run)
    */
-  transaction?: (
-    ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    run: () => Promise<void>,
-  ) => unknown;
+  transaction?:
+    | false
+    | ((ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, run: () => Promise<void>) => unknown);
   /**
    * Keeps rendered and compressed response bodies in memory, separately for each host and user. Turn it on only if
    * you can promise that the body depends on nothing but the URL, the negotiated variant, the `variances` and the
@@ -128,6 +135,20 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
    * @example reuseBodies: true
    */
   reuseBodies?: boolean;
+  /**
+   * Says that the resource or the method is going away, in the `Deprecation`, `Sunset` and `Link` headers of every
+   * response, and in OpenAPI.
+   * @defaultValue none
+   * @example deprecated: { since: new Date("2030-01-01"), sunset: new Date("2031-01-01"), successor: "/v2/notes" }
+   */
+  deprecated?: false | { readonly since: Date; readonly sunset?: Date; readonly successor?: string | URL };
+  /**
+   * Turns an unexpected exception from any callback, or from the commit, into a problem. Return or throw one, or return
+   * `undefined` to pass. Those of the block, the resource, its groups and the app's `defaults` are asked in that order.
+   * @defaultValue none, so 500
+   * @example mapError: (error) => (error instanceof RangeError ? werrorWith(409, "There is no room.") : undefined)
+   */
+  mapError?: (error: unknown, ctx: FinalContext) => Awaitable<Error | None | void>;
   /**
    * Makes the body of an error response. Return data, a string or `html`, or `undefined` for the usual body.
    * @defaultValue RFC 9457, as JSON, XML or HTML

@@ -1,7 +1,7 @@
 import { gunzipSync } from "node:zlib";
 import { created, halt, ok, optionalAuth, updated } from "pointsman";
 import { expect, test } from "vitest";
-import { MemoryStore } from "../../../src/resource/define/idempotency.ts";
+import { MemoryStore } from "../../../src/graph/features/idempotency/state.ts";
 import { field, multipartOf, posting } from "../../support/content.ts";
 import { serve } from "../../support/http.ts";
 import { never, POST, PUT } from "../../support/rules.ts";

@@ -1,15 +1,19 @@
 // A write that is sent again under its Idempotency-Key gets its first response, and does not run again.
-import { createHash } from "node:crypto";
-import { after, type Eventual, ignore } from "../../../base/eventual.ts";
-import { digestOf } from "../../../content/request/digest.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Eventual } from "../../../base/eventual.ts";
+import { within } from "../../../base/timers.ts";
 import { HeaderChanges } from "../../../http/header-changes.ts";
-import { developersProblem, HttpProblem } from "../../../http/problems.ts";
-import type { Idempotency } from "../../../resource/define/idempotency.ts";
+import type { Idempotency } from "../../../resource/compile/plan.ts";
+import type { IdempotencyRecord } from "../../../resource/context/idempotency-store.ts";
 import { endingOf, statusOf } from "../../respond/failure.ts";
 import type { Test } from "../../walk/decision.ts";
 import type { Ending, Walk } from "../../walk/walk.ts";
-import { KeyUse } from "./keys.ts";
-import { recordOf, sendRecord } from "./records.ts";
+import { checkIsWanted, hasBegun } from "../outcome/outcome.ts";
+import type { Outcome } from "../outcome/state.ts";
+import { hasTransaction } from "../transaction/nodes.ts";
+import { completeKey, readKey } from "./keys.ts";
+import { isUnknown, recordOf, sendRecord, unknownRecord } from "./records.ts";
+import type { KeyUse } from "./state.ts";
 
 export const IDEMPOTENCY_SPEC = "IETF draft: The Idempotency-Key HTTP Header Field";
 
@@ -18,36 +22,13 @@ export const IN_FLIGHT = {
   detail: "The first request with this Idempotency-Key is still running. Send it again shortly.",
 } as const;
 
-const LONGEST_KEY = 255;
-const QUOTED = /^"((?:[ !#-[\]-~]|\\["\\])+)"$/;
-const BARE_KEY = /^[!#-+\--~]+$/;
+export const REUSED = {
+  detail: "This Idempotency-Key was used with another request body. Make a new key for each new request.",
+  reason: "keyReused",
+} as const;
 
-/** A structured string (RFC 9651 §3.3.3), or the bare text that most clients send. */
-function parseKey(header: string): string | undefined {
-  const key = BARE_KEY.test(header) ? header : QUOTED.exec(header)?.[1]?.replace(/\\(.)/g, "$1");
-  return key !== undefined && key.length <= LONGEST_KEY ? key : undefined;
-}
-
-/** With a guard and no name for the caller, one caller could be sent another's response. */
-function callerOf({ ctx, entries }: Walk, scope: unknown): string | null {
-  const id = scope ?? (ctx.principal as { id?: unknown } | undefined)?.id;
-  // An object such as an ObjectId names a caller only if it has a text of its own.
-  if (id !== undefined && id !== null && (typeof id !== "object" || !String(id).includes("[object ")))
-    return String(id);
-  const isOpen = ctx.principal === undefined || (ctx.principal === true && entries.isAuthorized.constant);
-  if (isOpen && scope === undefined) return null;
-  throw developersProblem(
-    "idempotency cannot tell one caller from another. Give it a scope, or give the principal an id.",
-  );
-}
-
-function keepKey(walk: Walk, sent: string, scope: unknown): true {
-  const { request } = walk.ctx;
-  const owned = JSON.stringify([request.host?.toLowerCase(), walk.method, request.url, callerOf(walk, scope), sent]);
-  const store = walk.plan.idempotency?.store ?? walk.mounted.shared.records;
-  walk.keyUse = new KeyUse(createHash("sha256").update(owned).digest("base64url"), store);
-  return true;
-}
+/** How often a form that was sent twice asks whether another process has finished with the first. */
+const POLL_MS = 50;
 
 /** A test that is folded away, with this outcome, where there is no `idempotency`. */
 function keyed(otherwise: boolean, run: (walk: Walk, use: KeyUse) => Eventual<boolean>): Test {
@@ -58,20 +39,15 @@ function keyed(otherwise: boolean, run: (walk: Walk, use: KeyUse) => Eventual<bo
   };
 }
 
+function ttlOf({ plan }: Walk): number {
+  return (plan.idempotency as Idempotency).ttl;
+}
+
 export const hasUsableKey: Test = {
   uses: ["idempotency"],
   run(walk) {
     const { idempotency } = walk.plan;
-    const header = walk.requestHeaders["idempotency-key"];
-    if (idempotency === undefined) return true;
-    if (header === undefined)
-      return !idempotency.required || walk.refuse("This request needs an Idempotency-Key header, such as a UUID.");
-    const key = parseKey(String(header));
-    if (key === undefined)
-      return walk.refuse(
-        `The Idempotency-Key must be one key, of 1 to ${LONGEST_KEY} ASCII characters. Quote one that has a space or a comma.`,
-      );
-    return after(idempotency.scope?.(walk.ctx), (scope) => keepKey(walk, key, scope ?? undefined));
+    return idempotency === undefined || idempotency.submission !== undefined || readKey(walk, idempotency);
   },
   known: ({ idempotency }) => (idempotency === undefined ? true : undefined),
 };
@@ -81,67 +57,109 @@ function askToRetry(walk: Walk): true {
   return true;
 }
 
-async function fingerprintOf({ received, requestBody, inbound }: Walk): Promise<string> {
-  if (received instanceof HttpProblem) return "malformed";
-  if (received !== undefined) return digestOf(requestBody, received);
-  // A callback will read the body itself, if anything does.
-  const whole = inbound.length === 0 ? Buffer.alloc(0) : await requestBody.whole();
-  const { type } = requestBody;
-  const parts = type?.essence.startsWith("multipart/") && (await requestBody.parts(type).catch(ignore));
-  return digestOf(requestBody, parts || whole);
+/** The request of this process that is writing under the same key. */
+function writerOf({ keyUse, mounted }: Walk): KeyUse | undefined {
+  const other = keyUse && mounted.shared.keys.get(keyUse.key);
+  return other?.stage === "writing" ? other : undefined;
+}
+
+export const isRunningKeyReused: Test = {
+  ...keyed(false, () => false),
+  run(walk) {
+    const { idempotency } = walk.plan;
+    if (idempotency === undefined || (walk.keyUse ?? idempotency.submission) === undefined) return false;
+    return completeKey(walk, idempotency).then(() => {
+      const other = writerOf(walk);
+      return other !== undefined && other.fingerprint !== walk.keyUse?.fingerprint;
+    });
+  },
+};
+
+/** A person cannot be told to try again, so a form that was sent twice waits for the first. */
+function outwait(walk: Walk, other: KeyUse): Promise<void> {
+  return walk.uncounted(within(walk.plan.limits.lockWait, other.ended));
 }
 
 /** This comes before the lock, which the first write may be holding. */
-export const isKeyInFlight: Test = keyed(false, async (walk, use) => {
-  use.fingerprint = await fingerprintOf(walk);
-  return walk.mounted.shared.keys.get(use.key) === "writing" && askToRetry(walk);
+export const isKeyInFlight: Test = keyed(false, (walk, use) => {
+  const other = writerOf(walk);
+  if (other === undefined || use.secret === undefined) return other !== undefined && askToRetry(walk);
+  return outwait(walk, other).then(() => writerOf(walk) === other && askToRetry(walk));
 });
+
+/** A record that the store failed to take is in this process's memory. */
+async function lookUp(
+  walk: Walk,
+  { key, store, secret }: KeyUse,
+): Promise<Awaited<ReturnType<KeyUse["store"]["claim"]>>> {
+  const until = performance.now() + walk.plan.limits.lockWait;
+  for (;;) {
+    const found = walk.mounted.shared.records.claim(key) ?? (await store.claim(key, walk.ctx, ttlOf(walk)));
+    if (found !== "inFlight" || secret === undefined || performance.now() > until) return found;
+    await walk.uncounted(sleep(POLL_MS));
+    checkIsWanted(walk);
+  }
+}
 
 /** One request at a time asks the store about a key, or one could learn that there is no record just as another saves it. */
 async function claim(walk: Walk, use: KeyUse): Promise<boolean> {
   const { keys } = walk.mounted.shared;
-  const { key, store } = use;
-  for (let other = keys.get(key); other !== undefined; other = keys.get(key)) {
-    if (other === "writing") return !askToRetry(walk);
-    await other;
+  for (let other = keys.get(use.key); other !== undefined; other = keys.get(use.key)) {
+    if (other.stage !== "writing") await other.ended;
+    else if (other.fingerprint !== use.fingerprint) {
+      use.record = unknownRecord(other.fingerprint);
+      return true;
+    } else {
+      if (use.secret !== undefined) await outwait(walk, other);
+      if (writerOf(walk) === other) return !askToRetry(walk);
+    }
+    walk.deadline?.check();
   }
-  let done = ignore;
-  keys.set(
-    key,
-    new Promise<void>((resolve) => {
-      done = resolve;
-    }),
-  );
+  use.take(keys);
+  let isFree = false;
   try {
-    const found = await store.claim(key, walk.ctx);
+    const found = await lookUp(walk, use);
     if (found === "inFlight") return !askToRetry(walk);
-    use.record = found ?? undefined;
-    use.isClaimed = use.record === undefined;
-    return true;
+    use.record = found === "unknown" ? unknownRecord(use.fingerprint) : (found ?? undefined);
+    isFree = use.record === undefined;
   } finally {
-    if (use.isClaimed) keys.set(key, "writing");
-    else keys.delete(key);
-    done();
+    if (isFree) use.stage = "writing";
+    else use.letGo(keys);
+  }
+  // The walk has ended without this step, so nothing else would free the key.
+  if (walk.deadline?.isPassed) await settleKey(walk, "undone");
+  return true;
+}
+
+/** With no transaction the write stands, so this process remembers what the store would not take. */
+async function save(walk: Walk, use: KeyUse, record: IdempotencyRecord, isFinal: boolean): Promise<void> {
+  try {
+    await use.store.save(use.key, record, ttlOf(walk), walk.ctx);
+  } catch (error) {
+    if (isFinal) walk.mounted.shared.records.save(use.key, record, ttlOf(walk));
+    throw error;
+  } finally {
+    use.isSaved = true;
   }
 }
 
 async function saveAfter(walk: Walk, use: KeyUse, rest: () => Eventual<Ending>): Promise<Ending> {
   const changes = HeaderChanges.since(walk.responseHeaders);
   const ending = await rest();
-  if (!walk.hasWritten || statusOf(walk, ending) >= 400) return ending;
+  if (!hasBegun(walk) || statusOf(walk, ending) >= 400) return ending;
   try {
-    const record = await recordOf(walk, ending, changes, use.fingerprint);
-    await use.store.save(use.key, record, (walk.plan.idempotency as Idempotency).ttl, walk.ctx);
-    use.isSaved = true;
+    const record = await recordOf(walk, ending, changes, use);
+    if (record === undefined) use.isDropped = true;
+    else await save(walk, use, record, !hasTransaction(walk.plan));
     return ending;
   } catch (error) {
-    return endingOf(error, ending.decision);
+    return endingOf(error, ending.decision, "idempotency");
   }
 }
 
 export const claimKey: Test = {
   ...keyed(true, claim),
-  around: (walk, rest) => (walk.keyUse?.isClaimed ? saveAfter(walk, walk.keyUse, rest) : rest()),
+  around: (walk, rest) => (walk.keyUse?.stage === "writing" ? saveAfter(walk, walk.keyUse, rest) : rest()),
 };
 
 export const isKeyReused: Test = keyed(
@@ -149,15 +167,39 @@ export const isKeyReused: Test = keyed(
   (_, { record, fingerprint }) => record !== undefined && record.fingerprint !== fingerprint,
 );
 
-export const replay: Test = keyed(false, (walk, { record }) => record !== undefined && sendRecord(walk, record));
+export const isOutcomeUnknown: Test = keyed(false, (_, { record }) => record !== undefined && isUnknown(record));
 
-/** The walker calls this when the walk has ended, and so after its transaction has. Until then, no record counts. */
-export async function releaseKey(walk: Walk, { key, store, isSaved }: KeyUse, ending: Ending): Promise<void> {
+export const replay: Test = keyed(
+  false,
+  (walk, { record, secret }) => record !== undefined && sendRecord(walk, record, secret),
+);
+
+/** The write is over. A repeat no longer gets 409, but waits for `settleKey`. */
+export function closeKey({ keyUse }: Walk): void {
+  if (keyUse?.stage === "writing") keyUse.stage = "ending";
+}
+
+async function tellStore(walk: Walk, use: KeyUse, outcome: Outcome): Promise<void> {
+  const { store } = use;
   try {
-    if (!isSaved || statusOf(walk, ending) >= 400) await store.release?.(key, walk.ctx);
+    if (outcome === "undone" || use.isDropped) await store.release?.(use.key, walk.ctx);
+    else if (outcome === "committed" ? use.isSaved : hasTransaction(walk.plan) && store.release === undefined) return;
+    else await save(walk, use, unknownRecord(use.fingerprint), true);
   } catch (error) {
     walk.report(error);
   } finally {
-    walk.mounted.shared.keys.delete(key);
+    use.letGo(walk.mounted.shared.keys);
   }
+}
+
+/**
+ * Frees the key of a write that left nothing behind, and keeps any other from running again. A store with no `release`
+ * is part of the transaction, so what it holds after a failed commit is the truth.
+ */
+export function settleKey(walk: Walk, outcome: Outcome): Promise<void> | undefined {
+  const use = walk.keyUse;
+  if (use === undefined || use.isSettled || (use.stage !== "writing" && use.stage !== "ending")) return undefined;
+  use.stage = "ending";
+  use.isSettled = true;
+  return tellStore(walk, use, outcome);
 }

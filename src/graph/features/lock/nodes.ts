@@ -2,16 +2,18 @@
 import { inspect } from "node:util";
 import { after, type Eventual } from "../../../base/eventual.ts";
 import { processes } from "../../../http/methods.ts";
+import { givenUp } from "../../../http/problems.ts";
 import type { Plan } from "../../../resource/compile/plan.ts";
-import type { FinalContext } from "../../../resource/context/context.ts";
 import { hasNoValidator, isConditional } from "../../steps/validators.ts";
 import type { Test } from "../../walk/decision.ts";
 import type { Walk } from "../../walk/walk.ts";
-import type { Refusal } from "./locks.ts";
+import { whileWaiting } from "../overload/nodes.ts";
+import { hasTransaction } from "../transaction/nodes.ts";
+import type { Refusal } from "./state.ts";
 
 /** Even with no validator, `If-None-Match: *` asks whether the resource exists, which another write can change. */
 function mayLock(plan: Plan): boolean {
-  const { lockKey } = plan.definition;
+  const { lockKey } = plan;
   return lockKey === undefined
     ? plan.alwaysLocks || !hasNoValidator(plan) || !plan.entries.resourceExists.constant
     : lockKey !== false;
@@ -23,14 +25,14 @@ function locks(walk: Walk): boolean {
   if (!mayLock(plan)) return false;
   return (
     plan.alwaysLocks ||
-    plan.definition.lockKey !== undefined ||
+    plan.lockKey !== undefined ||
     (!processes(plan.traits) && !hasNoValidator(plan)) ||
     isConditional(walk)
   );
 }
 
 export function holdsOthersUp(walk: Walk): boolean {
-  return locks(walk) || walk.plan.definition.transaction !== undefined;
+  return locks(walk) || hasTransaction(walk.plan);
 }
 
 function keyPart(value: unknown): string {
@@ -54,44 +56,43 @@ function givenKey(answer: unknown): string | undefined {
   throw new TypeError("lockKey: Answer with a string, a number, or false for no lock.");
 }
 
-function refuse(walk: Walk, refusal: Refusal): false {
-  const { lockQueue, lockWait } = walk.plan.limits;
-  walk.responseHeaders["retry-after"] = "1";
-  return walk.refuse(
-    refusal === "lockQueue"
-      ? `More writes are waiting for this resource than the ${lockQueue} that limits.lockQueue allows.`
-      : `Another write held this resource for longer than the ${lockWait} ms that limits.lockWait allows.`,
-  );
-}
-
-function hold(walk: Walk, key: string, refusal: Refusal | undefined): boolean {
-  if (refusal !== undefined) return refuse(walk, refusal);
+async function waitFor(walk: Walk, key: string): Promise<boolean> {
+  const { mounted, plan, inbound } = walk;
+  const began = performance.now();
+  const wait = (): Eventual<Refusal | undefined> => mounted.shared.locks.wait(key, plan.limits, inbound);
+  const refusal = await walk.uncounted(whileWaiting(walk, true, wait));
+  if (refusal === "gone") throw givenUp();
+  if (refusal !== undefined) return walk.refuseAsBusy(refusal);
   walk.lock = key;
+  walk.lockWaited = performance.now() - began;
   return true;
 }
 
 function acquire(walk: Walk, key: string | undefined): Eventual<boolean> {
   if (key === undefined) return true;
-  const taken = walk.mounted.shared.locks.acquire(key, walk.plan.limits, walk.inbound);
-  return taken instanceof Promise ? taken.then((refusal) => hold(walk, key, refusal)) : hold(walk, key, taken);
+  // After a `lockKey` that has outlasted the time limit, nothing would release the lock.
+  walk.deadline?.check();
+  if (!walk.mounted.shared.locks.tryAcquire(key)) return waitFor(walk, key);
+  walk.lock = key;
+  return true;
 }
 
-/** The walker calls this when the walk has ended, and nothing else does. */
-export function releaseLock({ lock, mounted }: Walk): void {
-  if (lock !== undefined) mounted.shared.locks.release(lock);
+/** Only the walker calls this. */
+export function releaseLock(walk: Walk): void {
+  if (walk.lock !== undefined) walk.mounted.shared.locks.release(walk.lock);
+  walk.lock = undefined;
 }
 
 export const takeLock: Test = {
   uses: ["lockKey"],
   run(walk) {
     if (!locks(walk)) return true;
-    const lockKey = walk.plan.definition.lockKey as ((ctx: FinalContext) => unknown) | undefined;
-    if (lockKey === undefined) return acquire(walk, defaultKey(walk));
+    const { lockKey } = walk.plan;
+    if (!lockKey) return acquire(walk, defaultKey(walk));
     return after(lockKey(walk.ctx), (answer) =>
       acquire(walk, givenKey(answer) ?? (walk.plan.isMergePatch ? defaultKey(walk) : undefined)),
     );
   },
-  waits: true,
   isOwn: (walk) => walk.lock !== undefined,
   known: (plan) => (mayLock(plan) ? undefined : true),
 };

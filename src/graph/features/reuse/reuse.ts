@@ -5,7 +5,7 @@ import { after, type Eventual, ignore } from "../../../base/eventual.ts";
 import { startTimer } from "../../../base/timers.ts";
 import type { Payload } from "../../../content/response/payload.ts";
 import { isStreamed, sizeOf } from "../../../content/response/sources.ts";
-import { forbidsSharing } from "../../../http/caching.ts";
+import { forbidsSharing, VARIES_BY } from "../../../http/caching.ts";
 import { isWeak } from "../../../http/etags.ts";
 import { HeaderChanges } from "../../../http/header-changes.ts";
 import { acceptsIdentity } from "../../../http/negotiation.ts";
@@ -13,21 +13,25 @@ import { splitList } from "../../../http/syntax.ts";
 import { compressed } from "../../respond/payloads.ts";
 import { proceed } from "../../walk/decision.ts";
 import type { Walk } from "../../walk/walk.ts";
-import { type KeptBody, LARGEST_KEPT } from "./body-cache.ts";
+import { admittedBy, idsOf } from "../guards/callers.ts";
+import { type KeptBody, LARGEST_KEPT } from "./state.ts";
 
 /** All that the body may depend on, or `undefined` if it is not to be kept. No part can hold a line break. */
 export function reuseKey(walk: Walk): string | undefined {
   const { tag, requestHeaders, ctx } = walk;
-  if (!walk.plan.definition.reuseBodies || !walk.plan.traits.servesRanges || typeof tag !== "string" || isWeak(tag))
-    return undefined;
+  if (!walk.plan.reusesBodies || typeof tag !== "string" || isWeak(tag)) return undefined;
   const { request } = ctx;
   const mustCode = walk.coding !== undefined && !acceptsIdentity(requestHeaders["accept-encoding"] as string);
   // The first offers have no suffix, and may differ between requests where a callback lists them.
   let key = `${request.url}\n${tag}\n${request.secure} ${request.host}\n${ctx.mediaType}\n${ctx.language} ${ctx.charset} ${mustCode}`;
-  if (walk.entries.isAuthorized.given) {
-    if (!requestHeaders.authorization && !requestHeaders.cookie) return undefined;
-    key += `\n${requestHeaders.authorization ?? ""}\n${requestHeaders.cookie ?? ""}`;
+  if (walk.plan.isGuarded) {
+    const { authorization = "", cookie = "" } = walk.inbound.headers;
+    const ids = idsOf(walk);
+    if (!(authorization || cookie) || (walk.plan.parents.length > 0 && ids.includes(undefined))) return undefined;
+    key += `\n${authorization}\n${cookie}\n${JSON.stringify([ids, admittedBy(walk)])}`;
   }
+  const varied = ctx.response[VARIES_BY];
+  if (varied !== undefined) key += valuesOf(walk, splitList(varied));
   if (walk.variances === undefined) return key;
   if (walk.variances.includes("*")) return undefined;
   return key + JSON.stringify(walk.variances.map((name) => [name, request.headers.get(name)]));

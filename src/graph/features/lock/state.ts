@@ -12,20 +12,22 @@ export class Locks {
   /** The key that is held while no other is held or wanted. It stays out of the map, which makes it all but free. */
   #only: string | undefined;
 
-  /** Gives `undefined` once the lock is held, which is at once if it was free. */
-  acquire(key: string, limits: Limits, inbound: Inbound): Refusal | undefined | Promise<Refusal | undefined> {
+  /** Takes the lock if it is free. */
+  tryAcquire(key: string): boolean {
     if (this.#only === undefined && this.#held.size === 0) {
       this.#only = key;
-      return undefined;
+      return true;
     }
     if (this.#only !== undefined) this.#held.set(this.#only, null);
     this.#only = undefined;
-    const waiting = this.#held.get(key);
-    if (waiting === undefined) {
-      this.#held.set(key, null);
-      return undefined;
-    }
-    const queue = waiting ?? new Set();
+    if (this.#held.has(key)) return false;
+    this.#held.set(key, null);
+    return true;
+  }
+
+  /** Joins the queue of a lock that `tryAcquire` has just found taken, and gives `undefined` once it is held. */
+  wait(key: string, limits: Limits, inbound: Inbound): Refusal | Promise<Refusal | undefined> {
+    const queue = this.#held.get(key) ?? new Set();
     if (queue.size >= limits.lockQueue) return "lockQueue";
     this.#held.set(key, queue);
     let timer: NodeJS.Timeout;

@@ -1,0 +1,85 @@
+// The middle of the first phase, for a resource that has parents: may the client GET each of them?
+import * as parents from "../features/parents/nodes.ts";
+import type { Phase } from "../walk/decision.ts";
+
+export const admitByParents = {
+  hasParents: {
+    question: "Is the resource under others?",
+    spec: "RFC 3986 §3.3",
+    test: parents.hasParents,
+    yes: "groupAuthorized",
+    no: "malformedRequest",
+  },
+  groupAuthorized: {
+    question: "Is the client authenticated for the resource's groups?",
+    spec: "RFC 9110 §15.5.2",
+    test: parents.groupAuthorized,
+    yes: "groupForbidden",
+    no: 401,
+    reason: "isAuthorized",
+  },
+  groupForbidden: {
+    question: "Is the client forbidden to use one of those groups?",
+    spec: "RFC 9110 §15.5.4",
+    test: parents.groupForbidden,
+    yes: 403,
+    no: "parentParameters",
+    reason: "forbidden",
+  },
+  parentParameters: {
+    question: "Do the params and headers fit the parent's schemas?",
+    spec: "RFC 9110 §15.5.1",
+    test: parents.parentParameters,
+    yes: "parentAuthorized",
+    no: 400,
+    reason: "params",
+  },
+  parentAuthorized: {
+    question: "Is the client authenticated for the parent?",
+    spec: "RFC 9110 §15.5.2",
+    test: parents.parentAuthorized,
+    yes: "parentForbidden",
+    no: 401,
+    reason: "isAuthorized",
+  },
+  parentForbidden: {
+    question: "Is the client forbidden to read the parent?",
+    spec: "RFC 9110 §15.5.4",
+    test: parents.parentForbidden,
+    yes: 403,
+    no: "parentExists",
+    reason: "forbidden",
+  },
+  parentExists: {
+    question: "Does the parent exist?",
+    spec: "RFC 9110 §15.5.5",
+    test: parents.parentExists,
+    yes: "parentEntityForbidden",
+    no: "parentOnceExisted",
+    reason: "resourceExists",
+  },
+  parentOnceExisted: {
+    question: "Did the missing parent once exist?",
+    spec: "RFC 9110 §15.5.11",
+    test: parents.parentOnceExisted,
+    yes: 410,
+    no: 404,
+    reason: "previouslyExisted",
+  },
+  parentEntityForbidden: {
+    question: "Is the client forbidden to read the parent's entity?",
+    spec: "RFC 9110 §15.5.4",
+    test: parents.parentEntityForbidden,
+    yes: 403,
+    no: "nextParent",
+    reason: "entityForbidden",
+  },
+  nextParent: {
+    question: "Is there another parent?",
+    spec: "RFC 3986 §3.3",
+    test: parents.hasNextParent,
+    yes: "parentParameters",
+    no: "malformedRequest",
+    repeats: true,
+  },
+} as const satisfies Phase;
