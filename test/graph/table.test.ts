@@ -99,5 +99,6 @@ test("edges lead only forward, so every walk ends", () => {
       .map(({ to }) => `${name} ${to}`),
   );
   // QUERY borrows the decoding of the write phase, and `updated` the represent phase. Neither passes its start again.
-  expect(backward).toEqual(["validInput generateETag", "render isCreated", "render isCreated"]);
+  // The loop over parents is as long as their list.
+  expect(backward).toEqual(["nextParent parentParameters", "validInput validPage", "render isCreated", "render isCreated"]);
 });

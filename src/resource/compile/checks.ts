@@ -80,6 +80,7 @@ export function checkDefinition(definition: AnyDefinition): void {
 export function checkDefaults(defaults: AnyDefinition): void {
   checkKeys(defaults, DEFINITION_KEYS, DEFAULTS_HINTS);
   checkSettings(defaults);
+  for (const name of GUARD_NAMES) if (defaults[name] !== undefined) prepare(name, defaults[name]);
 }
 
 export function checkSettings(definition: Omit<AnyDefinition, "docs">): void {
@@ -95,7 +96,6 @@ export function checkSettings(definition: Omit<AnyDefinition, "docs">): void {
   if (limits !== undefined) naming("limits", () => checkLimits(limits));
   if (cors !== undefined)
     naming("cors", () => checkKeys(cors, ["origins", "credentials", "headers", "expose", "maxAge"]));
-  for (const name of GUARD_NAMES) if (definition[name] !== undefined) prepare(name, definition[name]);
   for (const key of ["mapError", "renderProblem"] as const) {
     if (!["undefined", "function"].includes(typeof definition[key])) throw new TypeError(`${key}: Give a function.`);
   }

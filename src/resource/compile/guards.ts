@@ -23,7 +23,10 @@ function guardOf({ isAuthorized, forbidden, entityForbidden }: AnyDefinition, le
 
 function once<Value>(make: () => Value): () => Value {
   let made: [Value] | undefined;
-  return () => (made ??= [make()])[0];
+  return () => {
+    made ??= [make()];
+    return made[0];
+  };
 }
 
 function isSame(a: Check<unknown>, b: Check<unknown>): boolean {

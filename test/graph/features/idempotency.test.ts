@@ -105,7 +105,7 @@ test("the guards run before a replay", async () => {
   expect((await send(POST(key("k", { "x-barred": "1" })))).status).toBe(403);
 });
 
-test("a key is in flight until its transaction has committed, and a failed commit leaves no record", async () => {
+test("a key is in flight until its transaction has committed, and a commit that is lost does not free it", async () => {
   const [written, commit] = [withResolvers(), withResolvers()];
   let isFirst = true;
   async function transaction(_, run) {
@@ -124,7 +124,11 @@ test("a key is in flight until its transaction has committed, and a failed commi
     json: { type: expect.stringContaining("in-flight") },
   });
   commit.reject(new Error("lost"));
-  expect([(await first).status, (await send(POST(key()))).json, runs.length]).toEqual([500, [2], 2]);
+  expect([(await first).status, (await send(POST(key()))).json.type, runs.length]).toEqual([
+    500,
+    "urn:pointsman:problem:idempotency-outcome-unknown",
+    1,
+  ]);
 });
 
 test("of many at once on a slow store, one runs, and afterwards all are replayed", async () => {

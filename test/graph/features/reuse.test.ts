@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import { weakETag } from "pointsman";
 import { expect, test } from "vitest";
-import { BodyCache, LARGEST_KEPT } from "../../../src/graph/features/reuse/body-cache.ts";
+import { BodyCache, LARGEST_KEPT } from "../../../src/graph/features/reuse/state.ts";
 import { serve } from "../../support/http.ts";
 import { GET, never } from "../../support/rules.ts";
 

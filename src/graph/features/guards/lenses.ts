@@ -1,6 +1,6 @@
 // A guard sees what its author's schemas made, even where a resource or a block further in has replaced them.
 import { after, type Eventual, some } from "../../../base/eventual.ts";
-import type { Result } from "../../../content/schema/flood.ts";
+import type { Result } from "../../../content/libraries/library.ts";
 import { faultsOf } from "../../../content/schema/issues.ts";
 import { because, HttpProblem } from "../../../http/problems.ts";
 import type { Check, Lens, Place, Reading } from "../../../resource/compile/plan.ts";

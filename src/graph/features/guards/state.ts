@@ -1,4 +1,4 @@
-import type { Result } from "../../../content/schema/flood.ts";
+import type { Result } from "../../../content/libraries/library.ts";
 import type { AnswerOf } from "../../../resource/compile/entries.ts";
 import type { Reading } from "../../../resource/compile/plan.ts";
 

@@ -30,7 +30,8 @@ export class Write {
 
   afterCommit(task: () => unknown): void {
     if (this.outcome === "committed") this.#start(task);
-    else (this.#tasks ??= []).push(task);
+    else if (this.#tasks === undefined) this.#tasks = [task];
+    else this.#tasks.push(task);
   }
 
   settle(outcome: Outcome): void {

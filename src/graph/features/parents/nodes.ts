@@ -1,6 +1,6 @@
 // A child is reached only by a caller who may GET each parent.
 import { after, type Eventual, some } from "../../../base/eventual.ts";
-import type { Result } from "../../../content/schema/flood.ts";
+import type { Result } from "../../../content/libraries/library.ts";
 import type { Level, Parent, Reading } from "../../../resource/compile/plan.ts";
 import { LiveContext, UNREAD } from "../../../resource/context/live-context.ts";
 import { read, refuseReading } from "../../steps/parameters.ts";

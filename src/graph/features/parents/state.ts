@@ -1,4 +1,4 @@
-import type { Result } from "../../../content/schema/flood.ts";
+import type { Result } from "../../../content/libraries/library.ts";
 import type { Parent } from "../../../resource/compile/plan.ts";
 import type { View } from "../../../resource/context/live-context.ts";
 
