@@ -21,6 +21,7 @@ const LISTS = {
     "{}",
     '{"a":[0,0,0,0,0,0,0,0]}',
   ],
+  "refined-async": [zodOf(z.number().refine(async (number) => number > 0)), "0", "1"],
   "union-of-lists": [
     z.object({ rows: z.union([z.array(z.string()), z.array(z.boolean()), z.array(z.number())]) }),
     "0",
