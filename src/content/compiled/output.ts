@@ -31,16 +31,19 @@ export function compile(schema: StandardSchemaV1, isList: boolean): Write | unde
   }
 }
 
-const writers = new WeakMap<object, Write | false>();
+const writersOfOne = new WeakMap<object, Write | false>();
+const writersOfLists = new WeakMap<object, Write | false>();
 
-/** A schema is compiled when it is first used, so that starting an app costs no more. */
+/** With `isList`, the schema is that of each item. It is compiled when first used, so that starting an app costs no more. */
 export function writeCompiled(
-  schema: { readonly source: StandardSchemaV1 },
+  schema: StandardSchemaV1,
   value: unknown,
+  isList: boolean,
 ): string | Uint8Array | undefined {
+  const writers = isList ? writersOfLists : writersOfOne;
   let write = writers.get(schema);
   if (write === undefined) {
-    write = (isQuicker() && compile(schema.source, false)) || false;
+    write = (isQuicker() && compile(schema, isList)) || false;
     writers.set(schema, write);
   }
   return write === false ? undefined : written(write, value);

@@ -118,6 +118,18 @@ function listEncoder(value: unknown, type: MediaType): Encoder | undefined {
   return items && ((all) => writeItems(all, items));
 }
 
+/** What checking a value and then encoding it would give, where one pass can do both. */
+export function compiledPayload(
+  value: unknown,
+  type: MediaType,
+  encode: Encoder | undefined,
+  schema: Schema,
+  isList: boolean,
+): Payload | undefined {
+  const body = encode === writeJson ? writeCompiled(schema.source, value, isList) : undefined;
+  return body === undefined ? undefined : { type: type.utf8, body, ranged: false };
+}
+
 function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Eventual<Payload> {
   refuseResponse(value);
   const encode = format.codecs.encoder(type) ?? listEncoder(value, type);
@@ -127,9 +139,10 @@ function dataPayload(value: unknown, type: MediaType, format: PayloadFormat): Ev
     throw new TypeError(`No codec writes ${type.essence}. Return a string or bytes, or add one to createApp's codecs.`);
   }
   if (format.schema === undefined) return encodedPayload(value, encode, type, format);
-  const body = encode === writeJson ? writeCompiled(format.schema, value) : undefined;
-  if (body !== undefined) return { type: type.utf8, body, ranged: false };
-  return after(format.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, format));
+  return (
+    compiledPayload(value, type, encode, format.schema, false) ??
+    after(format.schema.checkOutput(value), (vetted) => encodedPayload(vetted, encode, type, format))
+  );
 }
 
 async function filePayload(file: FileBody, format: PayloadFormat): Promise<Payload> {

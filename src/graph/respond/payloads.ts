@@ -5,6 +5,7 @@ import { after, attempt, type Eventual, isThenable } from "../../base/eventual.t
 import { Unrepresentable } from "../../content/formats/charsets.ts";
 import { SMALLEST_COMPRESSED } from "../../content/response/compress.ts";
 import {
+  compiledPayload,
   type Handled,
   isData,
   JSON_TYPE,
@@ -51,6 +52,11 @@ function warnIfUnstripped(walk: Walk, schema: Schema | undefined): void {
 }
 
 /** A Content-Type that a callback has set takes the place of the given one. */
+function typeOf(walk: Walk, given: MediaType | undefined): MediaType | undefined {
+  const declared = walk.responseHeaders["content-type"];
+  return declared === undefined ? given : strictMediaType(String(declared));
+}
+
 export function ownPayload(
   walk: Walk,
   value: unknown,
@@ -60,8 +66,7 @@ export function ownPayload(
   isUtf8 = false,
 ): Eventual<Payload> {
   warnIfUnstripped(walk, schema);
-  const declared = walk.responseHeaders["content-type"];
-  const type = declared === undefined ? given : strictMediaType(String(declared));
+  const type = typeOf(walk, given);
   const charset = isUtf8 ? undefined : walk.charset;
   const format = {
     type,
@@ -75,11 +80,13 @@ export function ownPayload(
   return proceed(walk, toPayload(value, format), measure);
 }
 
-/** `output` describes one item. The hash of `etagFromBody` covers the link, which can change while the items do not. */
-function encodePage(walk: Walk, paging: Paging, rows: unknown): Eventual<Payload> {
-  const { plan, responseHeaders } = walk;
+/** `output` describes one item. */
+function encodeList(walk: Walk, items: readonly unknown[]): Eventual<Payload> {
+  const { plan } = walk;
   const { output } = plan.schemas;
-  const { items, link } = cutPage(walk, paging, rows);
+  const type = typeOf(walk, (walk.renderer as Renderer).type) ?? JSON_TYPE;
+  const compiled = output && compiledPayload(items, type, plan.codecs.encoder(type), output, true);
+  if (compiled !== undefined) return compiled;
   warnIfUnstripped(walk, output);
   const checked = items.map((item) =>
     attempt(
@@ -87,9 +94,16 @@ function encodePage(walk: Walk, paging: Paging, rows: unknown): Eventual<Payload
       (error) => Promise.reject(error),
     ),
   );
-  const encoded = after(checked.some((item) => item instanceof Promise) ? Promise.all(checked) : checked, (list) =>
-    ownPayload(walk, list, (walk.renderer as Renderer).type, undefined, (plan.read ?? plan).handled),
+  return after(checked.some((item) => item instanceof Promise) ? Promise.all(checked) : checked, (list) =>
+    ownPayload(walk, list, type, undefined, (plan.read ?? plan).handled),
   );
+}
+
+/** The hash of `etagFromBody` covers the link, which can change while the items do not. */
+function encodePage(walk: Walk, paging: Paging, rows: unknown): Eventual<Payload> {
+  const { responseHeaders } = walk;
+  const { items, link } = cutPage(walk, paging, rows);
+  const encoded = encodeList(walk, items);
   if (link === undefined) return encoded;
   addLink(responseHeaders, link);
   return after(encoded, (payload) => ({

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { createApp, etagFromBody, resource } from "pointsman";
+import { createApp, etagFromBody, pageOf, resource } from "pointsman";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -138,6 +138,19 @@ describe("in an app", () => {
     }
     expect(answers[0]).toEqual(answers[1]);
     expect(answers[0].text).toContain("Thé");
+  });
+
+  test("a page has the body, the link and the ETag that it has on the plain path, and no row that does not fit", async () => {
+    const rows = [1, 2, 3].map((id) => ({ ...ROW, id, title: id === 3 ? "" : "Thé" }));
+    const answers = [];
+    for (const output of [Row, Row.refine(Boolean)]) {
+      const GET = { paging: { sorts: { oldest: ["id"] } }, handle: ({ page }) => pageOf(rows, page) };
+      const { send } = await serve({ generateETag: etagFromBody, output, GET });
+      const { json, headers } = await send({ path: "/?size=2" });
+      answers.push({ json, ...headers, date: "", withThird: (await send()).status });
+    }
+    expect(answers[0]).toEqual(answers[1]);
+    expect(answers[0]).toMatchObject({ json: [{ id: 1 }, { id: 2 }], link: expect.any(String), withThird: 500 });
   });
 
   test("an app's own JSON codec still writes", async () => {
