@@ -24,7 +24,7 @@ const SLOW = [
   "test/**/example.test.ts",
   "test/{cli,examples,hosts,otel,package,postgres}/**/*.test.ts",
   "test/{docs,recipes}.test.ts",
-  "test/auth/{accounts,actions,busy,guard,keys,permissions,routes,secrets,sessions,storage,throttle}.test.ts",
+  "test/auth/{accounts,actions,busy,database,guard,keys,permissions,routes,secrets,sessions,storage,throttle}.test.ts",
   "test/client/{client,live,stream}.test.ts",
   "test/content/compiled/*.test.ts",
   "test/faults/{callbacks,clients}.test.ts",

@@ -40,7 +40,8 @@ export interface Auth extends Actions {
   require<const Names extends readonly string[]>(permissions: Names): Guard<PrincipalFor<Names>>;
   /**
    * A guard with a rule for each method: a permission, a list of them, `[]` for any signed-in user, or `false` for
-   * anyone. HEAD follows GET. A method that is not named follows `otherwise`, and without that is 403.
+   * anyone. HEAD follows GET. A method that is not named follows `otherwise`, and without that is 403. As a
+   * parent's guard it applies GET's rule.
    *
    * @example auth.require({ GET: "notes-read", otherwise: ["notes-read", "notes-write"] })
    */

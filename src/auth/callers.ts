@@ -1,4 +1,5 @@
 // Who has sent a request, by its bearer token, its API key or its session cookie.
+import { insideOf } from "../base/inside.ts";
 import { within } from "../base/timers.ts";
 import { traitsOf } from "../http/methods.ts";
 import type { Context } from "../index.ts";
@@ -110,7 +111,8 @@ export class Callers {
     const isWrite = !traitsOf(ctx.request.method).safe;
     if (caller?.kind === "cookie") {
       if (isWrite) refuseOtherOrigins(ctx, this.#settings.session);
-      await this.#renew(caller);
+      // A tab that is left open on a watch must not keep its session alive.
+      if (!insideOf(ctx)?.isRepeat) await this.#renew(caller);
     }
     if (caller?.key !== undefined && Date.now() - caller.key.used >= RENEW_EVERY) {
       await this.#record(caller, (db) => recordUse(db, caller.digest));

@@ -1,4 +1,5 @@
 import { naming } from "../base/errors.ts";
+import { guardedMethod } from "../base/inside.ts";
 import { checkKeys } from "../base/keys.ts";
 import { WITHOUT_REDIRECT } from "../base/marks.ts";
 import { cacheByDefault, varyResponseBy } from "../http/caching.ts";
@@ -101,11 +102,14 @@ export function makeGuard(
   { admitsKeys } = { admitsKeys: true },
 ): Guard<Principal | true> {
   const rules = readNeeds(needs);
+  const isByMethod = Object.keys(rules).length > 1;
   const ruleFor = (method: string): Rule | undefined => rules[method] ?? rules.otherwise;
 
   async function admit(ctx: Context): Promise<Principal | true | string> {
-    const { request, response } = ctx;
-    const rule = ruleFor(request.method);
+    const { response } = ctx;
+    // A guard that asks for the method is asked again by a child that names it, which one rule for all does not need.
+    const method = isByMethod ? guardedMethod(ctx) : ctx.request.method;
+    const rule = ruleFor(method);
     // Where a token is optional, a cache must not give the anonymous answer to a user, who may get another.
     if (rule === false) varyResponseBy(response, "Authorization");
     if (session !== undefined) varyResponseBy(response, "Cookie");
@@ -113,7 +117,7 @@ export function makeGuard(
     if (caller === undefined) return rule === false || challengeFor(ctx);
     // Without no-store, the Back button would show the page again after signing out.
     cacheByDefault(response, caller.kind === "cookie" ? "no-store" : "private");
-    if (rule === undefined) refuse(403, `Nobody may use ${request.method} here, since the guard has no rule for it.`);
+    if (rule === undefined) refuse(403, `Nobody may use ${method} here, since the guard has no rule for it.`);
     if (rule !== false) requirePermissions(caller, rule);
     if (!admitsKeys) refuseKey(caller);
     return principalOf(caller.user, caller.key?.id);

@@ -1,5 +1,6 @@
 import { networkOf } from "../base/addresses.ts";
 import { isError } from "../base/errors.ts";
+import { uncounted } from "../base/inside.ts";
 import type { Context } from "../index.ts";
 import { type Caller, Callers } from "./callers.ts";
 import { type AuthEvent, eventOf, type Subjects } from "./events.ts";
@@ -46,10 +47,9 @@ export class Service {
 
   /** Every use of scrypt runs under this. Never wait for it inside a write, which would hold all other writes up. */
   hashFor<T>(ctx: Context | undefined, task: () => Promise<T>): Promise<T> {
-    return this.#hashing.run(
-      ctx && { address: networkOf(ctx.request.remoteAddress), signal: ctx.request.signal },
-      task,
-    );
+    if (ctx === undefined) return this.#hashing.run(undefined, task);
+    const { remoteAddress, signal } = ctx.request;
+    return uncounted(ctx, this.#hashing.run({ address: networkOf(remoteAddress), signal }, task));
   }
 
   hashOf(ctx: Context | undefined, password: string): Promise<string> {

@@ -1,4 +1,4 @@
-import { anyAuth, challenge, halt, optionalAuth, werrorWith } from "pointsman";
+import { anyAuth, challenge, halt, ok, optionalAuth, werrorWith } from "pointsman";
 import { expect, test } from "vitest";
 import { documentOf, operationsOf } from "../openapi/support.ts";
 import { serve } from "../support/http.ts";
@@ -65,6 +65,21 @@ test("inside optionalAuth, the credentials of every guard count", async () => {
   const { send } = await serve({ ...whoami, isAuthorized: optionalAuth(anyAuth(GUARDS.nobody, byKey)) });
   expect(await send()).toMatchObject({ json: "visitor", headers: { vary: "Authorization, X-API-Key" } });
   expect((await send({ headers: { "x-api-key": "bad" } })).status).toBe(401);
+});
+
+test("principals of two guards that have one id share no Idempotency-Key", async () => {
+  const by = (name) => (ctx) => ctx.request.headers.has(name) && { id: 1, name };
+  const { send } = await serve({
+    isAuthorized: anyAuth(by("x-user"), by("x-robot")),
+    idempotency: true,
+    POST: { handle: (ctx) => ok(ctx.principal.name) },
+  });
+  const post = (name) => send({ method: "POST", headers: { "idempotency-key": "same", [name]: "1" } });
+  expect([await post("x-user"), await post("x-robot"), await post("x-robot")]).toMatchObject([
+    { json: "x-user" },
+    { json: "x-robot" },
+    { json: "x-robot", headers: { "idempotent-replayed": "true" } },
+  ]);
 });
 
 test("OpenAPI lists the guards' schemes as alternatives, even two of one name", async () => {

@@ -37,8 +37,8 @@ function leavingOut(keys: readonly string[]): object {
 const own = {
   docs: { tags: ["auth"], responses: { 503: DATABASE_BUSY } },
   cacheControl: "no-store",
-  // The app's transaction would hold the one connection that SQLite has, while ours waited for it.
-  transaction: (_: Context, run: () => Promise<void>): Promise<void> => run(),
+  // The store has transactions of its own. On SQLite, the app's would hold the one connection while they waited for it.
+  transaction: false,
 } as const;
 
 /** The keys of the routes' request bodies, and `codes-count`, which other account services have for `count`. */
