@@ -1,17 +1,19 @@
 // An app's defaults, and a group's, are mostly written for its API. This says what a page makes of them.
-import type { Definition } from "../index.ts";
+import { SUBMISSION } from "../base/marks.ts";
+import type { Definition, FinalContext } from "../index.ts";
 import { privateCaching } from "./caching.ts";
 import { type ProblemSettings, problemPages } from "./problems.ts";
 import { submissionOf } from "./submissions.ts";
 
-const SUBMISSION = Symbol.for("pointsman.submission");
 const HOUR_MS = 3_600_000;
 
 /** A browser sends no Idempotency-Key, so of the inherited settings only the store counts. */
 function runningOnce(merged: Definition, own: Definition): object {
   const { store } = typeof merged.idempotency === "object" ? merged.idempotency : { store: undefined };
-  const given = typeof own.idempotency === "object" ? own.idempotency : {};
-  return { ttl: own.idempotency ? undefined : HOUR_MS, store, ...given, [SUBMISSION]: submissionOf };
+  if (!own.idempotency) return { ttl: HOUR_MS, store, [SUBMISSION]: submissionOf };
+  // The form's author wants a script's Idempotency-Key to count too, which `null` asks for.
+  const orHeader = async (ctx: FinalContext): Promise<string | null> => (await submissionOf(ctx)) ?? null;
+  return { store, ...(own.idempotency === true ? {} : own.idempotency), [SUBMISSION]: orHeader };
 }
 
 export function amendForPage(merged: Definition, own: Definition, settings: ProblemSettings): object {

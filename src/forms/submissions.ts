@@ -28,13 +28,15 @@ export async function fieldsOf({ request }: Context): Promise<Submitted | undefi
   return request.form().then(Submitted.of, () => undefined);
 }
 
-/** The text that is the same for the same submission. A script's POST has none, nor has one that cannot run `action`. */
+/**
+ * The text that is the same for the same submission, to which the graph adds the URL. A script's POST has none, nor has
+ * one that cannot run `action`.
+ */
 export async function submissionOf(ctx: FinalContext): Promise<string | undefined> {
   const sent = await fieldsOf(ctx);
   const token = sent?.child(RESERVED.token).text;
   if (sent === undefined || !token || asksForRows(sent) || sent.skipped) return undefined;
-  const { host, url } = ctx.request;
-  const hash = createHash("sha256").update(JSON.stringify([host, url, senderOf(ctx, token)]));
+  const hash = createHash("sha256").update(JSON.stringify(senderOf(ctx, token)));
   for (const [name, value] of sent.pairs) {
     hash.update(JSON.stringify(typeof value === "string" ? [name, value] : [name, value.name, value.type, value.size]));
     if (typeof value !== "string") for await (const chunk of value.stream()) hash.update(chunk);

@@ -1,13 +1,16 @@
 // Nobody's work is lost or doubled, with scripts off and real clicks, Back and Enter.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { html, ok, resource } from "pointsman";
 import { field, formResource, group, repeat } from "pointsman/forms";
 import { describe, expect, test, vi } from "vitest";
 import { CHROMIUM } from "../../support/browser.ts";
 import { serveRoutes } from "../../support/http.ts";
+import { scratch } from "../../support/processes.ts";
 import { doubleClick, expectAccessible, press, submitBy, useBrowser } from "../support.ts";
 
 const done = resource({ GET: { provides: ["text/html"], handle: () => html`<!doctype html><h1>Done</h1>` } });
-const pdf = (size = 4) => ({ name: "gift.pdf", mimeType: "application/pdf", buffer: Buffer.alloc(size) });
+const pdf = () => ({ name: "gift.pdf", mimeType: "application/pdf", buffer: Buffer.from("%PDF") });
 const summary = (page) => page.getByRole("alert").getByRole("listitem").allTextContents();
 
 describe.skipIf(!CHROMIUM)("in Chromium", { tags: "once" }, () => {
@@ -109,7 +112,9 @@ describe.skipIf(!CHROMIUM)("in Chromium", { tags: "once" }, () => {
     test.each([2000, 40 * 2 ** 20])("of %i bytes, over the limit, brings the form back whole", async (size) => {
       const { page, saved } = await visit({ form, limits: { upload: 1000 } });
       await page.getByLabel("Name").fill("Ann");
-      await page.getByLabel("Voucher").setInputFiles(pdf(size));
+      const path = join(scratch(), "large.pdf");
+      writeFileSync(path, Buffer.alloc(size));
+      await page.getByLabel("Voucher").setInputFiles(path);
       await page.getByLabel("Wishes").fill("Quiet");
       expect(await press(page, "Submit")).toBe(413);
       expect(await summary(page)).toEqual(["Choose a file of at most 1 kB for “Voucher”."]);
