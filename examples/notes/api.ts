@@ -22,7 +22,7 @@ export function notesApi(store: Store) {
   const notes = resource({
     encodingsProvided: ["br", "gzip"],
     GET: {
-      docs: { summary: "List notes, the newest first" },
+      docs: { summary: "List notes by page number, the newest first" },
       query: Paging,
       output: NotePage,
       provides: [...DATA, "text/html"],
@@ -44,6 +44,19 @@ export function notesApi(store: Store) {
     },
   });
 
+  // A numbered page shifts when a note is added or deleted. Cursors never skip or repeat one.
+  const all = resource({
+    encodingsProvided: ["br", "gzip"],
+    GET: {
+      docs: { summary: "List notes by cursor" },
+      paging: { sorts: { newest: ["-id"], oldest: ["id"] } },
+      live: { paths: () => ["/notes"] },
+      output: Note,
+      provides: DATA,
+      handle: (ctx) => store.page(ctx.page),
+    },
+  });
+
   const note = resource({
     params: NoteId,
     output: Note,
@@ -56,11 +69,14 @@ export function notesApi(store: Store) {
     cacheControl: "no-cache",
     GET: {
       docs: { summary: "Read a note" },
+      live: true,
       provides: [...DATA, "text/html"],
       handle: ({ entity, mediaType }) => (mediaType === "text/html" ? noteView(entity) : entity),
     },
     PUT: {
       docs: { summary: "Replace a note" },
+      // So that a line is added once, even if the browser sends the PUT again.
+      idempotency: true,
       accepts: DATA,
       input: Draft,
       success: [200],
@@ -108,5 +124,5 @@ export function notesApi(store: Store) {
     },
   });
 
-  return { "/": home, "/notes": notes, "/notes/:id": note, "/notes/:id/attachment": attachment };
+  return { "/": home, "/notes": notes, "/notes/all": all, "/notes/:id": note, "/notes/:id/attachment": attachment };
 }

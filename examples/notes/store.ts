@@ -1,4 +1,5 @@
 import Database from "libsql";
+import type { Page } from "pointsman";
 import type { Draft, Note, NotePage } from "./schemas.ts";
 
 export type StoredNote = Note & { version: number };
@@ -59,6 +60,14 @@ export class Store {
     );
     const total = this.#query<{ total: number }>(`SELECT count(*) AS total ${live}`)[0]?.total ?? 0;
     return { items: rows.map(noteOf), page, size, pages: Math.ceil(total / size) };
+  }
+
+  /** Each sort is by id alone. */
+  page({ order, after, limit }: Page): StoredNote[] {
+    const [beyond, direction, start] =
+      order[0]?.direction === "asc" ? [">", "ASC", 0] : ["<", "DESC", Number.MAX_SAFE_INTEGER];
+    const sql = `SELECT ${COLUMNS} FROM notes WHERE content IS NOT NULL AND id ${beyond} ? ORDER BY id ${direction} LIMIT ?`;
+    return this.#query<Row>(sql, Number(after?.id ?? start), limit).map(noteOf);
   }
 
   get(id: number): StoredNote | undefined {

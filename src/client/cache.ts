@@ -39,8 +39,7 @@ export function makeCache(): Cache {
       // An ETag says nothing about another resource, and a redirect carries it there.
       if (answer.response?.url === earlier.response?.url) {
         const merged = new Headers(earlier.headers);
-        // Only the 200 knew whether there is a next page.
-        for (const [name, value] of answer.headers) if (name !== "link") merged.set(name, value);
+        for (const [name, value] of answer.headers) merged.set(name, value);
         answer = { ...earlier, headers: merged };
       } else {
         headers.delete("if-none-match");

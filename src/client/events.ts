@@ -49,7 +49,7 @@ export async function* eventsOf(
   let fields: Fields = {};
   for await (const line of response?.body ? linesOf(response.body, signal) : []) {
     if (!isEvents) yield { data: line.trim() };
-    else if (line === "") {
+    else if (!line) {
       yield fields;
       fields = {};
     } else {

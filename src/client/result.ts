@@ -20,7 +20,7 @@ function dataOf({ bytes, headers }: Answer): unknown {
   const type = headers.get("content-type") ?? "";
   const isData = isJson(type);
   const isDownload = /^attachment/i.test(headers.get("content-disposition") ?? "");
-  if (bytes.length === 0 && (!type || isData)) return undefined;
+  if (!bytes.length && (!type || isData)) return undefined;
   if (isData || /^text\/|[/+]xml\b|ndjson|jsonl/i.test(type)) {
     try {
       const charset = isDownload ? undefined : /charset="?([\w-]+)/i.exec(type)?.[1];

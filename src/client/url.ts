@@ -17,7 +17,7 @@ function pairs(key: string, value: unknown): string[] {
   const isScalar = (one: unknown): boolean => !isObject(one) || one instanceof Date;
   const list = [value].flat();
   if (value === undefined) return [];
-  if (list.length === 0) return [`${name}[]`];
+  if (!list.length) return [`${name}[]`];
   if (!list.every(isScalar)) return [`${name}=${encodeURIComponent(toJson(value))}`];
   return list.map((one) => `${name}=${encodeURIComponent(textOf(one ?? "\0"))}`);
 }

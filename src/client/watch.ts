@@ -50,7 +50,7 @@ function makeFeed(options: ClientOptions, feeds: Map<string, Feed>, call: Outgoi
 
   function publish(answer: Answer): void {
     // A poll, or a stream that has lost its place, gives the same state again.
-    const seen = answer.headers.get("etag") + new TextDecoder().decode(answer.bytes);
+    const seen = `${[answer.headers.get("etag"), answer.headers.get("link"), new TextDecoder().decode(answer.bytes)]}`;
     if (!isOk(answer)) stop();
     else if (seen === version) return;
     version = seen;
@@ -123,7 +123,7 @@ function makeFeed(options: ClientOptions, feeds: Map<string, Feed>, call: Outgoi
     const ended = new Promise<void>((resolve) => {
       end = resolve;
     });
-    const leave = (): unknown => wakers.delete(wake) && wakers.size === 0 && stop();
+    const leave = (): unknown => wakers.delete(wake) && !wakers.size && stop();
     wakers.add(wake);
     // An abort counts even while the caller is not asking for a result.
     abortable(ended, signal).then(leave, leave);

@@ -1,5 +1,7 @@
 import http from "node:http";
+import { pageOf, resource, updated } from "pointsman";
 import { createClient } from "pointsman/client";
+import { z } from "zod";
 import { listening } from "../support/hosts.ts";
 import { serve } from "../support/http.ts";
 
@@ -36,3 +38,47 @@ export const status = (code, headers) => (res) => res.writeHead(code, headers).e
 export const open = (text) => (res) => res.writeHead(200, EVENTS).write(text);
 export const whole = (text) => (res) => res.writeHead(200, EVENTS).end(text);
 export const cut = (text) => (res) => res.writeHead(200, EVENTS).write(text, () => res.socket.end());
+
+/** A live, paged list of so many notes, each of them live. `more` goes into both resources. */
+export function notesOf(count, more = {}) {
+  const rows = Array.from({ length: count }, (_, at) => ({ id: at + 1, title: `Note ${at + 1}`, version: 1 }));
+  const output = z.object({ id: z.number(), title: z.string() });
+  const paging = { sorts: { oldest: ["id"], newest: ["-id"] }, size: 3 };
+  const notes = resource({
+    ...more,
+    output,
+    GET: {
+      live: true,
+      paging,
+      query: z.object({ over: z.number().default(0) }),
+      handle: (ctx) =>
+        pageOf(
+          rows.filter(({ id }) => id > ctx.query.over),
+          ctx.page,
+        ),
+    },
+    QUERY: {
+      paging,
+      input: z.array(z.number()),
+      handle: (ctx) =>
+        pageOf(
+          rows.filter(({ id }) => ctx.input.includes(id)),
+          ctx.page,
+        ),
+    },
+  });
+  const note = resource({
+    ...more,
+    params: z.object({ id: z.number() }),
+    resourceExists: (ctx) => rows.find(({ id }) => id === ctx.params.id),
+    generateETag: (ctx) => ctx.entity.version,
+    output,
+    GET: { live: true, handle: (ctx) => ctx.entity },
+    PUT: {
+      input: z.object({ title: z.string().regex(/^[A-Z]/) }),
+      handle: ({ entity, input }) => updated(Object.assign(entity, input, { version: entity.version + 1 })),
+    },
+    DELETE: { handle: (ctx) => void rows.splice(rows.indexOf(ctx.entity), 1) },
+  });
+  return { rows, routes: { "/notes": notes, "/notes/:id": note } };
+}

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { createClient } from "pointsman/client";
 import { expect, test } from "vitest";
 import { request } from "../support/http.ts";
 import { scratch, startServer } from "../support/processes.ts";
@@ -51,6 +52,26 @@ test("/ leads to the list, which is paged, in JSON or XML", async () => {
   expectAnswer(await send("GET", "/notes?page=0"), 400);
 });
 
+test("/notes/all is paged by cursor, skips nothing when a note is deleted, and hears of new ones", async () => {
+  const { send, url } = await start();
+  for (const title of "abc") await send("POST", "/notes", {}, { title, text: "" });
+  const api = createClient(url);
+  const titles = [];
+  for await (const { id, title } of api.list("/notes/all", { sort: "oldest", size: 1 })) {
+    if (titles.push(title) === 1) await api.delete(`/notes/${id}`, { ifMatch: "*" });
+  }
+  expect(titles).toEqual(["a", "b", "c"]);
+  const watch = api.watch("/notes/all", { size: 2 });
+  expect((await watch.next()).value.data).toMatchObject([{ title: "c" }, { title: "b" }]);
+  await send("POST", "/notes", {}, tea);
+  const { data, next } = (await watch.next()).value;
+  expect([data, (await api.get("/notes/all", { cursor: next })).data]).toMatchObject([
+    [tea, { title: "c" }],
+    [{ title: "b" }],
+  ]);
+  await watch.return();
+});
+
 test("a file is attached with its metadata, and downloaded in ranges", async () => {
   const { send, url } = await start();
   await send("POST", "/notes", {}, tea);
@@ -78,6 +99,7 @@ test("it prints links to the API reference and the trace viewer, and serves its 
   }
   expect(Object.keys((await send("GET", "/openapi.json")).json.paths)).toEqual([
     "/notes",
+    "/notes/all",
     "/notes/{id}",
     "/notes/{id}/attachment",
   ]);

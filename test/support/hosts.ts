@@ -24,7 +24,7 @@ export async function listening(server, scheme = "http") {
 let pem: string;
 
 /** A key and a certificate for 127.0.0.1, made once. */
-function credentials() {
+export function credentials() {
   const args =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout - -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
   pem ??= spawnSync("openssl", args.split(" "), { encoding: "utf8" }).stdout;
