@@ -105,12 +105,15 @@ class Program {
   }
 }
 
+let programs = 0;
+
 /** It throws an EvalError where code may not be made from strings. */
 export function generate(rule: Rule): Write {
   const program = new Program();
   const root = program.write(rule);
   const source = [
-    '"use strict";',
+    // V8 shares the code of equal sources, and then no longer treats `view` as a constant, which costs a third more.
+    `"use strict"; // ${++programs}`,
     "const { view, room, string, number, scalar, bigint, date, isoText } = page;",
     ...program.values.map((_, index) => `const passed${index} = values[${index}];`),
     ...program.functions,

@@ -6,7 +6,10 @@ const SIZE = 64 * 1024;
 /** What may be written after `room` with no other check: a key, a number, or a short string. */
 const RESERVE = 2048;
 
-const page = Buffer.allocUnsafeSlow(SIZE + RESERVE);
+/** `write` calls `utf8Write`, after checks that take a tenth of a response's time. */
+const page = Buffer.allocUnsafeSlow(SIZE + RESERVE) as Buffer & {
+  utf8Write(text: string, at: number, most: number): number;
+};
 export const view: DataView = new DataView(page.buffer, page.byteOffset, page.length);
 
 /** What did not fit on the page. */
@@ -131,7 +134,7 @@ function escaped(start: number, end: number): number {
 function byBytes(text: string, given: number): number {
   if (text.length > LONGEST) return byStringify(text, given);
   const start = given + 6 * text.length > SIZE ? turn(given) : given;
-  const size = page.write(text, start + 1);
+  const size = page.utf8Write(text, start + 1, 3 * text.length);
   if (size !== text.length) {
     // UTF-8 has no lone surrogates, which JSON escapes.
     if (!text.isWellFormed()) return byStringify(text, start);
