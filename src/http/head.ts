@@ -27,13 +27,21 @@ function repeatedHeader({ headerLines: lines = [] }: Inbound): string | undefine
 /** Clients of a Unix socket may send its path. */
 const NOT_A_HOST = /[\s,@?#\\]|^(?!unix:)[^/]+\//;
 
+/** Nearly every request has the same one, and comparing is quicker than matching. */
+let lastHost = "";
+
+function isHost(host: string): boolean {
+  if (host !== lastHost && NOT_A_HOST.test(host)) return false;
+  lastHost = host;
+  return true;
+}
+
 /** Why a request cannot be served at all, if it cannot (RFC 9112 §3.2 and §6.1, RFC 9110 §10.1.1). */
 export function faultInHead(inbound: Inbound): { status: number; detail: string } | undefined {
   const { host, expect, "transfer-encoding": coding } = inbound.headers;
   const repeated = repeatedHeader(inbound);
   if (repeated !== undefined) return { status: 400, detail: `The request has more than one ${repeated} header.` };
-  if (host !== undefined && NOT_A_HOST.test(host))
-    return { status: 400, detail: "The Host header is not a host name." };
+  if (host !== undefined && !isHost(host)) return { status: 400, detail: "The Host header is not a host name." };
   if (expect !== undefined && !/\b100-continue\b/i.test(expect)) {
     return { status: 417, detail: "Expect may only be 100-continue." };
   }

@@ -1,3 +1,4 @@
+import { memoise } from "../base/memo.ts";
 import { isToken, splitList } from "./syntax.ts";
 
 /** Header fields by lower-case name, as Node's `http` reads and writes them. */
@@ -101,17 +102,16 @@ export class HeaderWriter extends HeaderReader implements ResponseHeaders {
   }
 }
 
+const withoutRepeats = memoise((list: string): string => {
+  const merged = new Map<string, string>();
+  for (const name of splitList(list)) if (!merged.has(name.toLowerCase())) merged.set(name.toLowerCase(), name);
+  return merged.has("*") ? "*" : [...merged.values()].join(", ");
+});
+
 /** Adds names to Vary, once each. */
 export function addVary(headers: HeaderRecord, names: string): void {
-  if (headers.vary === undefined) {
-    headers.vary = names;
-    return;
-  }
-  const merged = new Map<string, string>();
-  for (const name of splitList(`${headers.vary},${names}`)) {
-    if (!merged.has(name.toLowerCase())) merged.set(name.toLowerCase(), name);
-  }
-  headers.vary = merged.has("*") ? "*" : [...merged.values()].join(", ");
+  const { vary } = headers;
+  headers.vary = vary === undefined ? names : withoutRepeats(`${vary},${names}`);
 }
 
 /** Whether a Prefer field asks for `return=minimal` (RFC 7240 §4.2). Only the first `return` counts. */
@@ -123,6 +123,6 @@ export function prefersMinimal(prefer: string | string[] | undefined): boolean {
 
 /** Adds a link to Link, unless it is there. */
 export function addLink(headers: HeaderRecord, link: string): void {
-  const earlier = [headers.link ?? []].flat().join(", ");
+  const earlier = headers.link === undefined ? "" : [headers.link].flat().join(", ");
   if (!earlier.includes(link)) headers.link = earlier === "" ? link : `${earlier}, ${link}`;
 }

@@ -1,6 +1,7 @@
+import { memoise } from "../base/memo.ts";
 import { html } from "./html.ts";
 import { typeChooser } from "./negotiation.ts";
-import type { Problem } from "./problems.ts";
+import { type Problem, problemOf, reasonPhrase } from "./problems.ts";
 import { escapeXmlAttribute, escapeXmlText, isXmlName, NOT_XML } from "./xml-syntax.ts";
 
 export interface FormattedProblem {
@@ -8,8 +9,13 @@ export interface FormattedProblem {
   body: string;
 }
 
-function problemAsJson(problem: unknown): FormattedProblem {
-  return { type: "application/problem+json", body: JSON.stringify(problem) };
+/** Writing it is a seventh of our work for a 404. */
+const bareProblem = memoise((status: number) => JSON.stringify(problemOf(status)));
+
+function problemAsJson(problem: Problem): FormattedProblem {
+  const { type, title, status } = problem;
+  const isBare = type === "about:blank" && title === reasonPhrase(status) && Object.keys(problem).length === 3;
+  return { type: "application/problem+json", body: isBare ? bareProblem(status) : JSON.stringify(problem) };
 }
 
 function xmlContent(value: unknown): string {

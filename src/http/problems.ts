@@ -56,8 +56,11 @@ const RENAMED: Readonly<Record<number, string>> = {
   499: "Client Closed Request",
 };
 
+/** Every response asks, and an array is the quicker to look in. */
+const PHRASES = Array.from({ length: 600 }, (_, status) => RENAMED[status] ?? STATUS_CODES[status]);
+
 export function reasonPhrase(status: number): string {
-  return RENAMED[status] ?? STATUS_CODES[status] ?? (status < 400 ? "Unknown" : "Error");
+  return PHRASES[status] ?? (status < 400 ? "Unknown" : "Error");
 }
 
 export function problemOf(status: number, detail?: string, errors?: Fault[]): Problem {
