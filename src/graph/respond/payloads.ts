@@ -106,10 +106,10 @@ function encodePage(walk: Walk, paging: Paging, rows: unknown): Eventual<Payload
   const encoded = encodeList(walk, items);
   if (link === undefined) return encoded;
   addLink(responseHeaders, link);
-  return after(encoded, (payload) => ({
-    ...payload,
-    tag: async () => tagOfBody(link + tagOfBody(payload.body as string)),
-  }));
+  return after(encoded, (payload) => {
+    payload.tag = async () => tagOfBody(link + tagOfBody(payload.body as string | Uint8Array));
+    return payload;
+  });
 }
 
 function encodeRendered(walk: Walk, rendered: unknown): Eventual<Payload> {

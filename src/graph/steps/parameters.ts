@@ -6,6 +6,7 @@ import { parseQuery } from "../../content/formats/urlencoded.ts";
 import type { Result } from "../../content/libraries/library.ts";
 import { Coerced } from "../../content/schema/coerce.ts";
 import { keysOf } from "../../content/schema/issues.ts";
+import { setMember } from "../../content/schema/members.ts";
 import type { Shape } from "../../content/schema/shape.ts";
 import type { Limits } from "../../http/limits.ts";
 import { PLACES, type Plan, type Reading } from "../../resource/compile/plan.ts";
@@ -51,7 +52,11 @@ export function headersFor(walk: Walk, shape: Shape): Record<string, unknown> {
 }
 
 function shown(record: Readonly<Record<string, unknown>>, { isShown }: Reading): unknown {
-  return isShown === undefined ? record : Object.fromEntries(Object.entries(record).filter(([key]) => isShown(key)));
+  if (isShown === undefined) return record;
+  // A loop takes a fifth of the time of `Object.fromEntries`, and each parent's params come here.
+  const kept: Record<string, unknown> = {};
+  for (const key of Object.keys(record)) if (isShown(key)) setMember(kept, key, record[key]);
+  return kept;
 }
 
 function validate(text: Readonly<Record<string, unknown>>, reading: Reading, limits: Limits): Eventual<Result> {

@@ -1,5 +1,5 @@
 // A cursor is a check sum and then JSON, in base64url. It is no secret, and a client can make one, so it is all checked.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { isDate } from "../../../base/kinds.ts";
 import type { SortValue, StoredValues } from "../../../base/paging.ts";
 
@@ -10,7 +10,8 @@ export interface Position {
   readonly stored: StoredValues | undefined;
 }
 
-const SUM_BYTES = 9;
+/** Nine bytes, in base64url. */
+const SUM_LENGTH = 12;
 
 export function isSortValue(value: unknown): value is SortValue {
   if (isDate(value)) return !Number.isNaN(value.getTime());
@@ -31,20 +32,19 @@ function fromJson(json: unknown): SortValue | undefined {
 }
 
 /** `list` says which list the cursor is for. It is in the sum, and so takes no room. */
-function sumOf(list: string, json: Uint8Array): Buffer {
-  return createHash("sha256").update(list).update(json).digest().subarray(0, SUM_BYTES);
+function cursorOf(list: string, json: string): string {
+  return hash("sha256", list + json, "base64url").slice(0, SUM_LENGTH) + Buffer.from(json).toString("base64url");
 }
 
 export function writeCursor({ values, stored }: Position, keys: readonly string[], list: string): string {
   const extra =
     stored === undefined ? [] : keys.map((key) => (Object.hasOwn(stored, key) ? toJson(stored[key] as SortValue) : []));
-  const json = Buffer.from(JSON.stringify([...values.map(toJson), ...extra]));
-  return Buffer.concat([sumOf(list, json), json]).toString("base64url");
+  return cursorOf(list, JSON.stringify([...values.map(toJson), ...extra]));
 }
 
-function parse(json: Buffer): unknown {
+function parse(json: string): unknown {
   try {
-    return JSON.parse(json.toString());
+    return JSON.parse(json);
   } catch {
     return undefined;
   }
@@ -52,10 +52,9 @@ function parse(json: Buffer): unknown {
 
 /** `undefined` for one that is damaged, or is for another list. */
 export function readCursor(text: string, keys: readonly string[], list: string): Position | undefined {
-  const bytes = Buffer.from(text, "base64url");
-  const json = bytes.subarray(SUM_BYTES);
+  const json = Buffer.from(text.slice(SUM_LENGTH), "base64url").toString();
   // Node skips what is not base64, and the spare bits of the last character.
-  if (bytes.toString("base64url") !== text || !sumOf(list, json).equals(bytes.subarray(0, SUM_BYTES))) return undefined;
+  if (cursorOf(list, json) !== text) return undefined;
   const all = parse(json);
   if (!Array.isArray(all) || (all.length !== keys.length && all.length !== 2 * keys.length)) return undefined;
   const values = all.slice(0, keys.length).map(fromJson);

@@ -26,7 +26,10 @@ function refuse(walk: Walk, key: string, message: string): false {
 /** All that decides which rows the list has, and their order. Neither the size nor the order of the query's keys does. */
 function listOf({ mounted, match }: Walk, { sort, order }: Sort, query: Query, body: string): string {
   const filters = Object.entries(query).sort(([a], [b]) => (a < b ? -1 : 1));
-  return JSON.stringify([mounted.route, match.params, match.dispatchPath, sort, order, filters, body]);
+  // JSON.stringify is slow for each object, and the sort's are the same every time.
+  let list = JSON.stringify([mounted.route, match.params, match.dispatchPath, filters, body, sort]);
+  for (const { key, direction } of order) list += `${direction} ${key.length} ${key}`;
+  return list;
 }
 
 function isPossible(paging: Paging, { order, nullable }: Sort, { values }: Position): boolean {

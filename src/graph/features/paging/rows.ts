@@ -28,16 +28,26 @@ function valuesOf(row: Row | undefined, { keys, source }: PageRequest, paging: P
   });
 }
 
-/** The request's own URL, up to the cursor's value. Clients split a Link header at every comma and semicolon. */
+/** Clients split a Link header at every comma and semicolon. */
+const SPLITS_A_LINK = /[,;']/;
+
+function escaped(text: string): string {
+  if (!SPLITS_A_LINK.test(text)) return text;
+  return text.replace(/[,;']/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+function isCursor(field: string): boolean {
+  return (field.includes("cursor") || field.includes("%")) && parseQuery(field)[0]?.[0] === "cursor";
+}
+
+/** The request's own URL, up to the cursor's value. */
 function linkStart({ ctx: { request }, mounted, plan }: Walk): string {
-  const escaped = (text: string): string =>
-    text.replace(/[,;']/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
-  const fields = reads(plan.traits) ? request.queryString.split("&") : [];
-  const kept = fields.filter((field) => field !== "" && parseQuery(field)[0]?.[0] !== "cursor");
+  let query = "";
+  for (const field of reads(plan.traits) ? request.queryString.split("&") : [])
+    if (field !== "" && !isCursor(field)) query += `${field}&`;
   const path = localReference(request.path);
   // A route's own text does not match its escape.
-  const query = escaped(encodeUri([...kept, "cursor="].join("&")));
-  return `${/[,;']/.test(mounted.route as string) ? path : escaped(path)}?${query}`;
+  return `${SPLITS_A_LINK.test(mounted.route as string) ? path : escaped(path)}?${escaped(encodeUri(query))}cursor=`;
 }
 
 /** A cursor's value may be beyond what its column can hold, and the client has chosen it. */
