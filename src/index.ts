@@ -30,7 +30,6 @@ export type { ReadonlyHeaders, ResponseHeaders } from "./http/headers.ts";
 export { type Html, html } from "./http/html.ts";
 export type { Limits } from "./http/limits.ts";
 export type { Problem } from "./http/problems.ts";
-export { mergePatch } from "./resource/compile/blocks.ts";
 export type {
   AuthorizedContext,
   CheckedContext,
@@ -58,4 +57,5 @@ export { accepted, created, ok, type Reply, seeOther, updated } from "./resource
 export type { Resource } from "./resource/define/brand.ts";
 export type { Definition } from "./resource/define/definition.ts";
 export type { Docs } from "./resource/define/docs.ts";
+export { mergePatch } from "./resource/define/merge-patch.ts";
 export { resource, resourceWithBody, resourceWithHtml } from "./resource/resource.ts";

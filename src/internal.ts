@@ -3,7 +3,6 @@
 export type { Awaitable } from "./base/eventual.ts";
 export type { Phantom } from "./base/types.ts";
 export type { Cors } from "./http/cors.ts";
-export type { MergePatch } from "./resource/compile/blocks.ts";
 export type { RawHeaders, RawParams, RawQuery } from "./resource/context/context.ts";
 export type { PostPlan } from "./resource/context/post-actions.ts";
 export type { ProblemDescription } from "./resource/context/problem-type.ts";
@@ -13,3 +12,6 @@ export type { AnyDefinition } from "./resource/define/definition.ts";
 export type { RawBody } from "./resource/define/handle-types.ts";
 export type { IdempotencyOptions } from "./resource/define/idempotency.ts";
 export type * from "./resource/define/inference.ts";
+export type { Lineage } from "./resource/define/lineage.ts";
+export type { MergePatch } from "./resource/define/merge-patch.ts";
+export type { PageOfItems } from "./resource/define/reading.ts";

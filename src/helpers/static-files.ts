@@ -33,6 +33,8 @@ export interface StaticFilesOptions {
   precompressed?: boolean;
   /** Names that start with a dot and are served all the same, such as `.well-known`. Default: none. */
   dotfiles?: readonly string[];
+  /** The resources that the files are under. Only a client who may GET each of them gets a file. */
+  parents?: Readonly<Record<string, Resource>>;
 }
 
 const INDEX = "index.html";
@@ -107,7 +109,7 @@ async function named(folder: Folder, { request, response }: Context): Promise<St
 }
 
 function checkOptions(options: StaticFilesOptions): void {
-  checkKeys(options, ["fallback", "precompressed", "dotfiles"]);
+  checkKeys(options, ["fallback", "precompressed", "dotfiles", "parents"]);
   const { fallback = INDEX, dotfiles = [] } = options;
   if (typeof fallback !== "string") throw new TypeError('fallback: Give a file in the folder, as in "index.html".');
   if (Array.isArray(dotfiles) && dotfiles.every((name) => /^\.[^./\\][^/\\]*$/.test(name))) return;
@@ -126,9 +128,10 @@ export function staticFiles(
 ): Resource<object> &
   Readonly<Definition<RawParams, RawQuery, RawHeaders, object | true, Promise<StaticFile | undefined>>> {
   naming("staticFiles", checkOptions, options);
-  const { fallback, precompressed = false, dotfiles = [] } = options;
+  const { fallback, precompressed = false, dotfiles = [], parents } = options;
   const folder = new Folder(typeof root === "string" ? resolve(root) : fileURLToPath(root), dotfiles);
   return resource({
+    ...(parents && ({ parents } as object)),
     docs: { responses: { 301: "The path names a folder, and needs a slash at its end." } },
     async resourceExists(ctx): Promise<StaticFile | undefined> {
       const { request, response } = ctx;

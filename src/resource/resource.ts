@@ -1,12 +1,25 @@
 import type { Awaitable } from "../base/eventual.ts";
 import { checkBlocks } from "./compile/block-checks.ts";
-import type { AnyResource, MergePatch } from "./compile/blocks.ts";
+import type { AnyResource } from "./compile/blocks.ts";
 import { checkDefinition } from "./compile/checks.ts";
 import type { EntityContext, RawHeaders, RawParams, RawQuery } from "./context/context.ts";
-import type { Block, BlockFor, Data, Fitting, Inherited, Kept, WrittenOver } from "./define/block-types.ts";
+import type {
+  BlockFor,
+  Data,
+  ExtensionBlock,
+  Fitting,
+  Inherited,
+  Kept,
+  KeptAuth,
+  PagesFor,
+  WatchedFor,
+  WrittenOver,
+} from "./define/block-types.ts";
 import { RESOURCE, type Resource } from "./define/brand.ts";
 import type { AnyDefinition, Definition } from "./define/definition.ts";
-import type { Admission, EntityOf } from "./define/inference.ts";
+import type { Admission } from "./define/inference.ts";
+import type { LineageOf } from "./define/lineage.ts";
+import type { MergePatch } from "./define/merge-patch.ts";
 
 /**
  * Makes a resource from entries, which say what the thing is, and a block for each method, which says what that
@@ -49,9 +62,11 @@ export function resource<
   OfDelete = unknown,
   DeleteAuth extends Fitting<Auth> = Fitting<Auth>,
   DeleteHandle = unknown,
+  Tree = unknown,
 >(
-  definition: Definition<Params, Query, Headers, Auth, Found, Input, Patch> &
+  definition: Definition<Params, Query, Headers, Auth, Found, Input, Patch, LineageOf<Tree, Earlier>> &
     Data<Own> &
+    Data<Tree, "parents" | "params" | "isAuthorized" | "output"> &
     Partial<Resource<Earlier>> & {
       /** Reads the resource. It serves HEAD too. */
       GET?: BlockFor<
@@ -59,23 +74,26 @@ export function resource<
         OfGet,
         GetAuth,
         GetHandle,
-        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
-      >;
+        Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
+      > &
+        PagesFor<OfGet, Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>> &
+        WatchedFor<OfGet, GetAuth, Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>>;
       /** Reads the resource with a request body (RFC 10008). */
       QUERY?: BlockFor<
         "QUERY",
         OfQuery,
         QueryAuth,
         QueryHandle,
-        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
-      >;
+        Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
+      > &
+        PagesFor<OfQuery, Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>>;
       /** Has the resource process a request. */
       POST?: BlockFor<
         "POST",
         OfPost,
         PostAuth,
         PostHandle,
-        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
       >;
       /** Replaces the resource. */
       PUT?: BlockFor<
@@ -83,7 +101,7 @@ export function resource<
         OfPut,
         PutAuth,
         PutHandle,
-        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
       >;
       /** Changes part of the resource. It may be `mergePatch`. */
       PATCH?:
@@ -92,7 +110,7 @@ export function resource<
             OfPatch,
             PatchAuth,
             PatchHandle,
-            Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
+            Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
           >
         | MergePatch<PatchHandle>;
       /** Deletes the resource. */
@@ -101,21 +119,21 @@ export function resource<
         OfDelete,
         DeleteAuth,
         DeleteHandle,
-        Inherited<Params, Query, Headers, Auth, Found, WrittenOver<Earlier, Own>>
+        Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>
       >;
       /** Blocks for other methods that Node knows, such as PURGE. They take POST's path through the graph. */
       extensionMethods?: Readonly<
-        Record<string, NoInfer<Block<Params, Query, Headers, Fitting<Auth>, Found, EntityOf<Found>, unknown, unknown>>>
+        Record<string, NoInfer<ExtensionBlock<Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree>>>>
       >;
     },
 ): Resource<WrittenOver<Earlier, Own>> &
-  Readonly<Definition<Params, Query, Headers, Auth, Found, Input, Patch>> &
-  Kept<"GET", OfGet, GetAuth, GetHandle> &
-  Kept<"QUERY", OfQuery, QueryAuth, QueryHandle> &
-  Kept<"POST", OfPost, PostAuth, PostHandle> &
-  Kept<"PUT", OfPut, PutAuth, PutHandle> &
-  Kept<"PATCH", OfPatch, PatchAuth, PatchHandle> &
-  Kept<"DELETE", OfDelete, DeleteAuth, DeleteHandle> {
+  Readonly<Definition<Params, Query, Headers, Auth, Found, Input, Patch, LineageOf<Tree, Earlier>>> &
+  Kept<"GET", OfGet, KeptAuth<OfGet, GetAuth, Auth, LineageOf<Tree, Earlier>>, GetHandle> &
+  Kept<"QUERY", OfQuery, KeptAuth<OfQuery, QueryAuth, Auth, LineageOf<Tree, Earlier>>, QueryHandle> &
+  Kept<"POST", OfPost, KeptAuth<OfPost, PostAuth, Auth, LineageOf<Tree, Earlier>>, PostHandle> &
+  Kept<"PUT", OfPut, KeptAuth<OfPut, PutAuth, Auth, LineageOf<Tree, Earlier>>, PutHandle> &
+  Kept<"PATCH", OfPatch, KeptAuth<OfPatch, PatchAuth, Auth, LineageOf<Tree, Earlier>>, PatchHandle> &
+  Kept<"DELETE", OfDelete, KeptAuth<OfDelete, DeleteAuth, Auth, LineageOf<Tree, Earlier>>, DeleteHandle> {
   checkDefinition(definition as AnyDefinition);
   checkBlocks(definition as AnyResource);
   return Object.freeze({ ...definition, [RESOURCE]: true }) as never;

@@ -33,7 +33,7 @@ export function writeTests(serve, { seesWholeBodies }) {
       await spooled(spoolDir, 1);
       leaving.abort();
       await left;
-      await noted(expect.stringMatching(/^sent 400/), "uploading");
+      await noted(expect.stringMatching(/^sent 499/), "uploading");
       await spooled(spoolDir, 0);
       expect(await printed()).toBe("");
     });

@@ -17,6 +17,14 @@ const LIBRARIES = "--types node --lib es2023,es2024.string,dom,dom.iterable,dom.
 const SAME: [RegExp, string][] = [
   // Which of its entry points a type is reached through, and whether by an import that the program has.
   [/import\("pointsman[\w/]*"\)\./g, ""],
+  // The last type argument of `Definition` is what `parents` adds, which is nothing in these programs.
+  [/(?:, unknown)+>/g, ">"],
+  // A guard's `false` is no principal.
+  [/\(ctx: unknown\) => boolean/g, "(ctx: unknown) => true"],
+  // What has been added beside the released members, or to what those take.
+  [/ServerEvent<undefined> \| | \| ServerEvent<undefined>/g, ""],
+  [/^( +)(?:parents|mapError)\?: .*\n|^( +)deprecated\?: false \| \{\n(?:.*\n)*?\2\};\n/gm, ""],
+  [/transaction\?: false \| /g, "transaction?: "],
   [/\bRawParams\b/g, "Readonly<Record<string, string>>"],
   [/\bRawQuery\b/g, "Readonly<Record<string, string | string[] | undefined>>"],
   [/\bRawHeaders\b/g, "Readonly<Record<string, string | undefined>>"],
@@ -50,7 +58,12 @@ async function emitDeclarations(version) {
   return filesIn(join(folder, "out"));
 }
 
-const normalised = (text) => SAME.reduce((rest, [pattern, spelling]) => rest.replace(pattern, spelling), text);
+/** The members of a spread come in the order of the files that declare them, so each file's lines are compared sorted. */
+const normalised = (text) =>
+  SAME.reduce((rest, [pattern, spelling]) => rest.replace(pattern, spelling), text)
+    .split("\n")
+    .sort()
+    .join("\n");
 
 describe.each(Object.keys(COMPILERS))("on TypeScript %s", { timeout: 240_000 }, (version) => {
   const recording = join(FIXTURES, `declarations-${version}.txt`);

@@ -1,4 +1,5 @@
 // Mistakes in method blocks, found when the resource is made or the app is built.
+
 import { METHODS as NODE_METHODS } from "node:http";
 import { naming } from "../../base/errors.ts";
 import { checkKeys } from "../../base/keys.ts";
@@ -15,8 +16,9 @@ import {
 } from "../../http/methods.ts";
 import { planOf } from "../context/post-actions.ts";
 import type { AnyDefinition } from "../define/definition.ts";
+import { isMergePatch } from "../define/merge-patch.ts";
 import { LISTABLE } from "./answers.ts";
-import { type AnyBlock, type AnyResource, BLOCK_METHODS, isMergePatch, splitBlocks } from "./blocks.ts";
+import { type AnyBlock, type AnyResource, BLOCK_METHODS, splitBlocks } from "./blocks.ts";
 import { checkSettings, DEFINITION_KEYS } from "./checks.ts";
 import type { Plan } from "./plan.ts";
 

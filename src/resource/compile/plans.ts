@@ -8,17 +8,11 @@ import { CorsPolicy } from "../../http/cors.ts";
 import { deletes, processes, traitsOf } from "../../http/methods.ts";
 import type { Database } from "../context/database.ts";
 import type { AnyDefinition } from "../define/definition.ts";
+import { isMergePatch } from "../define/merge-patch.ts";
 import { accessOf } from "./access.ts";
 import { LISTABLE, unperformed } from "./answers.ts";
 import { checkBlocks, checkMergePatch, checkPerformers } from "./block-checks.ts";
-import {
-  type AnyBlock,
-  type AnyResource,
-  isMergePatch,
-  methodsWithBlocks,
-  patchBlockOf,
-  splitBlocks,
-} from "./blocks.ts";
+import { type AnyBlock, type AnyResource, methodsWithBlocks, patchBlockOf, splitBlocks } from "./blocks.ts";
 import { checkDefinition, checkInputIsRead, isPerformed } from "./checks.ts";
 import { DEFAULT_ENTRIES, type Entries, prepareEntries } from "./entries.ts";
 import { groupsOf, originalOf, overlayDefinition, replacedLoader } from "./groups.ts";

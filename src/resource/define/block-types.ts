@@ -1,18 +1,24 @@
 // How `resource` infers and checks method blocks. Three things are inferred from each: its schemas and switches (`Own`),
 // what its `isAuthorized` answers, and its `handle`. Every other type is worked out from those, and from the resource's.
+
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../../base/eventual.ts";
 import type { KeepLiterals } from "../../base/types.ts";
-import type { MergePatch } from "../compile/blocks.ts";
 import type { AuthorizedContext, CheckedContext, EntityContext, InputContext } from "../context/context.ts";
 import type { Definition } from "./definition.ts";
 import type { Docs } from "./docs.ts";
 import type { ReadResult, Sendable, WriteResult } from "./handle-types.ts";
-import type { AcceptorTable, EntityOf, Entry, MaybeEntity, PrincipalOf, Question, Refusal } from "./inference.ts";
+import type { AcceptorTable, EntityOf, Entry, MaybeEntity, Question, Refusal } from "./inference.ts";
+import type { Added, AuthIn, Latest, LineageOf, ParamsIn, Parsed, Who, Written } from "./lineage.ts";
+import type { MergePatch } from "./merge-patch.ts";
+import type { PageFor, Pages, SortKey, Watched } from "./reading.ts";
 
 type DataKey =
+  | "parents"
+  | "paging"
+  | "live"
   | "params"
   | "query"
   | "headers"
@@ -35,11 +41,6 @@ export type Data<Own, Keys = DataKey> = [Own] extends [Own]
   ? unknown
   : { readonly [Key in keyof Own & Keys]: Own[Key] };
 
-/** A key's value, where it was written. One that is only optional came from a spread, and says nothing. */
-type Written<Own, Key extends DataKey, Otherwise> = Own extends { readonly [_ in Key]: infer Value }
-  ? Value
-  : Otherwise;
-
 /** What was written now, over what was written in a resource that was spread. */
 export type WrittenOver<Earlier, Own> = unknown extends Earlier
   ? Own
@@ -51,29 +52,28 @@ export type WrittenOver<Earlier, Own> = unknown extends Earlier
       >;
     };
 
-type Parsed<Schema, Otherwise> = Schema extends StandardSchemaV1<unknown, infer Output> ? Output : Otherwise;
-
-/** What a block inherits from its resource. */
-export interface Inherited<
-  Params = unknown,
-  Query = unknown,
-  Headers = unknown,
-  Auth = unknown,
-  Found = unknown,
-  Own = unknown,
-> {
-  params: Params;
+/**
+ * What a block inherits from its resource. A callback's `ctx` settles every type parameter that it mentions, so it goes by
+ * `Tree`, which is known from the start, where it can do without `Own`, which has callbacks still to be read.
+ */
+export interface Inherited<Params, Query, Headers, Auth, Found, Own, Earlier, Tree> {
+  params: ParamsIn<Params, LineageOf<Tree, Earlier>>;
   query: Query;
   headers: Headers;
-  auth: Auth;
+  auth: AuthIn<Auth, LineageOf<Tree, Earlier>>;
+  /** `unknown` with no parents. */
+  up: unknown extends LineageOf<Tree, Earlier> ? unknown : { adds: Added<LineageOf<Tree, Earlier>> };
   found: Found;
-  own: Own;
+  own: WrittenOver<Earlier, Own>;
+  output: Latest<Tree, Earlier, "output">;
 }
+
+type AnyInherited = Record<"params" | "query" | "headers" | "auth" | "up" | "found" | "own" | "output", unknown>;
 
 /** What a block's `isAuthorized` may answer: the resource's callbacks see its principal too. */
 export type Fitting<Auth> = Awaitable<Awaited<Auth> | Refusal>;
 
-type SchemaOf<Method, Own, Resource extends Inherited, Key extends "input" | "output"> = Written<
+type SchemaOf<Method, Own, Resource extends AnyInherited, Key extends "input" | "output"> = Written<
   Own,
   Key,
   Key extends "output"
@@ -89,7 +89,7 @@ type SchemaOf<Method, Own, Resource extends Inherited, Key extends "input" | "ou
         : undefined
 >;
 
-type EntityFor<Method, Own, Resource extends Inherited> = Method extends "PUT" | "POST"
+type EntityFor<Method, Own, Resource extends AnyInherited> = Method extends "PUT" | "POST"
   ? Written<Own, MissingKey<Method>, Written<Resource["own"], MissingKey<Method>, false>> extends false
     ? EntityOf<Resource["found"]>
     : MaybeEntity<Resource["found"]>
@@ -97,17 +97,17 @@ type EntityFor<Method, Own, Resource extends Inherited> = Method extends "PUT" |
 
 type MissingKey<Method> = Method extends "PUT" ? "allowMissingPut" : "allowMissingPost";
 
-type QueryFor<Own, Resource extends Inherited> = Parsed<Written<Own, "query", undefined>, Resource["query"]>;
-type HeadersFor<Own, Resource extends Inherited> = Parsed<Written<Own, "headers", undefined>, Resource["headers"]>;
+type QueryFor<Own, Resource extends AnyInherited> = Parsed<Written<Own, "query", undefined>, Resource["query"]>;
+type HeadersFor<Own, Resource extends AnyInherited> = Parsed<Written<Own, "headers", undefined>, Resource["headers"]>;
 
 type ResultFor<
   Method,
   Own,
   Handle,
-  Resource extends Inherited,
+  Resource extends AnyInherited,
   Output = SchemaOf<Method, Own, Resource, "output">,
 > = Method extends "GET" | "QUERY"
-  ? ReadResult<Handle, Sendable<Output>>
+  ? ReadResult<Handle, Own extends { readonly paging: object } ? Sendable<Output>[] : Sendable<Output>>
   : WriteResult<
       Handle,
       Sendable<Output>,
@@ -132,10 +132,10 @@ type NotInherited =
   | "deleteResource";
 
 /** What one method does with a resource. Its entries replace the resource's, but `forbidden` and `entityForbidden` add up. */
-export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Result>
-  extends Omit<Definition<Params, Query, Headers, Auth, Found, Input, Input>, NotInherited> {
+export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Result, Up = unknown, Paged = unknown>
+  extends Omit<Definition<Params, Query, Headers, Auth, Found, Input, Input, Up>, NotInherited> {
   /** Who the client is, for this method. The principal must fit the resource's, whose callbacks see it too. */
-  isAuthorized?: ((ctx: CheckedContext<Params, Query, Headers>) => Auth) | Fixed<Auth>;
+  isAuthorized?: ((ctx: CheckedContext<ParamsIn<Params, Up>, Query, Headers> & Added<Up>) => Auth) | Fixed<Auth>;
   /** A schema for this method's query, giving `ctx.query`. A failure: 400. */
   query?: StandardSchemaV1;
   /** A schema for this method's request headers, giving `ctx.headers`. A failure: 400. */
@@ -154,31 +154,35 @@ export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Resul
    * Does the method's work. For GET and QUERY it returns the response's body. For a write it returns a reply such as
    * `created(…)`, or nothing for 204; where there is an `output`, plain data means `ok(data)`.
    */
-  handle?: (ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>) => Result;
+  handle?: (
+    ctx: InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up> & Paged,
+  ) => Result;
   /**
    * For GET: takes a WebSocket handshake, once the guards and `resourceExists` have passed. Hand its arguments to the
    * `handleUpgrade` of a `ws` server that has `noServer`. A plain GET runs `handle`, or is 426.
    */
   upgrade?: (
-    ctx: EntityContext<Params, Query, Headers, PrincipalOf<Auth>, Entity>,
+    ctx: EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity> & Added<Up>,
     request: IncomingMessage,
     socket: Duplex,
     head: Buffer,
   ) => unknown;
   /** Whether the write conflicts with the current state. True: 409. */
-  isConflict?: Question<InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>>;
+  isConflict?: Question<InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up>>;
   /** The long form of `accepts` and `handle`, for POST and PUT. */
   contentTypesAccepted?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>>
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    AcceptorTable<InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up>>
   >;
   /** The long form of `accepts` and `handle`, for PATCH. */
   patchTypesAccepted?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>>
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    AcceptorTable<InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up>>
   >;
   /** The long form of `handle`, for DELETE. */
-  deleteResource?: Question<InputContext<Params, Query, Headers, PrincipalOf<Auth>, Entity, Input>>;
+  deleteResource?: Question<
+    InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up>
+  >;
   /** A summary, a name and further statuses, for OpenAPI. */
   docs?: Docs["GET"];
 }
@@ -210,26 +214,60 @@ type EntityKey =
   "handle" | "upgrade" | "entityForbidden" | "isConflict" | "deleteResource" | "cacheControl" | "expires";
 
 /** A block with no guard gets all of the resource's principals, whatever its named functions ask for. */
-type AuthFor<Own, Auth, Outer> = "isAuthorized" extends keyof Own ? Auth : object | true extends Outer ? Auth : Outer;
+type AuthFor<Own, Auth, Outer, Up> = "isAuthorized" extends keyof Own
+  ? Auth
+  : unknown extends Up
+    ? object | true extends Outer
+      ? Auth
+      : Outer
+    : Outer;
 
 /** Like `NoInfer`, but gone once the type is known, so that it is in no error message. */
 type Fixed<Type> = [Type][[Type] extends [unknown] ? 0 : never];
 
+type ItemFor<Own, Resource extends AnyInherited> = Sendable<Written<Own, "output", Resource["output"]>>;
+
+export type PagesFor<Own, Resource extends AnyInherited> = Pages<
+  Fixed<SortKey<ItemFor<Own, Resource>, Own>> | KeepLiterals<Own>
+>;
+
+export type WatchedFor<Own, Auth, Resource extends AnyInherited> = Watched<
+  Fixed<
+    EntityContext<
+      ParamsIn<Resource["params"], Resource["up"]>,
+      QueryFor<Own, Resource>,
+      HeadersFor<Own, Resource>,
+      Who<AuthFor<Own, Auth, Resource["auth"], Resource["up"]>, Resource["up"]>,
+      EntityOf<Resource["found"]>
+    > &
+      Added<Resource["up"]>
+  >
+>;
+
 /** A block as `resource` takes it. */
-export type BlockFor<Method, Own, Auth, Handle, Resource extends Inherited> = Block<
+export type BlockFor<Method, Own, Auth, Handle, Resource extends AnyInherited> = Block<
   Fixed<Resource["params"]>,
   Fixed<QueryFor<Own, Resource>>,
   Fixed<HeadersFor<Own, Resource>>,
-  AuthFor<Own, Auth, Fixed<Resource["auth"]>>,
+  AuthFor<Own, Auth, Fixed<Resource["auth"]>, Fixed<Resource["up"]>>,
   Fixed<Resource["found"]>,
   Fixed<EntityFor<Method, Own, Resource>>,
   Fixed<Parsed<SchemaOf<Method, Own, Resource, "input">, unknown>>,
-  Fixed<ResultFor<Method, Own, Handle, Resource>> | KeepLiterals<Own>
+  Fixed<ResultFor<Method, Own, Handle, Resource>> | KeepLiterals<Own>,
+  Fixed<Resource["up"]>,
+  Fixed<PageFor<ItemFor<Own, Resource>, Own>>
 > &
   Data<Own, DataKey | "isAuthorized"> &
   Callbacks<Handle> &
   Constant<Auth> &
   Annotated<Resource["found"]>;
+
+/** A child's block with no guard keeps the parents' principal, since its callbacks will ask for that after a spread. */
+export type KeptAuth<Own, BlockAuth, Auth, Up> = unknown extends Up
+  ? BlockAuth
+  : "isAuthorized" extends keyof Own
+    ? BlockAuth
+    : Fitting<AuthIn<Auth, Up>>;
 
 /** A block as the resource keeps it: enough to spread it into another, and for the client to read. */
 export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own & Handle
@@ -241,3 +279,15 @@ export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own
             readonly isAuthorized?: (ctx: unknown) => Auth;
           } & (Handle extends (ctx: never) => unknown ? { readonly handle: Handle } : { readonly provides?: never });
     };
+
+export type ExtensionBlock<Resource extends AnyInherited> = Block<
+  Resource["params"],
+  Resource["query"],
+  Resource["headers"],
+  Fitting<Resource["auth"]>,
+  Resource["found"],
+  EntityOf<Resource["found"]>,
+  unknown,
+  unknown,
+  Resource["up"]
+>;

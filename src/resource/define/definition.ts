@@ -21,12 +21,12 @@ import type {
   Entry,
   MaybeEntity,
   None,
-  PrincipalOf,
   Question,
   RendererTable,
   TypedEntry,
   Written,
 } from "./inference.ts";
+import type { Added, ParamsIn, Who } from "./lineage.ts";
 import type { Settings } from "./settings.ts";
 
 /**
@@ -34,7 +34,7 @@ import type { Settings } from "./settings.ts";
  * a function of `ctx` or an async function, and runs only if the request gets that far.
  *
  * The type parameters are inferred. `Auth` and `Found` are what `isAuthorized` and `resourceExists` return, so write
- * those two before the entries that read `ctx.principal` and `ctx.entity`.
+ * those two before the entries that read `ctx.principal` and `ctx.entity`. `Up` is what `parents` adds.
  */
 export interface Definition<
   Params = RawParams,
@@ -44,7 +44,8 @@ export interface Definition<
   Found = unknown,
   Input = unknown,
   Patch = unknown,
-> extends Settings<Params, Query, Headers, Auth, Input, Patch> {
+  Up = unknown,
+> extends Settings<Params, Query, Headers, Auth, Input, Patch, Up> {
   /**
    * Whether the service can take requests. If not, the response is 503.
    * @defaultValue `true`
@@ -78,7 +79,7 @@ export interface Definition<
    * @defaultValue `false`
    * @example malformedRequest: (ctx) => "before" in ctx.query && "after" in ctx.query
    */
-  malformedRequest?: Question<CheckedContext<Params, Query, Headers>>;
+  malformedRequest?: Question<CheckedContext<ParamsIn<Params, Up>, Query, Headers> & Added<Up>>;
   /**
    * Finds out who the client is. An object or `true` lets the request in, and becomes `ctx.principal`. `false`,
    * `null` or `undefined` gives 401 with `WWW-Authenticate: Bearer`. For another scheme, return `challenge(…)`, or a
@@ -86,41 +87,44 @@ export interface Definition<
    * @defaultValue `true`
    * @example isAuthorized: (ctx) => users.byToken(ctx.request.headers.get("authorization"))
    */
-  isAuthorized?: TypedEntry<CheckedContext<Params, Query, Headers>, Auth>;
+  isAuthorized?: TypedEntry<CheckedContext<ParamsIn<Params, Up>, Query, Headers> & Added<Up>, Auth>;
   /**
    * Whether this client may not use the resource. If so, the response is 403. It must return a boolean: anything else
    * gives 500, so that a forgotten `return` lets nobody in.
    * @defaultValue `false`
    * @example forbidden: (ctx) => !ctx.principal.isAdmin
    */
-  forbidden?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, boolean>;
+  forbidden?: Entry<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>, boolean>;
   /**
    * Whether this client, who is now known, has made too many requests. `true` gives 429. A positive number of
    * seconds, or a Date, gives 429 with `Retry-After`.
    * @defaultValue `false`
    * @example rateLimited: rateLimit(limiter, (ctx) => ctx.principal.id)
    */
-  rateLimited?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, true | number | Date | None>;
+  rateLimited?: Entry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    true | number | Date | None
+  >;
   /**
    * Whether the resource understands all of the request's `Content-*` headers. If not, the response is 501.
    * @defaultValue `true`
    * @example validContentHeaders: (ctx) => !ctx.request.headers.has("content-md5")
    */
-  validContentHeaders?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  validContentHeaders?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Whether the request's `Content-Type` is one that the resource knows. If not, the response is 415. You rarely need
    * it, because a type that the resource does not accept is 415 already.
    * @defaultValue `true`
    * @example knownContentType: (ctx) => !ctx.request.headers.get("content-type")?.includes("version=1")
    */
-  knownContentType?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  knownContentType?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Whether the request body is small enough. If not, the response is 413. A `Content-Length` over the limits is 413
    * already.
    * @defaultValue `true`
    * @example validEntityLength: (ctx) => Number(ctx.request.headers.get("content-length")) <= ctx.principal.quota
    */
-  validEntityLength?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  validEntityLength?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * More headers for the response to OPTIONS, which is 200 and already has `Allow`, `Accept-Patch` and
    * `Accept-Query`.
@@ -128,7 +132,7 @@ export interface Definition<
    * @example options: { link: '</docs>; rel="help"' }
    */
   options?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
     Readonly<Record<string, string | number | readonly string[]>>
   >;
   /**
@@ -139,8 +143,8 @@ export interface Definition<
    * @example contentTypesProvided: { "application/json": (ctx) => ctx.entity, "text/plain": (ctx) => ctx.entity.title }
    */
   contentTypesProvided?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    RendererTable<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    RendererTable<EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>>
   >;
   /**
    * The languages to choose from by `Accept-Language`, where `de` matches `de-AT` and the other way round. The choice
@@ -148,7 +152,10 @@ export interface Definition<
    * @defaultValue none
    * @example languagesProvided: ["en", "de"]
    */
-  languagesProvided?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, readonly string[]>;
+  languagesProvided?: Entry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    readonly string[]
+  >;
   /**
    * The charsets for text: a list of built-in names (utf-8, iso-8859-1, us-ascii, utf-16le), or names with their
    * encoders. JSON stays UTF-8. If `Accept-Charset` matches none, the response is 406.
@@ -156,7 +163,7 @@ export interface Definition<
    * @example charsetsProvided: ["utf-8", "iso-8859-1"]
    */
   charsetsProvided?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
     readonly string[] | Readonly<Record<string, (text: string) => Uint8Array>>
   >;
   /**
@@ -167,7 +174,7 @@ export interface Definition<
    * @example encodingsProvided: ["br", "gzip"]
    */
   encodingsProvided?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
     readonly string[] | Readonly<Record<string, () => Transform>>
   >;
   /**
@@ -175,35 +182,44 @@ export interface Definition<
    * @defaultValue `[]`
    * @example variances: ["Cookie"]
    */
-  variances?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, readonly string[]>;
+  variances?: Entry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    readonly string[]
+  >;
   /**
    * Loads the thing that the URL names. `false`, `null` or `undefined` means that it is missing, which is usually
    * 404. Anything else, even `0` or `""`, becomes `ctx.entity`.
    * @defaultValue `true`
    * @example resourceExists: (ctx) => notes.get(ctx.params.id)
    */
-  resourceExists?: TypedEntry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, Found>;
+  resourceExists?: TypedEntry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    Found
+  >;
   /**
    * Whether this client may not use the entity that was loaded. If so, the response is 403. As with `forbidden`,
    * anything but a boolean gives 500.
    * @defaultValue `false`
    * @example entityForbidden: (ctx) => ctx.entity.owner !== ctx.principal.id
    */
-  entityForbidden?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, boolean>;
+  entityForbidden?: Entry<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
+    boolean
+  >;
   /**
    * Whether PUT may create a missing resource, with 201. If not, PUT is treated like any other method, which usually
    * means 404.
    * @defaultValue `false` in a block, or where there is an `entityForbidden`, and otherwise `true`
    * @example allowMissingPut: true
    */
-  allowMissingPut?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  allowMissingPut?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Whether the missing resource once existed. If not, the response is 404. If so, `movedPermanently` and
    * `movedTemporarily` are asked, and otherwise it is 410.
    * @defaultValue `false`
    * @example previouslyExisted: (ctx) => notes.wasDeleted(ctx.params.id)
    */
-  previouslyExisted?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  previouslyExisted?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Where the resource has moved for good: a URI gives 301, or 308 for POST. It is asked only when `resourceExists`
    * finds nothing and `previouslyExisted` is true, or for a PUT that would create. To redirect a whole route, use
@@ -211,27 +227,35 @@ export interface Definition<
    * @defaultValue none
    * @example movedPermanently: (ctx) => notes.newUrlOf(ctx.params.id)
    */
-  movedPermanently?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, string | URL | None>;
+  movedPermanently?: Entry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    string | URL | None
+  >;
   /**
    * Where the resource is for now: a URI gives 307. It is asked only when `resourceExists` finds nothing and
    * `previouslyExisted` is true.
    * @defaultValue none
    * @example movedTemporarily: (ctx) => `/archive/${ctx.params.id}`
    */
-  movedTemporarily?: Entry<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, string | URL | None>;
+  movedTemporarily?: Entry<
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    string | URL | None
+  >;
   /**
    * Whether a POST to a missing resource goes ahead, instead of getting 404 or 410.
    * @defaultValue `false`
    * @example allowMissingPost: true
    */
-  allowMissingPost?: Question<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  allowMissingPost?: Question<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Whether PUT, PATCH and DELETE must say which version they expect. If so, one without `If-Match`, `If-None-Match:
    * *` or a usable `If-Unmodified-Since` gets 428.
    * @defaultValue `false`
    * @example preconditionRequired: true
    */
-  preconditionRequired?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>>>;
+  preconditionRequired?: Question<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, MaybeEntity<Found>> & Added<Up>
+  >;
   /**
    * The entity's version, which is sent as `ETag` and gives 304 and 412. Return a string, a number, a bigint,
    * `weakETag(version)`, an ETag in its quotes, or `etagFromBody`. With it, PUT, PATCH, DELETE and a conditional POST
@@ -240,7 +264,7 @@ export interface Definition<
    * @example generateETag: (ctx) => ctx.entity.version
    */
   generateETag?: Entry<
-    EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>,
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
     string | number | bigint | WeakETag | typeof etagFromBody | None
   >;
   /**
@@ -249,7 +273,10 @@ export interface Definition<
    * @defaultValue none
    * @example lastModified: (ctx) => ctx.entity.changedAt
    */
-  lastModified?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
+  lastModified?: Entry<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
+    Date | None
+  >;
   /**
    * Whether a write conflicts with what is stored, given `ctx.input`. If so, the response is 409. Two writes can both
    * find no conflict unless they share a lock, so give a `lockKey` to POSTs, and to writes of different entities.
@@ -257,7 +284,8 @@ export interface Definition<
    * @example isConflict: (ctx) => notes.hasTitle(ctx.input.title)
    */
   isConflict?: Question<
-    InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Written<Input, Patch>>
+    InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, MaybeEntity<Found>, Written<Input, Patch>> &
+      Added<Up>
   >;
   /**
    * What POST does, in the long form: `postCreate(path)` (201), `postCreateRedir(path)` (303), `postProcess(fn)`
@@ -266,9 +294,11 @@ export interface Definition<
    * @example postAction: () => postCreate([crypto.randomUUID()])
    */
   postAction?: (
-    ctx: InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>,
+    ctx: InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, MaybeEntity<Found>, Input> & Added<Up>,
   ) => Awaitable<
-    | PostAction<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
+    | PostAction<
+        InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, MaybeEntity<Found>, Input> & Added<Up>
+      >
     | PostPlan
     | undefined
   >;
@@ -280,8 +310,10 @@ export interface Definition<
    * @example contentTypesAccepted: { "application/json": (ctx) => updated(notes.save(ctx.params.id, ctx.input)) }
    */
   contentTypesAccepted?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, MaybeEntity<Found>, Input>>
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    AcceptorTable<
+      InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, MaybeEntity<Found>, Input> & Added<Up>
+    >
   >;
   /**
    * The long form of a PATCH block, written as `contentTypesAccepted` is. Any other type gets 415, with
@@ -290,8 +322,8 @@ export interface Definition<
    * @example patchTypesAccepted: { "text/plain": (ctx) => updated({ ...ctx.entity, title: String(ctx.input) }) }
    */
   patchTypesAccepted?: Entry<
-    AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
-    AcceptorTable<InputContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>, Patch>>
+    AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+    AcceptorTable<InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>, Patch> & Added<Up>>
   >;
   /**
    * The long form of a DELETE block: deletes the entity. `false` gives 500. A reply, or anything else, means that it
@@ -299,32 +331,44 @@ export interface Definition<
    * @defaultValue none
    * @example deleteResource: (ctx) => notes.delete(ctx.params.id)
    */
-  deleteResource?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
+  deleteResource?: Question<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>
+  >;
   /**
    * Whether the deletion has finished. If not, the response is 202. If so, it is 204, or 200 with a body.
    * @defaultValue `true`
    * @example deleteCompleted: false
    */
-  deleteCompleted?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
+  deleteCompleted?: Question<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>
+  >;
   /**
    * The date for the `Expires` header. It is sent with the entity and with 304, and never with an error.
    * @defaultValue none
    * @example expires: () => new Date(Date.now() + 60_000)
    */
-  expires?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, Date | None>;
+  expires?: Entry<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
+    Date | None
+  >;
   /**
    * The value of the `Cache-Control` header. It is sent with the entity and with 304, and never with an error. In a
    * write's block, it is sent with that write's reply.
    * @defaultValue none
    * @example cacheControl: "private, max-age=60"
    */
-  cacheControl?: Entry<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>, string | None>;
+  cacheControl?: Entry<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
+    string | None
+  >;
   /**
    * Whether the response to GET is a list of choices. If so, its status is 300.
    * @defaultValue `false`
    * @example multipleChoices: (ctx) => !("edition" in ctx.query)
    */
-  multipleChoices?: Question<EntityContext<Params, Query, Headers, PrincipalOf<Auth>, EntityOf<Found>>>;
+  multipleChoices?: Question<
+    EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>
+  >;
   /**
    * Runs once for every response, errors included, just before its headers are sent. It can read
    * `ctx.response.status`, and change headers. If it throws, the response is 500.

@@ -24,12 +24,20 @@ type AnyList<Data> = Data extends (infer Item)[] ? readonly Item[] | ReadonlySet
 
 type AnyBody<Data> = unknown extends Data
   ? unknown
-  : AnyList<Data> | RawBody | AsyncIterable<Data | ServerEvent<Data> | Uint8Array>;
+  : AnyList<Data> | RawBody | AsyncIterable<Data | ServerEvent<Data> | ServerEvent<undefined> | Uint8Array>;
 
 type ExactBody<Given, Data> = Given extends RawBody | AsGet
   ? Given
   : Given extends AsyncIterable<infer Item>
-    ? AsyncIterable<Item extends Uint8Array ? Item : Item extends ServerEvent<unknown> ? ServerEvent<Data> : Data>
+    ? AsyncIterable<
+        Item extends Uint8Array
+          ? Item
+          : Item extends ServerEvent<undefined>
+            ? Item
+            : Item extends ServerEvent<unknown>
+              ? ServerEvent<Data>
+              : Data
+      >
     : Given extends readonly unknown[]
       ? Data extends (infer Item)[]
         ? readonly Item[]

@@ -5,19 +5,21 @@ import type { Limits } from "../../http/limits.ts";
 import type { Problem } from "../../http/problems.ts";
 import type { AuthorizedContext, Context, FinalContext } from "../context/context.ts";
 import type { ProblemDescription } from "../context/problem-type.ts";
+import type { Resource } from "./brand.ts";
 import type { Docs } from "./docs.ts";
 import type { IdempotencyOptions } from "./idempotency.ts";
-import type { None, PrincipalOf } from "./inference.ts";
+import type { None } from "./inference.ts";
+import type { Added, ParamsIn, Who } from "./lineage.ts";
 
 /** The keys of a definition that are not questions. */
-export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
+export interface Settings<Params, Query, Headers, Auth, Input, Patch, Up> {
   /**
    * The resources that this one is under, by name. A request must first pass each one's guards and find its entity, as a
    * GET of it would. Their entities are `ctx.parents`, and `ctx.params` and `ctx.principal` have what they found.
    * @defaultValue none
    * @example parents: { folder }
    */
-  parents?: object;
+  parents?: Readonly<Record<string, Resource>>;
   /**
    * A schema for the route's parameters, whose result is `ctx.params`. Their text is first converted to the types
    * that it asks for. A mismatch gives 400.
@@ -98,7 +100,9 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
    * @defaultValue `false`
    * @example idempotency: { required: true }
    */
-  idempotency?: boolean | IdempotencyOptions<AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>>;
+  idempotency?:
+    | boolean
+    | IdempotencyOptions<AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>>;
   /**
    * Limits for this resource, in place of the app's.
    * @defaultValue the app's
@@ -115,7 +119,7 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
   lockKey?:
     | false
     | ((
-        ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>,
+        ctx: AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
       ) => Awaitable<string | number | bigint | false>);
   /**
    * Wraps every write in a database transaction, from `resourceExists` on, inside its lock. `run()` rejects if the
@@ -126,7 +130,10 @@ export interface Settings<Params, Query, Headers, Auth, Input, Patch> {
    */
   transaction?:
     | false
-    | ((ctx: AuthorizedContext<Params, Query, Headers, PrincipalOf<Auth>>, run: () => Promise<void>) => unknown);
+    | ((
+        ctx: AuthorizedContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>> & Added<Up>,
+        run: () => Promise<void>,
+      ) => unknown);
   /**
    * Keeps rendered and compressed response bodies in memory, separately for each host and user. Turn it on only if
    * you can promise that the body depends on nothing but the URL, the negotiated variant, the `variances` and the
