@@ -29,6 +29,7 @@ Parts (default: ${FULL_RUN.join(" ")})
   latency    the 99th percentile, one server at a time
   scale      many routes, large transfers, decoding, the heap, start-up and app.fetch
   features   what parents and paging cost, against the same written by hand
+  database   a conditional PUT in a transaction, a key among a million, and the last page of a million rows
   overload   what is still answered at five times capacity, and the memory that it takes
   live       10,000 watchers: their memory, a change, a burst, and what other requests notice
   worst      how long the worst requests block each parser. It needs neither wrk nor the peers

@@ -5,8 +5,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer, type RequestListener } from "node:http";
 import { join } from "node:path";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
-import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { ask } from "./postgres/support.ts";
 import { request } from "./support/http.ts";
 import { createDatabase, POSTGRES } from "./support/postgres.ts";
 import { ROOT, run, startServer } from "./support/processes.ts";
@@ -215,9 +215,7 @@ test("the page on the graph shows the trace that its program prints", async () =
 describe.skipIf(!POSTGRES)("with PostgreSQL", () => {
   async function startTwo(heading, page, sql) {
     const DATABASE_URL = await createDatabase();
-    const client = new pg.Client(DATABASE_URL);
-    await client.connect();
-    await client.query(sql).finally(() => client.end());
+    await ask(DATABASE_URL, sql);
     return Promise.all([1, 2].map(() => start(heading, { DATABASE_URL }, page)));
   }
 
@@ -226,9 +224,42 @@ describe.skipIf(!POSTGRES)("with PostgreSQL", () => {
     expect(await send("/health/ready")).toMatchObject({ status: 200, json: { status: "ok" } });
   });
 
-  test("the transaction lets one write of each version through, across two processes", async () => {
-    const table = "CREATE TABLE counters AS SELECT 'a' AS name, 0 AS value, 1 AS version";
-    const apps = await startTwo("Transactions", "conditional", table);
+  const COUNTERS = "CREATE TABLE counters AS SELECT 'a' AS name, 0 AS value, 1 AS version";
+
+  test("the transaction recipe fails a write that rolled back, keeps its connection, and lends it to no job", async () => {
+    const url = await createDatabase();
+    await ask(url, COUNTERS);
+    const folder = await projectOf("Transactions", "conditional");
+    const recipe = readFileSync(join(folder, "recipe.js"), "utf8").replace(
+      "return updated(",
+      `if (input.value === 1) return void (await one(sql, params.name, 1).then(() => one("SELEC")).catch(() => {}));
+      setTimeout(() => one("SELECT 1").catch((error) => console.log(error.message)), 200);
+      return updated(`,
+    );
+    writeFileSync(join(folder, "recipe.js"), recipe);
+    writeFileSync(join(folder, "server.js"), SERVER);
+    const server = await startServer(join(folder, "server.js"), { DATABASE_URL: `${url}?application_name=recipe` });
+    const put = async (value, tag) =>
+      (await request(server.url, { method: "PUT", path: "/counters/a", headers: { "if-match": tag }, json: { value } }))
+        .status;
+    const connections = () => ask(url, "SELECT pid FROM pg_stat_activity WHERE application_name = 'recipe'");
+
+    expect(await put(1, '"1"')).toBe(500);
+    const before = await connections();
+    expect([await put(2, '"9"'), await put(2, '"1"'), before.length, await connections()]).toEqual([
+      412,
+      200,
+      1,
+      before,
+    ]);
+    await expect.poll(server.output, { timeout: 10_000 }).toContain("This write has ended.");
+  });
+
+  test.each([
+    ["More than one process", "scaling"],
+    ["Transactions", "conditional"],
+  ])("%s: one write of each version gets through, across two processes", async (heading, page) => {
+    const apps = await startTwo(heading, page, COUNTERS);
     for (let version = 1; version <= 10; version++) {
       const put = { method: "PUT", headers: { "if-match": `"${version}"` }, json: { value: version } };
       expect(statusesOf(await Promise.all(apps.map(({ send }) => send("/counters/a", put))))).toEqual([200, 412]);

@@ -1,4 +1,8 @@
 // The parts that are lists of checks. A check yields `{ check, measured, target, isMet }`, the last two if it has a target.
+
+import { keys } from "../database/keys.mjs";
+import { pages } from "../database/pages.mjs";
+import { transaction } from "../database/transaction.mjs";
 import { output } from "../features/output.mjs";
 import { paging } from "../features/paging.mjs";
 import { parents } from "../features/parents.mjs";
@@ -18,6 +22,7 @@ import { download, upload } from "../scale/transfers.mjs";
 const LISTS = {
   scale: { title: "Scale and memory", checks: { routes, download, upload, decoding, heap, startup, fetch } },
   features: { title: "What a feature costs", checks: { parents, paging, output } },
+  database: { title: "With a database", checks: { transaction, keys, pages } },
   overload: { title: "Overload", checks: { pool, cpu, buffered } },
   live: { title: "Live resources", checks: { watchers, bystanders, writes } },
 };

@@ -1,56 +1,52 @@
+import type pg from "pg";
 import { type App, createApp, created, resource, updated } from "pointsman";
+import type { PostgresDatabase } from "pointsman/postgres";
 import { Changes, Draft, Note, NoteId, NotePage, Paging } from "../notes/schemas.ts";
 import { listView, noteView } from "../notes/views.ts";
-import type { Database } from "./database.ts";
-import { KeyStore } from "./keys.ts";
 import { Store } from "./store.ts";
 
-const DATA = "application/json, application/xml";
+const DATA = ["application/json", "application/xml"];
 
-export async function notesApp(database: Database): Promise<App> {
-  const store = new Store(database);
+/** Nothing here but the option `database` knows that there are several processes. */
+export async function notesApp(database: PostgresDatabase<pg.Pool>): Promise<App> {
+  const store = new Store(database.pool);
+  await database.migrate();
   await store.createSchema();
 
   const notes = resource({
-    docs: { GET: { summary: "List notes, the newest first" }, POST: { summary: "Create a note", success: [201] } },
-    query: Paging,
-    input: Draft,
-    output: NotePage,
-    postOutput: Note,
-    allowedMethods: ["GET", "POST"],
-    // A POST that is sent again under its Idempotency-Key, to any process, makes no second note.
-    idempotency: { store: new KeyStore(database) },
-    transaction: (_, run) => database.transaction(undefined, run),
-    contentTypesProvided: {
-      [DATA]: ({ query }) => store.list(query.page, query.size),
-      "text/html": async ({ query }) => listView(await store.list(query.page, query.size)),
+    GET: {
+      docs: { summary: "List notes, the newest first" },
+      live: true,
+      query: Paging,
+      output: NotePage,
+      provides: [...DATA, "text/html"],
+      async handle({ query, mediaType }) {
+        const page = await store.list(query.page, query.size);
+        return mediaType === "text/html" ? listView(page) : page;
+      },
     },
-    contentTypesAccepted: {
-      async [DATA](ctx) {
+    POST: {
+      docs: { summary: "Create a note" },
+      // A POST that is sent again under its Idempotency-Key, to any process, makes no second note.
+      idempotency: true,
+      accepts: DATA,
+      input: Draft,
+      output: Note,
+      provides: DATA,
+      success: [201],
+      async handle(ctx) {
         const note = await store.create(ctx.input);
         return created(`/notes/${note.id}`, note);
       },
     },
   });
 
+  // A write holds the note's lock in every process, from the read of the note, through the check of If-Match, to the commit.
   const note = resource({
-    docs: {
-      headers: { "X-Accel-Expires": "Tells nginx to keep the body, and to revalidate it before each use." },
-      GET: { summary: "Read a note" },
-      PUT: { summary: "Replace a note", success: [200, 204] },
-      PATCH: { summary: "Change part of a note", success: [200, 204] },
-      DELETE: { summary: "Delete a note", success: [204] },
-    },
+    docs: { headers: { "X-Accel-Expires": "Tells nginx to keep the body, and to revalidate it before each use." } },
     params: NoteId,
-    input: Draft,
-    patchInput: Changes,
     output: Note,
-    allowedMethods: ["GET", "PUT", "PATCH", "DELETE"],
-    // Pointsman's own lock orders the writes of one process. This one orders those of all, from the read of the note,
-    // through the check of If-Match, to the commit.
-    transaction: (ctx, run) => database.transaction(ctx.params.id, run),
     resourceExists: (ctx) => store.get(ctx.params.id),
-    allowMissingPut: false,
     preconditionRequired: true,
     generateETag: (ctx) => ctx.entity.version,
     cacheControl(ctx) {
@@ -58,14 +54,28 @@ export async function notesApp(database: Database): Promise<App> {
       ctx.response.headers.set("x-accel-expires", "@1");
       return "no-cache";
     },
-    contentTypesProvided: { [DATA]: (ctx) => ctx.entity, "text/html": (ctx) => noteView(ctx.entity) },
     encodingsProvided: ["br", "gzip"],
-    contentTypesAccepted: { [DATA]: async (ctx) => updated(await store.replace(ctx.params.id, ctx.input)) },
-    patchTypesAccepted: {
-      "application/merge-patch+json, application/json": async ({ entity, input }) =>
-        updated(await store.replace(entity.id, { ...entity, ...input })),
+    GET: {
+      docs: { summary: "Read a note" },
+      live: true,
+      provides: [...DATA, "text/html"],
+      handle: ({ entity, mediaType }) => (mediaType === "text/html" ? noteView(entity) : entity),
     },
-    deleteResource: (ctx) => store.delete(ctx.params.id),
+    PUT: {
+      docs: { summary: "Replace a note" },
+      accepts: DATA,
+      input: Draft,
+      success: [200],
+      handle: async ({ entity, input }) => updated(await store.replace(entity.id, input)),
+    },
+    PATCH: {
+      docs: { summary: "Change part of a note" },
+      accepts: ["application/merge-patch+json", "application/json"],
+      input: Changes,
+      success: [200],
+      handle: async ({ entity, input }) => updated(await store.replace(entity.id, { ...entity, ...input })),
+    },
+    DELETE: { docs: { summary: "Delete a note" }, success: [204], handle: (ctx) => store.delete(ctx.entity.id) },
   });
 
   return createApp(
@@ -76,17 +86,11 @@ export async function notesApp(database: Database): Promise<App> {
         previouslyExisted: true,
         movedTemporarily: "/notes",
       }),
-      "/health": resource({ serviceAvailable: () => database.query("SELECT 1") }),
+      // With a count of its own, it answers even when the rest is refusing requests.
+      "/health": resource({ limits: { concurrency: 10 }, serviceAvailable: () => database.pool.query("SELECT 1") }),
       "/notes": notes,
       "/notes/:id": note,
     },
-    {
-      trustProxy: ["127.0.0.1"],
-      defaults: {
-        finishRequest({ response }) {
-          if (response.status === 503) response.headers.setIfMissing("retry-after", "1");
-        },
-      },
-    },
+    { database, trustProxy: ["127.0.0.1"], limits: { concurrency: 200, lockWait: 5000 } },
   );
 }

@@ -18,7 +18,7 @@ const started: { stop(): Promise<unknown> }[] = [];
 
 try {
   const port = wholeNumber("PORT", 3000, 0, 65_535);
-  // Each may open ten connections, and PostgreSQL allows a hundred.
+  // Each may open seven connections and three beside those, and PostgreSQL allows a hundred.
   const count = wholeNumber("PROCESSES", 3, 1, 9);
 
   let databaseUrl = process.env.DATABASE_URL;

@@ -1,6 +1,5 @@
+import type pg from "pg";
 import type { Draft, Note, NotePage } from "../notes/schemas.ts";
-import type { Database } from "./database.ts";
-import { KEYS_SCHEMA } from "./keys.ts";
 
 export type StoredNote = Note & { version: string };
 
@@ -21,32 +20,39 @@ const SCHEMA = `
     modified timestamptz NOT NULL DEFAULT clock_timestamp()
   )`;
 
-/** A note's lock is its id, and no note has this one. */
-const SCHEMA_LOCK = 0;
+/** For a database whose keys were kept by a store of the app's own, so that a retry still finds its record. */
+const MOVE_KEYS = `
+  DO $$ BEGIN
+    IF to_regclass('idempotency_keys') IS NOT NULL THEN
+      INSERT INTO pointsman_keys (key, fingerprint, status, headers, body, expires)
+      SELECT key, fingerprint, status, headers::text, body, expires FROM idempotency_keys WHERE expires > now()
+      ON CONFLICT DO NOTHING;
+    END IF;
+  END $$`;
 
 function noteOf({ id, content, version, modified }: Row): StoredNote {
   return { id: Number(id), ...content, attachment: null, version, modified: modified.toISOString() };
 }
 
 export class Store {
-  readonly #database: Database;
+  readonly #pool: pg.Pool;
 
-  constructor(database: Database) {
-    this.#database = database;
+  constructor(pool: pg.Pool) {
+    this.#pool = pool;
   }
 
   async #notes(sql: string, ...values: (string | number)[]): Promise<StoredNote[]> {
-    return (await this.#database.query<Row>(sql, ...values)).map(noteOf);
+    return (await this.#pool.query<Row>(sql, values)).rows.map(noteOf);
   }
 
-  /** Under a lock, since processes start together. */
-  createSchema(): Promise<void> {
-    return this.#database.transaction(SCHEMA_LOCK, () => this.#database.query(`${SCHEMA}; ${KEYS_SCHEMA}`));
+  /** Statements that are sent together are one transaction. It takes a lock, since processes start together. */
+  async createSchema(): Promise<void> {
+    await this.#pool.query(`SELECT pg_advisory_xact_lock(0); ${SCHEMA}; ${MOVE_KEYS}`);
   }
 
   async list(page: number, size: number): Promise<NotePage> {
     const items = await this.#notes("SELECT * FROM notes ORDER BY id DESC LIMIT $1 OFFSET $2", size, (page - 1) * size);
-    const [all] = await this.#database.query<{ count: string }>("SELECT count(*) FROM notes");
+    const [all] = (await this.#pool.query<{ count: string }>("SELECT count(*) FROM notes")).rows;
     return { items, page, size, pages: Math.ceil(Number(all?.count) / size) };
   }
 
@@ -67,6 +73,6 @@ export class Store {
   }
 
   async delete(id: number): Promise<void> {
-    await this.#database.query("DELETE FROM notes WHERE id = $1", id);
+    await this.#pool.query("DELETE FROM notes WHERE id = $1", [id]);
   }
 }

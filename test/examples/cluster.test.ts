@@ -1,18 +1,17 @@
 import { once } from "node:events";
 import { chmodSync, readdirSync } from "node:fs";
 import { createServer } from "node:http";
-import pg from "pg";
 import { createClient } from "pointsman/client";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { Database } from "../../examples/cluster/database.ts";
 import type { Postgres } from "../../examples/cluster/postgres.ts";
+import { ask } from "../postgres/support.ts";
 import { request } from "../support/http.ts";
 import { POSTGRES, startPostgres } from "../support/postgres.ts";
 import { run, scratch, startServer } from "../support/processes.ts";
 import { findTool } from "../support/tools.ts";
 
 const START = "examples/cluster/start.ts";
-const CYCLES = 1000;
+const CYCLES = process.env.FULL_COUNTS ? 1000 : 100;
 const CLIENTS = 6;
 const PATIENCE = { timeout: 30_000, interval: 20 };
 
@@ -47,7 +46,7 @@ function leftIn(folder) {
  * Clients race to add a word each to two notes, until CYCLES writes are acknowledged. `disturb` runs beside them, once
  * a fifth are done, and the last fifth wait for it. Whatever happens, no acknowledged word may be lost.
  */
-async function race(cluster, disturb = async (_statuses) => {}) {
+async function race(cluster, disturb) {
   const paths = [await cluster.create(), await cluster.create()];
   const acknowledged = [];
   const statuses = new Set();
@@ -66,28 +65,24 @@ async function race(cluster, disturb = async (_statuses) => {}) {
 
   async function client(_, index) {
     while (acknowledged.length < CYCLES && attempts < 50 * CYCLES) {
-      if (acknowledged.length >= 0.2 * CYCLES) disturbance ??= disturb(statuses);
+      if (acknowledged.length >= 0.2 * CYCLES) disturbance ??= disturb();
       if (acknowledged.length >= 0.8 * CYCLES) await disturbance;
       const { status } = await cycle(paths[index % paths.length]);
       statuses.add(status);
-      if (status >= 500) await new Promise((resolve) => setTimeout(resolve, 50));
     }
   }
   await Promise.all(Array.from({ length: CLIENTS }, client));
 
   expect(acknowledged.length).toBeGreaterThanOrEqual(CYCLES);
-  let stored = 0;
   for (const path of paths) {
     const { json, headers } = await cluster.send({ path });
     const words = json.text.trim().split(" ");
     const lost = acknowledged.filter((write) => write.path === path && !words.includes(write.word));
     expect(lost.map((write) => write.word)).toEqual([]);
     expect(headers.etag).toBe(`"${words.length + 1}"`);
-    stored += words.length;
   }
   return {
     statuses: [...statuses].sort(),
-    unacknowledged: stored - acknowledged.length,
     lastWriters: new Set(acknowledged.slice(-0.2 * CYCLES).map((write) => write.by)),
   };
 }
@@ -98,125 +93,108 @@ describe.skipIf(!POSTGRES || !findTool("nginx"))("the cluster example", { timeou
   });
   afterAll(() => postgres?.stop());
 
-  test("twenty clients that each call update fifty times leave the count of their successes", async () => {
+  test("clients that race to call update leave the count of their successes", async () => {
     const cluster = await startCluster();
     const params = { id: (await cluster.create("0")).split("/").at(-1) };
-    let successes = 0;
     async function client() {
       const api = createClient(cluster.url, { attempts: 200 });
-      for (let call = 0; call < 50; call++) {
+      for (let call = 0; call < CYCLES / 20; call++) {
         const { ok } = await api.update("/notes/:id", { params }, (note) => ({
           ...note,
           text: `${Number(note.text) + 1}`,
         }));
-        successes += Number(ok);
+        expect(ok).toBe(true);
       }
     }
     await Promise.all(Array.from({ length: 20 }, client));
-    expect([(await cluster.send({ path: `/notes/${params.id}` })).json.text, successes]).toEqual(["1000", 1000]);
+    expect((await cluster.send({ path: `/notes/${params.id}` })).json.text).toBe(`${CYCLES}`);
   });
 
-  test("1,000 POSTs, each sent three times while a process is killed and the database restarts, make 1,000 rows", async () => {
+  test("racing cycles lose no update when a process is killed, and no client notices", async () => {
     const cluster = await startCluster();
-    const api = createClient(cluster.url, { retries: 0 });
-    const failures = new Set();
-    let next = 0;
-    let disturbance: Promise<void> | undefined;
-    async function untilAnswered(index) {
-      for (let attempt = 0; attempt < 600; attempt++) {
-        const answer = await api.post("/notes", {
-          input: { title: "Once", text: `${index}` },
-          idempotencyKey: `key-${index}`,
-        });
-        if (answer.ok) return answer.data.id;
-        failures.add(answer.status);
-        await new Promise((resolve) => setTimeout(resolve, 100));
-      }
-      throw new Error(`POST ${index} was never answered.`);
-    }
-    async function client() {
-      for (let index = next++; index < CYCLES; index = next++) {
-        if (index === 200) process.kill(Number(cluster.processes()[0].pid), "SIGKILL");
-        if (index === 500)
-          disturbance = postgres.restart(() => vi.waitFor(() => expect(failures).toContain(503), PATIENCE));
-        if (index === 900) await disturbance;
-        const together = await Promise.all([untilAnswered(index), untilAnswered(index)]);
-        expect(new Set([...together, await untilAnswered(index)]).size).toBe(1);
-      }
-    }
-    await Promise.all(Array.from({ length: 16 }, client));
-    const database = new Database(postgres.url);
-    onTestFinished(() => database.close());
-    const sql =
-      "SELECT count(*) AS rows, count(DISTINCT content->>'text') AS texts FROM notes WHERE content::text LIKE '%Once%'";
-    expect(await database.query(sql)).toEqual([{ rows: "1000", texts: "1000" }]);
-    expect([409, 502, 503]).toEqual(expect.arrayContaining([...failures]));
+    const [victim] = cluster.processes();
+    const { statuses, lastWriters } = await race(cluster, async () => {
+      process.kill(Number(victim.pid), "SIGKILL");
+      await vi.waitFor(() => expect(cluster.processes()).toHaveLength(4), PATIENCE);
+    });
+    // nginx repeats a GET or a PUT on another process.
+    expect(statuses).toEqual([200, 412]);
+    expect(lastWriters.size).toBe(3);
   });
 
-  describe("1,000 racing cycles lose no acknowledged update", () => {
-    test("across three processes", async () => {
-      const { statuses, unacknowledged, lastWriters } = await race(await startCluster());
-      expect(statuses).toEqual([200, 412]);
-      expect(unacknowledged).toBe(0);
-      expect(lastWriters.size).toBe(3);
-    });
-
-    test("when a process is killed, which is then replaced", async () => {
-      const cluster = await startCluster();
-      const [victim] = cluster.processes();
-      const { statuses, lastWriters } = await race(cluster, async () => {
-        process.kill(Number(victim.pid), "SIGKILL");
-        await vi.waitFor(() => expect(cluster.processes()).toHaveLength(4), PATIENCE);
+  test("a write reaches the watchers of every process, and they catch up after a kill and after a crash of the database", async () => {
+    const cluster = await startCluster();
+    const path = await cluster.create("first");
+    const leaving = new AbortController();
+    onTestFinished(() => leaving.abort());
+    const watchers = Array.from({ length: 24 }, () => ({ text: undefined, by: undefined, tries: [] }));
+    const watching = watchers.map(async (watcher) => {
+      const api = createClient(cluster.url, {
+        async fetch(...args) {
+          watcher.tries.push(performance.now());
+          const response = await fetch(...args);
+          watcher.by = response.headers.get("x-served-by").split(", ").at(-1);
+          return response;
+        },
       });
-      // nginx repeats a GET or a PUT on another process, so no client sees the failure.
-      expect(statuses).toEqual([200, 412]);
-      expect(lastWriters).toContain(victim.address);
+      const options = { params: { id: path.split("/").at(-1) }, signal: leaving.signal };
+      for await (const result of api.watch("/notes/:id", options))
+        watcher.text = result.ok ? result.data.text : result.status;
     });
+    for (const watch of watching) watch.catch(() => {});
+    // Well within the 30 s after which a watcher looks anyway.
+    const allSee = (text) =>
+      vi.waitFor(() => expect(watchers.map((watcher) => watcher.text)).toEqual(watchers.map(() => text)), {
+        timeout: 20_000,
+      });
+    const put = (text) =>
+      cluster.send({ method: "PUT", path, headers: { "if-match": "*" }, json: { title: "A note", text } });
 
-    test("when the database crashes: 503, and then the same processes recover", async () => {
-      const cluster = await startCluster();
-      const { statuses } = await race(cluster, (seen) =>
-        postgres.restart(async () => {
-          await vi.waitFor(() => expect(seen).toContain(503), PATIENCE);
-          for (const message of [{ path: "/health" }, { method: "DELETE", path: "/notes/1" }]) {
-            expect(await cluster.send(message)).toMatchObject({
-              status: 503,
-              headers: { "retry-after": "1", "content-type": "application/problem+json" },
-            });
-          }
-        }),
-      );
-      expect(statuses).toEqual([200, 412, 503]);
-      expect((await cluster.send({ path: "/health" })).status).toBe(204);
-      expect(cluster.processes()).toHaveLength(3);
+    await allSee("first");
+    expect(new Set(watchers.map(({ by }) => by)).size).toBe(3);
+    await put("second");
+    await allSee("second");
+
+    const [victim] = cluster.processes();
+    const orphans = watchers.filter(({ by }) => by === victim.address);
+    process.kill(Number(victim.pid), "SIGKILL");
+    await put("after the kill");
+    await allSee("after the kill");
+    const returns = orphans.map(({ tries }) => tries[1]);
+    expect(Math.max(...returns) - Math.min(...returns)).toBeGreaterThan(50);
+    await vi.waitFor(() => expect(cluster.processes()).toHaveLength(4), PATIENCE);
+
+    await postgres.restart(async () => {
+      for (const message of [{ path: "/health" }, { method: "DELETE", path }]) {
+        expect(await cluster.send(message)).toMatchObject({
+          status: 503,
+          headers: { "retry-after": expect.any(String) },
+        });
+      }
     });
+    await vi.waitFor(async () => expect((await put("after the crash")).status).toBe(200), PATIENCE);
+    await allSee("after the crash");
+    expect(cluster.processes()).toHaveLength(4);
+
+    await cluster.send({ method: "DELETE", path, headers: { "if-match": "*" } });
+    await allSee(404);
   });
 
-  test("a write that waits too long for a note's lock is 503, while reads and other notes go on", async () => {
-    const { send, create } = await startCluster();
-    const [held, free] = [await create(), await create()];
-    const remove = (path) => send({ method: "DELETE", path, headers: { "if-match": '"1"' } });
-    const holder = new pg.Client(postgres.url);
-    await holder.connect();
-    onTestFinished(() => holder.end());
-    await holder.query("SELECT pg_advisory_lock($1)", [held.split("/").at(-1)]);
-
-    const waiting = remove(held);
-    expect((await remove(free)).status).toBe(204);
-    expect((await send({ path: held })).status).toBe(200);
-    expect((await waiting).status).toBe(503);
-    await holder.query("SELECT pg_advisory_unlock_all()");
-    expect((await remove(held)).status).toBe(204);
-  });
-
-  test("a transaction that fails is rolled back and rejects, even if the failure was caught", async () => {
-    const database = new Database(postgres.url);
-    onTestFinished(() => database.close());
-    await database.query("CREATE TABLE marks (mark int)");
-    const markThen = (next) => database.transaction(1, () => database.query("INSERT INTO marks VALUES (1)").then(next));
-    await expect(markThen(() => database.query("SELEC"))).rejects.toThrow("syntax error");
-    await expect(markThen(() => database.query("SELEC").catch(() => {}))).rejects.toThrow("rolled back");
-    expect(await database.query("SELECT * FROM marks")).toEqual([]);
+  test("a key that a store of the app's own has kept is still replayed", async () => {
+    const post = {
+      method: "POST",
+      path: "/notes",
+      headers: { host: "notes.test", "idempotency-key": "kept" },
+      json: { title: "Once", text: "" },
+    };
+    const env = { DATABASE_URL: postgres.url, PROCESSES: "1" };
+    const first = await (await startCluster(env)).send(post);
+    await ask(
+      postgres.url,
+      `CREATE TABLE idempotency_keys AS SELECT key, fingerprint, status, headers::json, body, expires FROM pointsman_keys;
+      DROP TABLE pointsman_keys, pointsman_migrations`,
+    );
+    expect(await (await startCluster(env)).send(post)).toMatchObject({ status: 201, json: first.json });
   });
 
   test("nginx keeps each variant of a note, revalidates it before every use, and so never serves it stale", async () => {

@@ -1,8 +1,11 @@
 // The documents of the examples: Redocly accepts them, and the running examples send nothing that they do not list.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import pg from "pg";
 import { type App, createApp } from "pointsman";
 import { openapi } from "pointsman/openapi";
+import { postgres } from "pointsman/postgres";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { request } from "../support/http.ts";
 import { createDatabase, POSTGRES } from "../support/postgres.ts";
@@ -86,9 +89,8 @@ const EXAMPLES = {
     isSkipped: !POSTGRES,
     async load(cleanups) {
       const { notesApp } = await import("../../examples/cluster/app.ts");
-      const { Database } = await import("../../examples/cluster/database.ts");
-      const database = new Database(await createDatabase());
-      cleanups.push(() => database.close());
+      const database = postgres(new pg.Pool({ connectionString: await createDatabase() }));
+      cleanups.push(() => database.pool.end());
       return notesApp(database);
     },
     prepare: withNotes,
