@@ -1,4 +1,5 @@
 import { naming } from "../base/errors.ts";
+import { ignore } from "../base/eventual.ts";
 import { checkKeys } from "../base/keys.ts";
 import { isRecord } from "../base/kinds.ts";
 import type { Database } from "../index.ts";
@@ -103,7 +104,12 @@ export function postgres<Given extends PgPool>(pool: Given, options: PostgresOpt
     keys: new Keys(connections, table),
     keysApart,
     transaction,
-    inside: (run) => transactionOn(connections)?.inside(run) ?? run(),
+    inside(run) {
+      const running = transactionOn(connections)?.inside(run) ?? run();
+      // A `transaction` that does not await it must not end the process.
+      running.catch(ignore);
+      return running;
+    },
     outside: (work) => outside(connections, work),
     isUnavailable,
     publish: (change) => changes.publish(change),

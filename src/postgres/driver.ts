@@ -1,4 +1,6 @@
 // What is used of pg, which is the user's own and is never imported, and what its errors mean.
+import { ignore } from "../base/eventual.ts";
+import { within } from "../base/timers.ts";
 
 /** As much of a `pg.Pool` as tells it from other things, so that these types need no `@types/pg`. */
 export interface PgPool {
@@ -53,6 +55,36 @@ export function isPool(value: unknown): value is Pool {
 /** pg hides the password from a spread. */
 export function settingsOf({ options }: Pool): Settings {
   return { ...options, ...("password" in options && { password: options.password }) };
+}
+
+interface Wire extends NodeJS.EventEmitter {
+  readonly stream: { destroy(): void };
+  connect(portOrPath: number | string, host?: string): void;
+  cancel(processID: unknown, secretKey: unknown): void;
+}
+
+interface Internals {
+  readonly connection: Wire;
+  readonly host: string;
+  readonly port: number;
+  readonly processID: unknown;
+  readonly secretKey: unknown;
+}
+
+/**
+ * Asks the server to cancel what a client is running, for at most `ms`. Closing the connection would leave the statement
+ * running, with its locks. pg's own `cancel` needs the query's object, and a deprecated getter.
+ */
+export async function cancel(pool: Pool, client: Client, ms: number): Promise<void> {
+  const { host, port, processID, secretKey } = client as unknown as Internals;
+  const settings = { ...settingsOf(pool), connectionString: undefined, ssl: false, sslnegotiation: undefined };
+  const { connection } = new pool.Client(settings) as unknown as Internals;
+  connection.on("error", ignore).on("connect", () => connection.cancel(processID, secretKey));
+  if (host.startsWith("/")) connection.connect(`${host}/.s.PGSQL.${port}`);
+  else connection.connect(port, host);
+  // The server hangs up once it has passed the request on. PgBouncer 1.18 can fail if the client does so first.
+  await within(ms, new Promise((resolve) => connection.once("end", resolve)));
+  connection.stream.destroy();
 }
 
 const AS_TEXT = { getTypeParser: () => String };

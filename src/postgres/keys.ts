@@ -1,13 +1,14 @@
 // The records of Idempotency-Keys: in the write's transaction, or in commits of their own for a write that has none.
 import { ignore } from "../base/eventual.ts";
-import type { IdempotencyRecord, IdempotencyStore } from "../index.ts";
+import type { Database, IdempotencyRecord } from "../index.ts";
 import type { Connections } from "./connections.ts";
 import { own, type Result, rowsOf } from "./driver.ts";
 import { lockNumber } from "./locks.ts";
 import { send } from "./pool.ts";
 import { outside, transactionOn } from "./scope.ts";
 
-type Found = Awaited<ReturnType<IdempotencyStore["claim"]>>;
+type KeyStore = Database["keys"];
+type Found = IdempotencyRecord | "inFlight" | "unknown" | undefined;
 
 /** Gives the table's name with its schema, so that a write may change its `search_path`. */
 type Table = () => Promise<string>;
@@ -42,7 +43,7 @@ function find(table: string, key: string): string {
 function foundIn(result: Result | Result[]): Found {
   const [row] = rowsOf<"fingerprint" | "status" | "headers" | "body" | "running">(result);
   if (row === undefined) return undefined;
-  if (row.status === null) return row.running === "t" ? "inFlight" : ("unknown" as Found);
+  if (row.status === null) return row.running === "t" ? "inFlight" : "unknown";
   return {
     fingerprint: row.fingerprint as string,
     status: Number(row.status),
@@ -73,7 +74,7 @@ function tryLock(table: string, key: string): string {
 }
 
 /** The write and the record of its response commit together, or neither does. */
-export class Keys implements IdempotencyStore {
+export class Keys implements KeyStore {
   readonly #connections: Connections;
   readonly #table: Table;
 
@@ -101,7 +102,7 @@ export class Keys implements IdempotencyStore {
 }
 
 /** A key is reserved before its write. A reservation that its process has stopped renewing is a write of unknown outcome. */
-export class KeysApart implements IdempotencyStore {
+export class KeysApart implements KeyStore {
   readonly #connections: Connections;
   readonly #table: Table;
   readonly #running = new Set<string>();

@@ -4,6 +4,7 @@ import { within } from "../base/timers.ts";
 import type { Database } from "../index.ts";
 import {
   type Client,
+  cancel,
   codeOf,
   IN_FAILED_TRANSACTION,
   isAbandoned,
@@ -15,7 +16,9 @@ import {
 import { BEGIN, beginWithLock, lockNumber, waitForLock } from "./locks.ts";
 import { Turns } from "./turns.ts";
 
-/** A rollback waits behind any statement that is still running. After this long, closing the connection does its job. */
+/** How long a rollback lets a statement go on before cancelling it, in ms. */
+const GRACE = 100;
+/** After this long, closing the connection does a rollback's job. */
 const ROLLBACK_WAIT = 2000;
 
 /** With `limits.lockWait: 0`, a savepoint must still have time to send its next statement. */
@@ -186,15 +189,21 @@ export class Transaction {
   }
 
   async #rollBack(): Promise<void> {
-    if (this.#client === undefined) return;
+    const client = this.#client;
+    if (client === undefined) return;
+    let isBusy = true;
     let isBroken = true;
     const rollBack = async (): Promise<void> => {
-      await this.#running?.catch(ignore);
+      isBusy = (await this.#running?.then(() => false, isAbandoned)) ?? false;
       await this.#client?.query("ROLLBACK");
       isBroken = false;
     };
-    await within(ROLLBACK_WAIT, rollBack().catch(ignore));
-    this.#release(isBroken);
+    const rollingBack = rollBack().catch(ignore);
+    await within(GRACE, rollingBack);
+    const cancelling = isBusy ? cancel(this.#pool, client, ROLLBACK_WAIT).catch(ignore) : undefined;
+    await Promise.all([within(ROLLBACK_WAIT, rollingBack), cancelling]);
+    // A cancellation that comes late would strike the connection's next user.
+    this.#release(isBroken || cancelling !== undefined);
   }
 
   #release(isBroken: boolean): void {

@@ -1,7 +1,9 @@
 import fc from "fast-check";
 import { CamelCasePlugin, DummyDriver, Kysely, MysqlDialect, ParseJSONResultsPlugin, sql } from "kysely";
+import { createApp, resource } from "pointsman";
 import { keyset } from "pointsman/kysely";
 import { beforeAll, expect, test } from "vitest";
+import { z } from "zod";
 import { PAGE_SOURCE } from "../../src/base/paging.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { onEachDatabase } from "./support.ts";
@@ -9,21 +11,24 @@ import { onEachDatabase } from "./support.ts";
 const orderOf = (sort) =>
   sort.map((key) => ({ key: key.replace("-", ""), direction: key[0] === "-" ? "desc" : "asc" }));
 
+const Value = z.union([z.string(), z.number(), z.date()]);
+
+/** Serves a list, and follows its links. */
 async function* pages(handle, sort, size, nullable = []) {
-  const order = orderOf(sort);
-  let cursor = {};
-  for (let count = 0; count < 100; count++) {
-    const source = { nullable: new Set(nullable), stored: cursor.stored };
-    const rows = await handle({ sort: "x", order, after: cursor.after, limit: size + 1, [PAGE_SOURCE]: source });
-    yield rows.slice(0, size);
-    if (rows.length <= size) return;
-    const last = rows[size - 1];
-    cursor = structuredClone({
-      after: Object.fromEntries(order.map(({ key }) => [key, last[key]])),
-      stored: source.storedOf(last, size - 1),
-    });
+  const shape = orderOf(sort).map(({ key }) => [key, nullable.includes(key) ? Value.nullable() : Value]);
+  const list = resource({
+    output: z.looseObject(Object.fromEntries(shape)),
+    GET: { paging: { sorts: { only: sort }, size }, handle: (ctx) => handle(ctx.page) },
+  });
+  const errors = [];
+  const app = createApp({ "/": list }, { onError: (error) => errors.push(error) });
+  for (let count = 0, path = "/"; path !== undefined; count++) {
+    expect(count).toBeLessThan(100);
+    const response = await app.fetch(path);
+    if (!response.ok) throw errors[0] ?? new Error(await response.text());
+    yield await response.json();
+    path = /<(.*)>/.exec(response.headers.get("link"))?.[1];
   }
-  throw new Error("The pages go round for ever.");
 }
 
 async function all(...given) {

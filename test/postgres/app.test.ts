@@ -1,6 +1,6 @@
 // Where `database` meets the rest of an app.
 import { Kysely, PostgresDialect } from "kysely";
-import { created, mergePatch, resource, updated, werror, werrorWith } from "pointsman";
+import { created, mergePatch, resource, updated, werrorWith } from "pointsman";
 import { createAuth } from "pointsman/auth";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -32,7 +32,7 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
   beforeEach(() => ask(url, "DELETE FROM marks; DROP TABLE IF EXISTS pointsman_keys, pointsman_migrations"));
 
   test.each([
-    ["a refusal", 422, () => werror(422)],
+    ["a refusal", 422, () => werrorWith(422, "No.")],
     ["an exception", 500, () => Promise.reject(new Error("broken"))],
     ["a body that fails `output`", 500, () => ({ id: "one" })],
     ["a failed statement whose error is caught", 500, (query) => query("SELEC").catch(() => ({ id: 1 }))],
@@ -175,7 +175,8 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
           db.transaction().execute((trx) => trx.insertInto("marks").values({ mark: 1 }).execute().then(run)),
         POST: {
           idempotency: true,
-          handle: (ctx) => mark(2).then(() => (ctx.request.headers.has("x-refuse") ? werror(409) : undefined)),
+          handle: (ctx) =>
+            mark(2).then(() => (ctx.request.headers.has("x-refuse") ? werrorWith(409, "No.") : undefined)),
         },
       };
     });
@@ -190,6 +191,7 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
       transaction: false,
       POST: {
         idempotency: { ttl: 7 * 86_400_000 },
+        output: z.object({ seen: z.array(z.number()), long: z.array(z.object({ one: z.number() })) }),
         async handle() {
           await query("BEGIN ISOLATION LEVEL SERIALIZABLE; INSERT INTO marks VALUES (1); COMMIT");
           return {
@@ -224,7 +226,7 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
             .insertInto("marks")
             .values({ mark })
             .execute()
-            .then(() => isKept || werror(400)),
+            .then(() => isKept || werrorWith(400, "No.")),
         )
         .catch(() => {});
     const routes = {
@@ -237,7 +239,7 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
           input: z.record(z.string(), z.number()),
           async handle({ entity, input }) {
             await db.updateTable("docs").set({ body: input }).where("id", "=", entity.id).execute();
-            return updated(input);
+            return updated({ ...entity, body: input });
           },
         },
         PATCH: mergePatch,
@@ -273,8 +275,8 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
       [402, (n) => send({ method: "POST", path: "/join", json: { login: `user${n}` } })],
     ];
     const answers = await Promise.all(Array.from({ length: 200 }, (_, n) => kinds[n % 4][1](n)));
-    expect(answers.filter(({ status }, n) => status !== kinds[n % 4][0]).map(({ text }) => text)).toEqual([]);
     expect(errors).toEqual([]);
+    expect(answers.filter(({ status }, n) => status !== kinds[n % 4][0]).map(({ text }) => text)).toEqual([]);
     const counts = `SELECT (SELECT count(*)::int FROM docs, jsonb_object_keys(body)) AS patches,
       (SELECT count(*)::int FROM auth_users) AS users, (SELECT json_object_agg(mark, n) FROM (SELECT mark, count(*) AS n FROM marks GROUP BY 1) AS a) AS marks`;
     expect(await ask(url, counts)).toEqual([{ patches: 50, users: 51, marks: { 1: 50, 2: 50 } }]);

@@ -1,12 +1,13 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../examples/cluster/programs.ts";
 import { apart } from "../../src/base/apart.ts";
+import { PGBOUNCER, startPgBouncer } from "../support/pgbouncer.ts";
 import { createDatabase, POSTGRES } from "../support/postgres.ts";
 import { eventually, withResolvers } from "../support/waiting.ts";
 import { ask, expectNothingHeld, isCommit, open, startProxy } from "./support.ts";
 
 const MARK = "INSERT INTO marks VALUES ($1)";
+const SLEEPING = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
 const refusal = new Error("refused");
 
 let url: string;
@@ -156,24 +157,32 @@ describe.skipIf(!POSTGRES)("a write's transaction", () => {
 
   test("ends when pg has given up on a statement, which might yet run", async () => {
     const { write, query, database, pool } = open(url);
-    const slow = { text: "INSERT INTO marks SELECT 1 FROM pg_sleep(0.3)", query_timeout: 20 };
+    const slow = { text: "INSERT INTO marks SELECT 1 FROM pg_sleep(100)", query_timeout: 20 };
     const error = await failureOf(write(() => query(slow).catch(() => {})));
     expect([error.code, database.isUnavailable(error)]).toEqual(["40000", true]);
     await expectNothingHeld(url, pool);
+    await eventually(async () => expect(await ask(url, SLEEPING)).toEqual([]));
     expect(await marks()).toEqual([]);
   });
 
-  test("closes its connection rather than wait long to roll back", async () => {
-    const { write, query, pool } = open(url);
-    const work = async () => {
-      await query("SET LOCAL client_connection_check_interval = 100");
-      query("SELECT pg_sleep(100)").catch(() => {});
-      await sleep(10);
-      throw refusal;
-    };
-    await expect(write(work)).rejects.toBe(refusal);
-    expect(pool.totalCount).toBe(0);
-  });
+  test.for(["directly", "through PgBouncer"])(
+    "cancels a statement that hangs, and so gives up its lock: %s",
+    async (way, { skip }) => {
+      skip(way !== "directly" && !PGBOUNCER);
+      const bouncer = way === "directly" ? undefined : await startPgBouncer(url);
+      onTestFinished(() => bouncer?.stop());
+      const { write, query, pool } = open(bouncer?.url ?? url);
+      const work = async () => {
+        query("SELECT pg_sleep(100)").catch(() => {});
+        await eventually(async () => expect(await ask(url, SLEEPING)).toHaveLength(1));
+        throw refusal;
+      };
+      await expect(write(work, { lock: "a" })).rejects.toBe(refusal);
+      expect(pool.totalCount).toBe(0);
+      await write(() => {}, { lock: "a" });
+      expect(await ask(url, SLEEPING)).toEqual([]);
+    },
+  );
 
   describe("its lock", () => {
     test("goes with BEGIN, in one round trip", async () => {
