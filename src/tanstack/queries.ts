@@ -2,7 +2,7 @@ import type { QueryClient } from "@tanstack/query-core";
 import { type Client, ProblemError, type Result, unwrap } from "../client/index.ts";
 import type { AnyCall } from "../client/types.ts";
 import { invalidate, keyOf, type Target } from "./keys.ts";
-import type { PageParam, Queries } from "./types.ts";
+import type { ListOptions, Queries } from "./types.ts";
 import { keepCurrent } from "./watching.ts";
 
 type Verb = "get" | "query" | "post" | "put" | "patch" | "delete";
@@ -12,6 +12,8 @@ type AnyClient = Record<Verb, (route: string, call: AnyCall) => Promise<Result<u
   watch(route: string, call: AnyCall): AsyncIterable<Result<unknown>>;
   "~target": Target;
 };
+
+type PageParam = ListOptions<unknown, never>["initialPageParam"];
 
 type Context = { signal: AbortSignal; pageParam?: PageParam };
 

@@ -10,7 +10,7 @@ type Key = readonly string[];
 type Failure<Listed> = Error & { readonly problem: Problem<Listed> };
 
 /** The cursor of a page, and once it has come, that of the next. */
-export type PageParam = { cursor?: string | undefined; next?: string | undefined };
+type PageParam = { cursor?: string | undefined; next?: string | undefined };
 
 /** For `useQuery`, `useSuspenseQuery` and `fetchQuery`. */
 export interface ReadOptions<Data, Listed> {

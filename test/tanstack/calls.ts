@@ -1,8 +1,16 @@
 // Compiled with declarations, never run.
-import { QueryClient, useInfiniteQuery, useMutation, useQuery, useSuspenseQuery } from "@tanstack/react-query";
+import {
+  QueryClient,
+  useInfiniteQuery,
+  useMutation,
+  useQuery,
+  useSuspenseInfiniteQuery,
+  useSuspenseQuery,
+} from "@tanstack/react-query";
 import { type Problem, ProblemError } from "pointsman/client";
 import { createQueries } from "pointsman/tanstack";
 import { api } from "../types/client.ts";
+import { type Sent as Issue, api as treeApi } from "../types/client-trees.ts";
 import { is } from "../types/is.ts";
 
 type Sent = { id: number; title: string; likes: number; at: string; size?: string | undefined };
@@ -54,5 +62,23 @@ export function useAll() {
   const general: [Problem | undefined, ProblemError | null] = [error?.problem, error];
   const thrown: unknown = general;
   if (thrown instanceof ProblemError) is<Problem>()(thrown.problem);
-  void useInfiniteQuery;
+}
+
+const tree = createQueries(treeApi, queryClient);
+const where = { params: { org: "tea", project: 1 } } as const;
+export const issues = tree.list("/:org/:project/issues", { ...where, sort: "newest" });
+export const useIssues = () => useInfiniteQuery(issues);
+
+export function useTree() {
+  const { data, error } = useIssues();
+  is<Issue[][] | undefined>()(data?.pages);
+  if (error?.problem.type === "/suspended") is<number>()(error.problem.days);
+  is<Issue[][] | undefined>()(queryClient.getQueryData(issues.queryKey)?.pages);
+  is<Issue[]>()(useSuspenseInfiniteQuery({ ...issues, select: ({ pages }) => pages.flat() }).data);
+  is<Issue[] | undefined>()(useQuery(tree.watch("/:org/:project/issues", where)).data);
+
+  // @ts-expect-error
+  tree.list("/:org/:project/issues", { ...where, sort: "none" });
+  // @ts-expect-error
+  tree.watch("/off");
 }
