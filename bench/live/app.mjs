@@ -5,44 +5,50 @@ import { createApp, resource } from "../../dist/index.js";
 const Room = z.object({ topic: z.string(), version: z.number() });
 const EMPTY = { topic: "", version: 0 };
 
+/** So that every walk that is timed or counted was caused by a write. */
+const LIVE = { refresh: 3_600_000 };
+
 async function connect(url) {
   const [{ default: pg }, { postgres }] = await Promise.all([import("pg"), import("../../dist/postgres/index.js")]);
-  const pool = new pg.Pool({ connectionString: url, max: 10 });
-  const database = postgres(pool);
-  let mostInUse = 0;
-  const query = () => database.pool.query("select 1");
-  function takeMostInUse() {
-    const most = mostInUse;
-    mostInUse = 0;
-    return most;
-  }
-  pool.on("acquire", () => {
-    mostInUse = Math.max(mostInUse, pool.totalCount - pool.idleCount);
-  });
-  return { database, query, takeMostInUse };
+  return postgres(new pg.Pool({ connectionString: url, max: 10 }));
 }
 
 export async function start(url) {
-  const { database, query, takeMostInUse } = url ? await connect(url) : {};
+  const database = url ? await connect(url) : undefined;
   const rooms = new Map();
-  let walks = 0;
+  const watchers = { walks: 0, queries: 0, mostQueries: 0 };
+
+  async function query(isWatcher) {
+    if (isWatcher) watchers.mostQueries = Math.max(watchers.mostQueries, ++watchers.queries);
+    await database.pool.query("select 1");
+    if (isWatcher) watchers.queries--;
+  }
 
   function find({ params, request }) {
-    if (request.method === "GET") walks++;
+    // Only room 0 has watchers that are counted, and nobody else reads it.
+    const isWatcher = params.id === "0" && request.method === "GET";
+    if (isWatcher) watchers.walks++;
     const read = () => rooms.get(params.id) ?? EMPTY;
-    return query ? query().then(read) : read();
+    return database ? query(isWatcher).then(read) : read();
+  }
+
+  /** Since this was last asked. */
+  function mostQueries() {
+    const most = watchers.mostQueries;
+    watchers.mostQueries = 0;
+    return most;
   }
 
   const room = resource({
     isAuthorized: { id: 1 },
     resourceExists: find,
     generateETag: (ctx) => ctx.entity.version,
-    GET: { live: true, output: Room, handle: (ctx) => ctx.entity },
+    GET: { live: LIVE, output: Room, handle: (ctx) => ctx.entity },
     PUT: {
       input: Room.pick({ topic: true }),
       handle: ({ params, input, entity }) => void rooms.set(params.id, { ...input, version: entity.version + 1 }),
     },
   });
   const { server } = await createApp({ "/rooms/:id": room }, database ? { database } : {}).listen();
-  return { server, questions: { walks: () => walks, mostInUse: takeMostInUse } };
+  return { server, questions: { walks: () => watchers.walks, mostQueries } };
 }

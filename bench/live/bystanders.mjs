@@ -6,7 +6,7 @@ import { ROOMS, withWatchers, write } from "./crowd.mjs";
 
 async function duringChanges(server, reaching, seconds) {
   await reaching("warm", () => write(server, "warm"));
-  await server.ask("mostInUse");
+  await server.ask("mostQueries");
   const settings = { url: server.url, path: "/rooms/1", rate: 100, seconds, patienceMs: 10_000, connections: 20 };
   const outcomes = await steadyLoad(settings, async () => {
     const until = performance.now() + 1000 * seconds;
@@ -16,7 +16,7 @@ async function duringChanges(server, reaching, seconds) {
   const wrong = outcomes.find(({ status }) => status !== 200);
   if (wrong) throw new Error(`Beside the watchers, an ordinary GET was answered with ${wrong.status || "nothing"}.`);
   const times = outcomes.map(({ ms }) => ms).sort((a, b) => a - b);
-  return { p99: times[Math.floor(0.99 * times.length)], most: await server.ask("mostInUse") };
+  return { p99: times[Math.floor(0.99 * times.length)], most: await server.ask("mostQueries") };
 }
 
 export async function* bystanders({ short }) {
@@ -36,7 +36,7 @@ export async function* bystanders({ short }) {
     isMet: p99 < 50,
   };
   yield {
-    check: "The most connections in use meanwhile, of a pool of ten",
+    check: "The most connections that the watchers hold at once, of a pool of ten",
     measured: most,
     target: "under 10",
     isMet: most < 10,
