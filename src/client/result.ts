@@ -58,7 +58,13 @@ export function resultOf(answer: Answer): Result<unknown> {
   return { ok: true, ...head, data: dataOf(answer), ...(cursor && { next: decodeURIComponent(cursor) }) };
 }
 
-/** An HTTP error as an exception. `unwrap`, `list` and `stream` throw it. */
+/**
+ * An HTTP error as an exception. `unwrap`, `list`, `stream` and `events` throw it.
+ *
+ * @example
+ * const api = createClient<typeof routes>("https://api.example");
+ * await unwrap(api.get("/notes/:id", { params: { id: 1 } })).catch((error) => console.log(error.problem?.status));
+ */
 export class ProblemError extends Error {
   declare readonly problem: Problem;
 

@@ -22,8 +22,6 @@ type Context = { signal: AbortSignal; pageParam?: PageParam };
  * `problem.status` is 0 if there was no response.
  *
  * @example
- * import { QueryClient } from "@tanstack/query-core";
- * import { createClient } from "pointsman/client";
  * const queryClient = new QueryClient();
  * const queries = createQueries(createClient<typeof routes>("https://api.example"), queryClient);
  * const note = await queryClient.fetchQuery(queries.get("/notes/:id", { params: { id: 1 } }));

@@ -22,6 +22,8 @@ const SLOW = 600_000;
 const ONCE = { tags: "once" };
 const TYPE_TESTS = readdirSync(join(ROOT, "test/types"));
 const PEERS = Object.keys(manifest.peerDependencies);
+/** Of TanStack Query, only the types are used. */
+const RUN_TIME_PEERS = PEERS.filter((peer) => peer !== "@tanstack/query-core");
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
 const OF_AN_OPTIONAL_PART = new RegExp(`(dist|dist/shared|src)/(${OPTIONAL.join("|")})[/.]`);
 const SHIPPED =
@@ -185,7 +187,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
       expect(Object.keys(manifest.dependencies).filter((name) => !isImported(name))).toEqual([]);
     });
 
-    test.each(PEERS)("without %s, the part that needs it says what to install", async (peer) => {
+    test.each(RUN_TIME_PEERS)("without %s, the part that needs it says what to install", async (peer) => {
       expect(NEEDS).toHaveProperty([peer]);
       const { code, stderr } = await run(process.execPath, ["--input-type=module", "--eval", NEEDS[peer]], {
         cwd: at(),
@@ -207,7 +209,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         for (const peer of PEERS) rmSync(at("node_modules", peer), { recursive: true, force: true });
       });
 
-      test.each(PEERS)("the part that needs %s finds it", async (peer) => {
+      test.each(RUN_TIME_PEERS)("the part that needs %s finds it", async (peer) => {
         expect(await node("module", `${NEEDS[peer]}; console.log("found");`)).toBe("found\n");
       });
 

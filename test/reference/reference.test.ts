@@ -39,6 +39,7 @@ const SOURCES = [
   ],
   ["node:fs", ["writeFileSync"]],
   ["zod", ["z"]],
+  ["@tanstack/query-core", ["QueryClient"]],
   ["rate-limiter-flexible", ["RateLimiterMemory"]],
 ];
 
