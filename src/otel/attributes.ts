@@ -1,6 +1,7 @@
 // What OpenTelemetry's semantic conventions for HTTP ask of a server span.
 import type { Attributes } from "@opentelemetry/api";
 import { isError } from "../base/errors.ts";
+import { insideOf } from "../base/inside.ts";
 import type { Context } from "../index.ts";
 
 /** A client can make up any method, and each would be a series of its own in every metric. */
@@ -12,6 +13,11 @@ const STANDARD_METHODS = "CONNECT,DELETE,GET,HEAD,OPTIONS,PATCH,POST,PUT,QUERY,T
 export function knownMethods(): ReadonlySet<string> {
   const list = globalThis.process?.env.OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS || STANDARD_METHODS;
   return new Set(list.split(",").map((method) => method.trim()));
+}
+
+/** With `basePath`. A host's mount path is left out, since it may hold a parameter's value. */
+export function routeOf(ctx: Context): string | undefined {
+  return ctx.route && (insideOf(ctx)?.basePath ?? "") + ctx.route;
 }
 
 export function spanName(method: string | undefined, route: string | undefined): string {

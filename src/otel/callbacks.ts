@@ -1,6 +1,15 @@
 import { type Context, context, type Span, SpanStatusCode, type Tracer, trace } from "@opentelemetry/api";
-import { isError, messageOf } from "../base/errors.ts";
+import { isAbort, isError, messageOf } from "../base/errors.ts";
+import type { HttpRequest } from "../index.ts";
 import { errorTypeOf } from "./attributes.ts";
+
+/** A request, and the context that has its server span. */
+export interface Traced {
+  readonly tracer: Tracer;
+  readonly span: Span;
+  readonly context: Context;
+  readonly request: HttpRequest;
+}
 
 export function recordError(span: Span, error: unknown): void {
   if (span.isRecording()) span.recordException(isError(error) ? error : messageOf(error));
@@ -10,8 +19,9 @@ export function markFailed(span: Span, type: string): void {
   if (span.isRecording()) span.setAttribute("error.type", type).setStatus({ code: SpanStatusCode.ERROR });
 }
 
-/** `halt` and problems are answers, not failures. */
-function isAnswer(error: unknown): boolean {
+/** `halt` and problems are answers, not failures. Nor is it one to stop when the request's signal says so. */
+function isAnswer(error: unknown, { request }: Traced): boolean {
+  if (isAbort(error) && request.signal.aborted) return true;
   return isError(error) && "detail" in error && "status" in error && Number(error.status) < 500;
 }
 
@@ -29,15 +39,15 @@ function parentWithin(request: Context): Context {
  * Runs a callback as the parent of the spans that it starts. Only its result tells whether it is async, so its own span is
  * started at the first sign that one is needed: a promise, or a child.
  */
-export function inCallbackSpan<Outcome>(tracer: Tracer, request: Context, name: string, work: () => Outcome): Outcome {
-  const parent = parentWithin(request);
+export function inCallbackSpan<Outcome>(traced: Traced, name: string, work: () => Outcome): Outcome {
+  const parent = parentWithin(traced.context);
   const startTime = performance.now();
   let span: Span | undefined;
   let hasReturned = false;
   function current(): Span {
     // Nothing would end a span that was started now, so what the callback left running goes under its parent.
     if (hasReturned && span === undefined) return trace.getSpan(parent) as Span;
-    span ??= tracer.startSpan(name, { startTime }, parent);
+    span ??= traced.tracer.startSpan(name, { startTime }, parent);
     return span;
   }
   const standIn = new Proxy({} as Span, {
@@ -48,7 +58,7 @@ export function inCallbackSpan<Outcome>(tracer: Tracer, request: Context, name: 
     },
   });
   function fail(error: unknown): void {
-    if (span !== undefined && !isAnswer(error)) markFailed(span, errorTypeOf(error));
+    if (span !== undefined && !isAnswer(error, traced)) markFailed(span, errorTypeOf(error));
     span?.end();
   }
   try {

@@ -1,17 +1,9 @@
-import {
-  type Context,
-  context,
-  createContextKey,
-  propagation,
-  type Span,
-  SpanKind,
-  type Tracer,
-  trace,
-} from "@opentelemetry/api";
+import type { EventEmitter } from "node:events";
+import { context, createContextKey, propagation, type Span, SpanKind, trace } from "@opentelemetry/api";
 import { OBSERVER, type Observer } from "../base/observer.ts";
 import type { Around } from "../index.ts";
-import { errorTypeOf, knownMethods, requestAttributes, spanName } from "./attributes.ts";
-import { inCallbackSpan, markFailed, recordError } from "./callbacks.ts";
+import { errorTypeOf, knownMethods, requestAttributes, routeOf, spanName } from "./attributes.ts";
+import { inCallbackSpan, markFailed, recordError, type Traced } from "./callbacks.ts";
 
 /** Where instrumentation-http keeps its server span. It names the span, and its metrics, by the route that is set there. */
 const RPC_METADATA = createContextKey("OpenTelemetry SDK Context Key RPC_METADATA");
@@ -36,22 +28,30 @@ function adoptServerSpan(route: string | undefined, method: string | undefined):
   return span;
 }
 
-function observerOf(tracer: Tracer, span: Span, parent: Context, isOwn: boolean): Observer {
+function observerOf(traced: Traced, isOwn: boolean): Observer {
+  const { span, request } = traced;
   let isSending = false;
   let thrown: string | undefined;
+  // instrumentation-http ends its span as the socket closes, which is before the request can learn of that.
+  const socket = isOwn ? undefined : (request.raw as { socket?: EventEmitter }).socket;
+  const noteLeaving = (): unknown => thrown === undefined && span.setAttribute("pointsman.aborted", true);
+  socket?.prependOnceListener("close", noteLeaving);
   return {
-    decide: (decision, work) => inCallbackSpan(tracer, parent, decision, work),
+    decide: (decision, work) => inCallbackSpan(traced, decision, work),
     fail(error) {
       recordError(span, error);
       thrown ??= errorTypeOf(error);
       // A stream that fails half way has already been given a status.
       if (isSending) markFailed(span, thrown);
     },
-    conclude(decision) {
+    conclude(decision, reason) {
       isSending = true;
-      if (decision !== undefined) span.setAttribute("pointsman.decision", decision);
+      if (span.isRecording()) span.setAttributes({ "pointsman.decision": decision, "pointsman.reason": reason });
     },
-    end(status) {
+    end(status, reason, aborted) {
+      socket?.off("close", noteLeaving);
+      if (!span.isRecording()) return;
+      span.setAttributes({ "pointsman.reason": reason, "pointsman.aborted": aborted || undefined });
       if (status >= 500) markFailed(span, thrown ?? String(status));
       if (isOwn) span.setAttribute("http.response.status_code", status).end();
     },
@@ -59,7 +59,7 @@ function observerOf(tracer: Tracer, span: Span, parent: Context, isOwn: boolean)
 }
 
 /**
- * An `around` for OpenTelemetry. It names the server span by its route, sets `http.route` and `pointsman.decision`, and
+ * An `around` for OpenTelemetry. It names the server span by its route, sets `http.route` and `pointsman.reason`, and
  * adds a child span for each of your async callbacks. Where no instrumentation has started a server span, it starts one.
  *
  * @example createApp(routes, { around: telemetry() })
@@ -68,7 +68,8 @@ export function telemetry(): Around {
   const known = knownMethods();
   return (ctx, run) => {
     const tracer = trace.getTracer("pointsman");
-    const { route, request } = ctx;
+    const { request } = ctx;
+    const route = routeOf(ctx);
     const method = known.has(request.method) ? request.method : undefined;
     const name = spanName(method, route);
     const adopted = adoptServerSpan(route, method);
@@ -82,7 +83,8 @@ export function telemetry(): Around {
     named.add(span);
     adopted?.updateName(name).setAttributes(attributes);
     // Being observed costs a little, and is of no use to a request that is not sampled.
-    if (span.isRecording()) Object.assign(ctx, { [OBSERVER]: observerOf(tracer, span, parent, !adopted) });
+    if (span.isRecording())
+      Object.assign(ctx, { [OBSERVER]: observerOf({ tracer, span, context: parent, request }, !adopted) });
     return context.with(parent, run);
   };
 }

@@ -94,3 +94,17 @@ test("a callback's span goes under one that a transaction has started", async ()
   const { parents } = await traced({ transaction, DELETE: { async handle() {} } }, { method: "DELETE" });
   expect(parents.deleteResource).toBe("begin");
 });
+
+test("the route has the app's basePath", async () => {
+  const { name, attributes } = await traced({ GET }, {}, { basePath: "/api" });
+  expect([name, attributes["http.route"]]).toEqual(["GET /api/notes/:id", "/api/notes/:id"]);
+});
+
+test("the reason and a parent's span have the parent's name", async () => {
+  const org = resource({ resourceExists: async () => false });
+  const { attributes, parents } = await traced({ parents: { org }, GET });
+  expect([attributes["pointsman.reason"], parents["org.resourceExists"]]).toEqual([
+    "org.resourceExists",
+    "GET /notes/:id",
+  ]);
+});

@@ -14,7 +14,9 @@ test.each(["instrumented", "bare"])(
     const server = (name, decision, more) => ({ name, kind: "SERVER", parent: "remote", decision, ...more });
     const child = (name, parent, more) => ({ name, kind: "INTERNAL", parent, ...more });
     const notes = { route: "/notes/:id" };
-    expect(await spansOf(mode)).toEqual([
+    const spans = await spansOf(mode);
+    expect(spans.at(-1).filter(({ isError }) => isError)).toEqual([]);
+    expect(spans).toEqual([
       [
         child("query", "resourceExists"),
         child("resourceExists", "GET /notes/:id"),
@@ -34,6 +36,7 @@ test.each(["instrumented", "bare"])(
       [server("GET /feed", "isPartial", { route: "/feed", isError: true, errorType: "Error", exception: "cut" })],
       [server("GET")],
       [server("HTTP /feed", "knownMethod", { route: "/feed", isError: true, errorType: "501" })],
+      [child("render", "GET /slow"), expect.objectContaining({ name: "GET /slow", aborted: true })],
     ]);
   },
 );
