@@ -2,66 +2,16 @@
 import { METHODS } from "../http/methods.ts";
 import type { DecisionDescription, Trace, TraceStep } from "../index.ts";
 import { sectionFor, sectionOf } from "./sections.ts";
+import { type LastStep, sentenceOf } from "./sentences.ts";
 
-export interface StepAccount extends Omit<TraceStep, "outcome"> {
-  question: string;
-  answer: "yes" | "no" | "done" | "halted" | "failed";
-  /** The decision or the status that the answer led to. A callback that throws takes no edge. */
-  to: string | number | undefined;
-}
+export interface StepAccount extends Omit<TraceStep, "outcome">, LastStep {}
 
-interface Reason {
-  /** Why the request ended where it did, in a sentence. */
+export interface Account extends Pick<Trace, "method" | "path" | "route" | "status" | "reason"> {
+  /** Why the request got its status, in a sentence. */
   why: string;
   /** Such as `RFC 9110 §15.5.4`. */
   spec: string;
-}
-
-export interface Account extends Omit<Trace, "steps">, Reason {
   steps: StepAccount[];
-}
-
-/** Why a request was answered without entering the graph, by its status. */
-const UNWALKED: Readonly<Record<number, string>> = {
-  200: "OPTIONS * asks only whether the server is there",
-  308: "its path matches a route except for a trailing slash",
-  400: "its path or its headers are malformed",
-  404: "no route matches its path",
-  417: "its Expect header is not 100-continue",
-  429: "throttled refused it",
-  501: "its Transfer-Encoding is not supported",
-};
-
-function unwalked(status: number): Reason {
-  const cause = UNWALKED[status];
-  const rest = cause ? `because ${cause}` : `and a callback that ran afterwards made its status ${status}`;
-  return { why: `The request never entered the graph, ${rest}.`, spec: sectionOf(status) };
-}
-
-function reasonOf(status: number, { decision, question, answer, to }: StepAccount, spec: string): Reason {
-  const isReplay = decision === "isReplay" && answer === "yes" && status !== 500;
-  const because = (cause: string, section = sectionOf(status)): Reason => ({
-    why: `The request ended at ${decision} with ${typeof to === "number" && !isReplay ? to : status}, because ${cause}.`,
-    spec: section,
-  });
-  // The time limit leaves a step unanswered, or the request on its way to another.
-  if (status === 503 && (answer === "failed" || typeof to === "string")) {
-    return because("it took longer than limits.callbacks allows");
-  }
-  if (isReplay) {
-    return because("it repeats an earlier request with the same Idempotency-Key, so it got the stored response", spec);
-  }
-  if (decision === "upgrade" && status === 101) return because("the connection was handed over as a WebSocket");
-  if (answer === "failed") return because("an error was thrown there and passed to onError");
-  if (answer === "halted")
-    return because(to ? "that step refused the request" : "a callback ended it there, with halt or a problem");
-  const cause =
-    answer === "done"
-      ? `no step follows “${question.replace(/\.$/, "")}”`
-      : `the answer to “${question}” was ${answer}`;
-  if (to === status) return because(cause, sectionFor(status, spec));
-  const change = status === 500 ? "a failure while making the response" : "a callback";
-  return because(`${cause}, but then ${change} made it ${status}`);
 }
 
 export class Narrator {
@@ -76,7 +26,8 @@ export class Narrator {
   }
 
   #step({ outcome, ...step }: TraceStep, { method, status }: Trace): StepAccount {
-    const { question, edges, raises } = this.#decision(step.decision);
+    const { question: asked, edges, raises } = this.#decision(step.decision);
+    const question = step.parent === undefined ? asked : asked.replace("parent", () => `parent ${step.parent}`);
     if (typeof outcome === "string") {
       return { ...step, question, answer: outcome, to: raises.includes(status) ? status : undefined };
     }
@@ -88,12 +39,28 @@ export class Narrator {
     return { ...step, question, answer: edge?.outcome === "next" ? "done" : said, to: edge?.to };
   }
 
+  /** A decision's section says nothing of a status that it did not choose. */
+  #section({ status, etags }: Trace, last: StepAccount | undefined): string {
+    const { spec = "" } = last === undefined ? {} : this.#decision(last.decision);
+    if (last?.decision === "isReplay" && status !== 500) return spec;
+    // The last step of a plain 200 only rules out a range.
+    if (last?.decision === "isPartial") return etags ? this.#decision("notModified").spec : sectionOf(status);
+    return last?.to === status && last.answer !== "halted" ? sectionFor(status, spec) : sectionOf(status);
+  }
+
   account(trace: Trace): Account {
-    const { method, path, route, status } = trace;
+    const { method, path, route, status, reason } = trace;
     const steps = trace.steps.map((step) => this.#step(step, trace));
     const last = steps.at(-1);
-    const reason = last ? reasonOf(status, last, this.#decision(last.decision).spec) : unwalked(status);
-    if (trace.cors === "refused") reason.why += " CORS refused its origin, so the page cannot read the response.";
-    return { method, path, route, status, ...reason, steps };
+    return {
+      method,
+      path,
+      route,
+      status,
+      reason,
+      why: sentenceOf(trace, last),
+      spec: this.#section(trace, last),
+      steps,
+    };
   }
 }

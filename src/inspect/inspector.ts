@@ -64,6 +64,8 @@ export function inspector(options: InspectorOptions = {}): Inspector {
     // The app's defaults could open the viewer to other origins, have it cached, or break it.
     ...{ [IGNORES_DEFAULTS]: true },
     docs: { hidden: true },
+    // A count of its own, since the viewer is most wanted when the app is turning requests away.
+    limits: { concurrency: 16 },
     finishRequest({ request, response: { headers } }) {
       own.note(request);
       // With no-transform, compressing middleware does not hold the feed back.

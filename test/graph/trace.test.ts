@@ -1,5 +1,6 @@
 import { createApp, halt, postCreate, resource } from "pointsman";
 import { expect, test } from "vitest";
+import { z } from "zod";
 import { serve } from "../support/http.ts";
 import { full, never, POST, PUT } from "../support/rules.ts";
 
@@ -13,14 +14,22 @@ async function traceOf(definition, message) {
 
 test("a trace shows every step, folded or not, and marks the resource's own", async () => {
   const { steps, ...rest } = await traceOf({ malformedRequest: true }, { path: "/items/1" });
-  expect(rest).toEqual({ method: "GET", path: "/items/1", route: "/items/:id", status: 400 });
+  expect(rest).toEqual({
+    method: "GET",
+    path: "/items/1",
+    route: "/items/:id",
+    status: 400,
+    reason: "malformedRequest",
+  });
   expect(steps.map(({ decision, outcome, overridden }) => [decision, outcome, overridden])).toEqual([
     ["serviceAvailable", true, false],
     ["throttled", false, false],
     ["knownMethod", true, false],
     ["uriTooLong", false, false],
     ["allowedMethods", true, false],
+    ["watch", true, false],
     ["validParameters", true, false],
+    ["hasParents", false, false],
     ["malformedRequest", true, true],
   ]);
   expect(steps.every(({ ms }) => ms >= 0)).toBe(true);
@@ -52,8 +61,9 @@ test("the text of a trace stars the resource's answers, and says why the walk en
   const { text } = await createApp({ "/a/:b": resource({ forbidden: () => true }) }).explain("/a/1?q=hush");
   expect(text.split("\n")).toEqual([
     "GET /a/1 → 403 Forbidden (/a/:b)",
-    "  admit          serviceAvailable throttled knownMethod uriTooLong allowedMethods validParameters",
-    "                 malformedRequest isAuthorized *forbidden:yes",
+    "  reason         forbidden",
+    "  admit          serviceAvailable throttled knownMethod uriTooLong allowedMethods watch",
+    "                 validParameters hasParents malformedRequest isAuthorized *forbidden:yes",
     "  403 at forbidden: Is the client forbidden to use this resource? → yes (RFC 9110 §15.5.4)",
   ]);
 });
@@ -78,4 +88,29 @@ test.each([
   const app = createApp({ "/": resource({ cors: { origins: ["https://app.test"] } }) });
   const { trace, text } = await app.explain("/", { headers: { origin } });
   expect([trace.cors, text]).toEqual([cors, expect.stringContaining(`the origin is ${cors}`)]);
+});
+
+test("a parent's steps go by its name and its entries", async () => {
+  const org = resource({ forbidden: () => false, resourceExists: () => false });
+  const { text } = await createApp({ "/": resource({ parents: { org } }) }).explain("/");
+  expect(text).toMatch(/reason +org\.resourceExists\n.*\*org\.forbidden:no\s+\*org\.resourceExists:no/s);
+});
+
+test("the reason comes with the two ETags", async () => {
+  const { trace, text } = await createApp({ "/": resource({ generateETag: 7 }) }).explain("/", {
+    headers: { "if-match": '"6"' },
+  });
+  expect(trace.etags).toEqual({ header: "If-Match", sent: ['"6"'], current: '"7"' });
+  expect(text).toContain('reason         ifMatch (If-Match "6", current "7")');
+});
+
+test("a trace names a few refused fields, briefly and printably, and none of their values", async () => {
+  const input = z.record(z.string(), z.number({ error: (issue) => `Not ${issue.input}` }));
+  const keys = ["\u001b[2J\n", "k".repeat(120), ..."abcdefg"];
+  const body = JSON.stringify(Object.fromEntries(keys.map((key) => [key, "hush"])));
+  const init = { method: "POST", headers: { "content-type": "application/json" }, body };
+  const { trace, text } = await createApp({ "/": resource({ POST: { input, handle() {} } }) }).explain("/", init);
+  expect(trace.fields.map(({ length }) => length)).toEqual([10, 101, 6, 6, 6]);
+  expect(text).toContain("input (body/%1B[2J%0A, body/kkk");
+  expect(JSON.stringify(trace)).not.toContain("hush");
 });

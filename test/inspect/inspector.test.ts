@@ -97,11 +97,12 @@ describe("access", () => {
     const refuse = vi.fn(() => halt(418));
     const used = createApp({})
       .describe()
-      .decisions.flatMap(({ uses }) => uses);
+      .decisions.flatMap(({ uses }) => uses)
+      .filter((key) => !["live", "paging", "upgrade", "parents"].includes(key));
     const never = z.object({ needed: z.string() });
     const schemas = ["params", "query", "headers", "input", "patchInput", "output"];
     const defaults = {
-      ...Object.fromEntries([...used, "finishRequest", "renderProblem"].map((key) => [key, refuse])),
+      ...Object.fromEntries([...used, "finishRequest", "renderProblem", "mapError"].map((key) => [key, refuse])),
       ...Object.fromEntries(schemas.map((key) => [key, never])),
       cors: undefined,
       sameOrigin: true,

@@ -72,7 +72,9 @@ describe.skipIf(!CHROMIUM)("the page, in Chromium", () => {
       own.map(() => expect.stringMatching(/\d m?s$/)),
     );
     expect(await page.locator("#steps td:first-child").allTextContents()).toEqual(names);
-    expect(await page.textContent("#reason")).toMatch(/with 412, because .* was no\.\s+RFC 9110 §13\.1\.1/);
+    expect(await page.textContent("#reason")).toMatch(
+      /^If-Match has "6", and the current ETag is "7": .*\s+RFC 9110 §13\.1\.1/,
+    );
     expect(await page.getAttribute("#spec", "href")).toBe("https://www.rfc-editor.org/rfc/rfc9110#section-13.1.1");
   });
 

@@ -8,6 +8,7 @@
  * @property {string} path
  * @property {string} [route]
  * @property {number} status
+ * @property {string} reason
  * @property {string} why
  * @property {string} spec
  * @property {Step[]} steps
@@ -19,6 +20,7 @@
  * @property {string} question
  * @property {string} answer
  * @property {string | number} [to]
+ * @property {string} [parent]
  * @property {boolean} overridden
  * @property {number} ms
  */
@@ -70,9 +72,11 @@ function light(steps) {
     const box = /** @type {Element} */ (keyed(step.decision)[0]);
     const note = /** @type {Element} */ (box.querySelector(".note"));
     box.classList.add("lit");
-    box.classList.toggle("own", step.overridden);
     box.classList.toggle("last", step === steps.at(-1));
-    note.textContent = step.answer + (step.overridden ? ` · ${duration(step.ms)}` : "");
+    // A decision about parents is lit once for each, and a later one must not hide the time that an earlier one took.
+    if (step.overridden) box.classList.add("own");
+    if (step.overridden || step === steps.at(-1) || !box.classList.contains("own"))
+      note.textContent = step.answer + (step.overridden ? ` · ${duration(step.ms)}` : "");
     for (const part of keyed(`${step.decision} ${step.to}`)) part.classList.add("lit");
   }
   // Lines share their tracks, and the last one drawn is on top.
@@ -80,8 +84,14 @@ function light(steps) {
 }
 
 /** @param {Step} step */
-function stepRow({ decision, question, answer, overridden, ms }) {
-  const cells = [decision, question, answer, overridden ? "yes" : "", duration(ms)];
+function stepRow({ decision, parent, question, answer, overridden, ms }) {
+  const cells = [
+    parent ? `${decision} (${parent})` : decision,
+    question,
+    answer,
+    overridden ? "yes" : "",
+    duration(ms),
+  ];
   return make("tr", overridden ? "own" : "", ...cells.map((text) => make("td", "", text)));
 }
 
@@ -90,7 +100,7 @@ function show({ method, path, route, status, why, spec, steps }) {
   const total = duration(steps.reduce((sum, { ms }) => sum + ms, 0));
   const summary = route === undefined ? "no route" : `${route} · ${steps.length} steps · ${total}`;
   $("title").replaceChildren(badge(status), ` ${method} `, make("bdi", "", path), " ", make("small", "", summary));
-  $("why").textContent = why;
+  $("why").replaceChildren(...why.split("`").map((text, index) => (index % 2 === 0 ? text : make("code", "", text))));
   $("spec").textContent = spec;
   const [, number, section] = /^RFC (\d+) §([\d.]+)$/.exec(spec) ?? [];
   if (number) $("spec").href = `https://www.rfc-editor.org/rfc/rfc${number}#section-${section}`;
@@ -160,6 +170,7 @@ function add(account) {
   radio.setAttribute("aria-describedby", "reason");
   const time = make("time", "", clock.format(account.time));
   const parts = [badge(account.status), make("b", "", account.method), make("bdi", "", account.path), time];
+  if (account.status >= 400) parts.push(make("small", "", account.reason));
   const row = make("label", "", radio, ...parts.flatMap((part) => [part, " "]));
   accounts.set(row, account);
   $("list").prepend(row);
