@@ -67,6 +67,14 @@ test("the graph knows a resource only by its plan, and cannot tell how it was wr
   expect(imports.filter(({ from, to }) => from === "resource/compile/plan.ts" && to.includes("/define/"))).toEqual([]);
 });
 
+test("documents and the command cannot tell how a resource was written", () => {
+  const tools = files.filter((name) => /^(openapi|cli|inspect)\//.test(name));
+  const readsSource = /\.(definition|block)\b|\[["'](definition|block)["']\]|[{,]\s*(definition|block)\s*[,}:]/;
+  expect(tools.length).toBeGreaterThan(40);
+  expect(["a.block", "const { method, definition } = a"].every((line) => readsSource.test(line))).toBe(true);
+  expect(tools.filter((name) => readsSource.test(sources.get(name)))).toEqual([]);
+});
+
 test("each field of a walk is written only by its owner", () => {
   const groups = sources.get("graph/walk/walk.ts").split("  constructor(")[0].split("// Owner: ").slice(1);
   const fields = groups.flatMap((group) =>

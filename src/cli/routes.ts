@@ -17,25 +17,38 @@ function providedBy({ provided, statuses }: OperationDescription): string {
   return provided?.length === 0 ? "(WebSocket)" : `${typesOf(provided)}, (WebSocket)`;
 }
 
+/** An `isAuthorized` that several levels name is asked once. A function that is written in place has its key as its name. */
+function guardsOf({ checks }: OperationDescription): string {
+  const isRepeat = ({ key, value }: (typeof checks)[number], index: number): boolean =>
+    key === "isAuthorized" && checks.slice(0, index).some((other) => other.key === key && other.value === value);
+  const words = checks.flatMap((check, index) => {
+    const { key, value, parent } = check;
+    const name = typeof value === "function" ? value.name : String(value);
+    const entry = parent === undefined ? key : `${parent}.${key}`;
+    return isRepeat(check, index) ? [] : name === "" || name === key ? entry : `${entry}(${name})`;
+  });
+  return words.join(" ") || "-";
+}
+
 function rowsOf(route: RouteDescription): string[][] {
   return mainOperations(route).map((operation) => [
     route.route,
-    // A block allows its method, whatever `allowedMethods` says.
-    route.methods === undefined && operation.block === undefined ? `${operation.method}?` : operation.method,
+    operation.isAlwaysAllowed ? operation.method : `${operation.method}?`,
     typesOf(operation.accepted),
     providedBy(operation),
     operation.statuses.join(" "),
+    guardsOf(operation),
   ]);
 }
 
 export const routes: Command = {
-  summary: "List the routes, with their methods, media types and the statuses that they can send.",
+  summary: "List the routes, with their methods, media types, statuses and guards.",
   operands: [],
   options: {},
   example: "pointsman routes app.js",
   prepare: () => (app) => {
     const all = app.describe().routes;
-    const lines = columns([["ROUTE", "METHOD", "ACCEPTS", "PROVIDES", "STATUSES"], ...all.flatMap(rowsOf)]);
+    const lines = columns([["ROUTE", "METHOD", "ACCEPTS", "PROVIDES", "STATUSES", "GUARDS"], ...all.flatMap(rowsOf)]);
     if (all.some(({ methods }) => methods === undefined)) lines.push("", "? A callback decides whether it is allowed.");
     return `${lines.join("\n")}\n`;
   },

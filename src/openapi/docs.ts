@@ -1,7 +1,9 @@
-// Collects the `docs` of an operation from its callbacks, its resource and its block.
+// Collects the `docs` of an operation from its callbacks, its parents and itself.
 import { WITHOUT_REDIRECT } from "../base/marks.ts";
 import type { Docs, OperationDescription } from "../index.ts";
-import type { Callback } from "./callbacks.ts";
+
+/** What an operation does. How it was written is no concern of a document's. */
+export type Planned = Omit<OperationDescription, "definition" | "block">;
 
 export type MethodDocs = NonNullable<Docs["GET"]>;
 
@@ -11,13 +13,20 @@ const REPLACED = ["summary", "description", "tags", "deprecated", "hidden", "suc
 const KEYS = [...REPLACED, "responses", "headers"];
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
+export interface Level {
+  /** Each guard with its own `docs`, the outermost first. */
+  guards: (Planned["guards"][number] & { docs: MethodDocs })[];
+  /** Its `public` and `security` are about the innermost guard. */
+  docs: MethodDocs;
+}
+
 export interface Gathered {
-  /** Its `headers` are the resource's and the block's. Its `public` and `security` are about the innermost guard. */
+  /** Its `headers` are not those of callbacks. */
   docs: MethodDocs;
   /** The headers that callbacks say they set, each with the decision that runs the callback. */
   callbackHeaders: { name: string; description: string; decision: string | undefined }[];
-  /** Each guard's own `docs`, the outermost first. */
-  guardDocs: MethodDocs[];
+  /** The parents, and then the operation itself. */
+  levels: Level[];
   unknownKeys: string[];
 }
 
@@ -29,7 +38,10 @@ function unknownKeysIn(docs: object, known: readonly string[]): string[] {
 function layersOf(docs: Docs | undefined, method: string, unknownKeys: string[]): MethodDocs[] {
   if (!docs) return [];
   const own = docs[method as "GET"] ?? {};
-  unknownKeys.push(...unknownKeysIn(docs, [...KEYS, ...METHODS]), ...unknownKeysIn(own, [...KEYS, "operationId"]));
+  unknownKeys.push(
+    ...unknownKeysIn(docs, [...KEYS, ...METHODS, method]),
+    ...unknownKeysIn(own, [...KEYS, "operationId"]),
+  );
   return [{ ...docs, operationId: undefined }, own];
 }
 
@@ -53,28 +65,45 @@ function merged(layers: readonly MethodDocs[], unknownKeys: string[]): MethodDoc
   return { ...docs, responses, headers: Object.fromEntries(headers) };
 }
 
-/** A block's docs win over the resource's, and the resource's win over the callbacks'. */
-export function docsOf(operation: OperationDescription, callbacks: readonly Callback[]): Gathered {
-  const { method, definition, block, isMergePatch, guards } = operation;
+function carriedBy(value: unknown, guards: Planned["guards"], method: string, unknownKeys: string[]): MethodDocs {
+  const docs = typeof value === "function" ? (value as Carrier).docs : undefined;
+  const isOptional = guards.some((guard) => guard.isOptional && guard.isAuthorized === value);
+  return merged(layersOf((isOptional && docs?.[WITHOUT_REDIRECT]) || docs, method, unknownKeys), unknownKeys);
+}
+
+/** A level's own `docs` win over those that its callbacks carry. */
+function levelOf(
+  { guards, docs }: Pick<Planned, "guards" | "docs">,
+  method: string,
+  carried: readonly MethodDocs[],
+  unknownKeys: string[],
+): Level {
+  const own = docs.flatMap((layer) => layersOf(layer, method, unknownKeys));
+  return {
+    guards: guards.map((guard) => ({ ...guard, docs: carriedBy(guard.isAuthorized, guards, method, unknownKeys) })),
+    docs: merged([...carried, ...own], unknownKeys),
+  };
+}
+
+export function docsOf(operation: Planned): Gathered {
+  const { method, guards, parents, callbacks } = operation;
   const unknownKeys: string[] = [];
-  function carriedBy(value: unknown): MethodDocs {
-    const docs = typeof value === "function" ? (value as Carrier).docs : undefined;
-    const isOptional = guards.some((guard) => guard.isOptional && guard.isAuthorized === value);
-    return merged(layersOf((isOptional && docs?.[WITHOUT_REDIRECT]) || docs, method, unknownKeys), unknownKeys);
-  }
+  // A parent's mistakes are told at its own route.
+  const ofParents = parents.map((parent) => {
+    const innermost = carriedBy(parent.guards.at(-1)?.isAuthorized, parent.guards, "GET", []);
+    return levelOf(parent, "GET", [innermost], []);
+  });
   const outerGuards = guards.slice(0, -1).map(({ isAuthorized }) => isAuthorized);
   const callbackHeaders: Gathered["callbackHeaders"] = [];
-  const carried = callbacks.map(({ value, decision }) => {
-    const { headers = {}, ...docs } = carriedBy(value);
+  const carried = callbacks.map(({ value, decision, parent: name }): MethodDocs => {
+    const parent = parents.find((one) => one.name === name);
+    const { headers = {}, ...docs } = carriedBy(value, parent?.guards ?? guards, parent ? "GET" : method, unknownKeys);
     for (const [name, description] of Object.entries(headers)) callbackHeaders.push({ name, description, decision });
+    if (parent !== undefined) return { responses: docs.responses, hidden: docs.hidden };
     return outerGuards.includes(value) ? { ...docs, public: undefined, security: undefined } : docs;
   });
-  const [general = {}, own = {}] = layersOf(definition.docs, method, unknownKeys);
-  const ofBlock = block?.docs ?? {};
-  unknownKeys.push(...unknownKeysIn(ofBlock, [...KEYS, "operationId"]));
-  // `mergePatch` inherits the docs of PUT's block, so the resource's `docs.PATCH` wins over those.
-  const docs = merged([...carried, general, ...(isMergePatch ? [ofBlock, own] : [own, ofBlock])], unknownKeys);
-  return { docs, callbackHeaders, guardDocs: guards.map(({ isAuthorized }) => carriedBy(isAuthorized)), unknownKeys };
+  const own = levelOf(operation, method, carried, unknownKeys);
+  return { docs: own.docs, callbackHeaders, levels: [...ofParents, own], unknownKeys };
 }
 
 interface Carrier {

@@ -6,7 +6,7 @@ import { isReserved, parametersOf } from "./parameters.ts";
 import { requestBodyOf } from "./request-body.ts";
 import { responsesOf } from "./responses.ts";
 import { Security } from "./security.ts";
-import { servedDocumentOf } from "./served-document.ts";
+import { servedAt } from "./served-document.ts";
 import type { Subject } from "./subject.ts";
 import { isExtension, subjectsOf } from "./subjects.ts";
 
@@ -44,7 +44,7 @@ function operationOf(subject: Subject, security: Security, keepsReserved: boolea
     summary: summaryOf(subject),
     description,
     tags: tags?.slice(),
-    deprecated,
+    deprecated: subject.deprecation === undefined ? deprecated : true,
     security: security.requiredBy(subject, all),
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody: requestBodyOf(subject),
@@ -101,7 +101,7 @@ export function documentOf(
   if (info !== undefined) checkInfo(info);
   checkOptions(options);
   const description = app.describe();
-  const allServed = info ? [] : description.routes.map(({ definition }) => servedDocumentOf(definition));
+  const allServed = info ? [] : description.routes.map(servedAt);
   const own = allServed.find((served) => served?.app() === app);
   const {
     version = own?.options.version ?? "3.1",

@@ -25,6 +25,8 @@ export interface Parameter {
   schema: JsonSchema;
   /** Marks the parameter for a route's `*`, since an OpenAPI path parameter cannot contain slashes. */
   "x-wildcard"?: true;
+  /** Marks the parameter that takes the cursor of the next page. */
+  "x-cursor"?: true;
 }
 
 export interface Body {

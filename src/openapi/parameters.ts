@@ -1,21 +1,22 @@
 // What a request carries outside its body.
+import type { JsonSchema } from "../base/json-schema.ts";
 import { formatOf, mayBeDownload, streamFormatOf } from "./formats.ts";
 import { membersOf, takes, takesFile } from "./json-schema.ts";
 import type { Parameter } from "./model.ts";
 import { mayBeUpdated, reachedBy } from "./statuses.ts";
-import { declared, isRead, keyOf, type Subject } from "./subject.ts";
+import { declared, isRead, type Subject } from "./subject.ts";
 
 const PLACES = { params: "path", query: "query", headers: "header" } as const;
 
-function fromSchema(subject: Subject, key: keyof typeof PLACES, only?: string[]): Parameter[] {
-  const given = subject.schemas[key];
-  if (given === undefined) return [];
-  const { root, hasGap, use } = declared(subject, given, "input", keyOf(subject, key), key);
+function fromSchema(
+  subject: Subject,
+  { place: key, schema, label }: Subject["parameters"][number],
+  only?: string[],
+): Parameter[] {
+  const { root, hasGap, use } = declared(subject, schema, "input", label, key);
   const members = membersOf(root, root);
   if (members.length === 0 && !hasGap && root.properties === undefined) {
-    subject.warn(
-      `${keyOf(subject, key)} has no named properties, so no parameters are listed. Give it an object schema.`,
-    );
+    subject.warn(`${label} has no named properties, so no parameters are listed. Give it an object schema.`);
   }
   return members
     .filter(({ name }) => only?.includes(name) ?? true)
@@ -29,10 +30,40 @@ function fromSchema(subject: Subject, key: keyof typeof PLACES, only?: string[])
     }));
 }
 
+/** Groups and parents have schemas too. Of two that name one parameter, the inner describes it, and either can require it. */
+function fromSchemas(subject: Subject, place: keyof typeof PLACES, only?: string[]): Parameter[] {
+  const found = new Map<string, Parameter>();
+  for (const one of subject.parameters.filter((other) => other.place === place)) {
+    for (const parameter of fromSchema(subject, one, only)) {
+      const key = place === "headers" ? parameter.name.toLowerCase() : parameter.name;
+      found.set(key, { ...parameter, required: found.get(key)?.required || parameter.required });
+    }
+  }
+  return [...found.values()];
+}
+
+function ofPaging(subject: Subject): Parameter[] {
+  if (subject.paging === undefined || !isRead(subject)) return [];
+  const { sorts, size, maxSize } = subject.paging;
+  const inQuery = (name: string, description: string, schema: JsonSchema): Parameter => {
+    return { name, in: "query", description, required: false, schema };
+  };
+  const cursor = "The `cursor` in the next link of the page before. Leave it out for the first page.";
+  return [
+    inQuery("sort", "The order of the items.", { type: "string", enum: sorts, default: sorts[0] }),
+    inQuery("size", `How many items a page has. More than ${maxSize} is cut to that.`, {
+      type: "integer",
+      minimum: 1,
+      default: size,
+    }),
+    { ...inQuery("cursor", cursor, { type: "string" }), "x-cursor": true },
+  ];
+}
+
 function inPath(subject: Subject): Parameter[] {
   const { parameters } = subject.template;
   const names = parameters.filter(({ isWildcard }) => !isWildcard).map(({ name }) => name);
-  const typed = fromSchema(subject, "params", names);
+  const typed = fromSchemas(subject, "params", names);
   return parameters.map(({ name, isWildcard }) => ({
     name,
     in: "path",
@@ -46,10 +77,10 @@ function inPath(subject: Subject): Parameter[] {
 type Meanings = Record<string, string | false>;
 
 function conditionalHeaders(subject: Subject): Meanings {
-  const { method, definition, statuses } = subject;
+  const { method, given, statuses } = subject;
   const reaches = (status: number): boolean => statuses.includes(status);
-  const hasETag = definition.generateETag !== undefined;
-  const hasDate = definition.lastModified !== undefined;
+  const hasETag = given.includes("generateETag");
+  const hasDate = given.includes("lastModified");
   if (isRead(subject)) {
     // A date cannot say which query the client's copy answers.
     const usesDate = hasDate && method !== "QUERY";
@@ -84,26 +115,24 @@ function takesBareFile({ accepted = [], schemas: { input }, components }: Subjec
 }
 
 function otherHeaders(subject: Subject): Meanings {
-  const { definition, provided = [], rendered } = subject;
-  const { languagesProvided } = definition;
-  const languages = Array.isArray(languagesProvided) ? `: ${languagesProvided.join(", ")}` : "";
+  const { given, provided = [], rendered, live } = subject;
+  const languages = subject.languages ? `: ${subject.languages.join(", ")}` : "";
   const mayOmitBody = [...reachedBy(subject)].some((status) => status !== 200 && mayBeUpdated(subject, status));
   return {
-    "Accept-Language": languagesProvided !== undefined && `The language that you prefer${languages}.`,
+    "Accept-Language": given.includes("languagesProvided") && `The language that you prefer${languages}.`,
     Prefer: mayOmitBody && rendered?.length !== 0 && "Send return=minimal if you do not need the resource sent back.",
     "Content-Disposition": takesBareFile(subject) && 'The name of the file, as in attachment; filename="notes.txt".',
     "Last-Event-ID":
       isRead(subject) &&
-      provided.some((type) => streamFormatOf(type) === "events") &&
+      (live !== undefined || provided.some((type) => streamFormatOf(type) === "events")) &&
       "When you reconnect: the id of the last event that you got.",
   };
 }
 
-function idempotencyKey({ decisions, definition: { idempotency } }: Subject): Parameter[] {
+function idempotencyKey({ decisions, requiresKey: required }: Subject): Parameter[] {
   if (!decisions.some(({ name }) => name === "idempotencyKey")) return [];
   const description =
     "A value of your own that names this request, such as a UUID. If you send the request again with the same key, you get the first response, and nothing runs twice.";
-  const required = Boolean((idempotency as { required?: boolean }).required);
   const schema = { type: "string", minLength: 1, maxLength: 255 };
   return [{ name: "Idempotency-Key", in: "header", description, required, schema }];
 }
@@ -118,13 +147,13 @@ function graphHeaders(subject: Subject): Parameter[] {
 }
 
 export function parametersOf(subject: Subject): Parameter[] {
-  const headers = fromSchema(subject, "headers");
+  const headers = fromSchemas(subject, "headers");
   for (const implied of graphHeaders(subject)) {
     const own = headers.find(({ name }) => name.toLowerCase() === implied.name.toLowerCase());
     if (own === undefined) headers.push(implied);
     else own.required ||= implied.required;
   }
-  return [...inPath(subject), ...fromSchema(subject, "query"), ...headers];
+  return [...inPath(subject), ...fromSchemas(subject, "query"), ...ofPaging(subject), ...headers];
 }
 
 /** OpenAPI has other places for these three headers, and its tools ignore a parameter with such a name. */

@@ -62,8 +62,8 @@ function problemSchema(subject: Subject, types: ProblemDescription[], mayBePlain
 
 /** The body that `renderProblem` returns. If `problemOutput` has no `type`, data that has the response's `status` is sent as a problem. */
 function renderedContent(subject: Subject): Content | undefined {
-  const { renderProblem, problemOutput } = subject.definition;
-  if (renderProblem === undefined || problemOutput === undefined) return undefined;
+  const { problemOutput } = subject;
+  if (problemOutput === undefined) return undefined;
   const data = declared(subject, problemOutput.schema, "output", "problemOutput", "error");
   const hasStatus = membersOf(data.root, data.root).some(({ name }) => name === "status");
   const types = problemOutput.type ? [problemOutput.type] : ["application/json", ...(hasStatus ? [PROBLEM_JSON] : [])];

@@ -11,7 +11,7 @@ import {
 } from "../index.ts";
 import { checkInfo, checkOptions, openapi } from "./document.ts";
 import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
-import { marked, type ServedDocument, servedDocumentOf } from "./served-document.ts";
+import { marked, type ServedDocument, servedAt, servedByAny } from "./served-document.ts";
 import { DOCUMENT, POLICY, viewerFiles } from "./viewer.ts";
 
 /** The prefix before a route in the request's path, or `undefined` if the path does not end with that route. */
@@ -88,13 +88,13 @@ export function openapiResource(
     document: once(() => openapi(app(), info, options)),
     routes: once(() => {
       const { routes } = app().describe();
-      return routes.filter(({ definition }) => servedDocumentOf(definition) === served);
+      return routes.filter((route) => servedAt(route) === served);
     }),
   };
   return resource({
     docs: { hidden: true },
     ...REPRESENTATION,
-    contentTypesProvided: marked({ "application/json": (ctx: Context) => bytesFor(served, ctx) }, served),
+    contentTypesProvided: { "application/json": marked((ctx: Context) => bytesFor(served, ctx), served) },
   });
 }
 
@@ -105,8 +105,8 @@ export function openapiResource(
  * @example createApp({ ...routes, "/openapi.json": document, "/docs": referenceResource(document) });
  */
 export function referenceResource(document: Resource): Resource & Readonly<Definition> {
-  const definition = document as Definition;
-  const served = servedDocumentOf(definition);
+  const entries = document as Definition | undefined;
+  const served = servedByAny(Object.values(entries?.contentTypesProvided ?? {}));
   if (served === undefined) throw new TypeError("referenceResource: Give the resource that openapiResource returned.");
   const files = viewerFiles(served.info.title);
   // An unknown file is refused here, since the document's own `resourceExists` may be one of its guards.
@@ -117,7 +117,7 @@ export function referenceResource(document: Resource): Resource & Readonly<Defin
     return new Blob([bytesFor(served as ServedDocument, ctx)], { type: "application/json" });
   }
   return resource({
-    ...definition,
-    contentTypesProvided: marked({ "*/*": render }, served),
+    ...entries,
+    contentTypesProvided: { "*/*": marked(render, served) },
   }) as Resource & Readonly<Definition>;
 }

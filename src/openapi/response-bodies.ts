@@ -1,27 +1,37 @@
 // The bodies of successful responses.
 import { traitsOf } from "../http/methods.ts";
 import { BYTES, bodyOf, hiddenContent } from "./bodies.ts";
-import { formatOf } from "./formats.ts";
-import type { Content } from "./model.ts";
+import { formatOf, streamFormatOf } from "./formats.ts";
+import type { Body, Content } from "./model.ts";
 import { mayBeUpdated } from "./statuses.ts";
-import { streamBodyOf } from "./streams.ts";
-import { type Declared, declared, isRead, keyOf, type Subject } from "./subject.ts";
+import { streamBodyOf, watchBodyOf } from "./streams.ts";
+import { type Declared, declared, isRead, type Subject } from "./subject.ts";
+
+/** With paging, `output` describes one item. */
+function pageOf(item: Declared): Declared {
+  return { ...item, root: { type: "array" }, use: () => ({ type: "array", items: item.use() }) };
+}
+
+function outputOf(subject: Subject): Declared | undefined {
+  const { schemas, labels } = subject;
+  return schemas.output && declared(subject, schemas.output, "output", labels.output, "result");
+}
 
 /** The schema that checks a body, if any does. `updated` sends GET's, and any other reply has the write's. */
 function dataOf(subject: Subject, status: number): Declared | undefined {
-  const { method, block, definition, schemas } = subject;
+  const { method, replies, schemas, labels, paging } = subject;
   const isPostLike = traitsOf(method).performer === "postAction";
-  const key = keyOf(subject, "output", isPostLike && definition.postOutput !== undefined ? "postOutput" : "output");
-  const ofGet = (): Declared | undefined =>
-    schemas.output && declared(subject, schemas.output, "output", isRead(subject) ? key : "output", "result");
+  function ofGet(): Declared | undefined {
+    const output = outputOf(subject);
+    return output && paging ? pageOf(output) : output;
+  }
   if (isRead(subject)) return ofGet();
-  // Outside a block, `output` does not check the body of a 202.
-  if (status === 202 && block === undefined && !isPostLike) return undefined;
+  if (status === 202 && !replies.checksAll && !isPostLike) return undefined;
   const isUpdated = mayBeUpdated(subject, status);
   // PUT and PATCH with no schema of their own are assumed to send the entity. A POST may well send something else.
   if (schemas.reply === undefined) return isUpdated && !isPostLike ? ofGet() : undefined;
-  const reply = declared(subject, schemas.reply, "output", key, "result");
-  const other = isUpdated && schemas.output !== schemas.reply ? ofGet() : undefined;
+  const reply = declared(subject, schemas.reply, "output", labels.reply, "result");
+  const other = isUpdated && (paging || schemas.output !== schemas.reply) ? ofGet() : undefined;
   return other === undefined ? reply : { ...reply, use: () => ({ anyOf: [reply.use(), other.use()] }) };
 }
 
@@ -33,13 +43,23 @@ function typesOf(subject: Subject, status: number, provided: string[]): string[]
   return [...provided, ...rendered, ...(alwaysFits ? [] : ["application/json"])];
 }
 
+function typedBodyOf(subject: Subject, type: string, data: Declared | undefined): Body {
+  if (subject.paging === undefined || !isRead(subject)) return streamBodyOf(subject, type, data) ?? bodyOf(type, data);
+  // A page is a list already, and a stream of it has its items.
+  return (streamFormatOf(type) && streamBodyOf(subject, type, outputOf(subject))) || bodyOf(type, data);
+}
+
 function contentOf(subject: Subject, status: number): Content | undefined {
-  const { provided } = subject;
+  const { provided, live } = subject;
   const data = dataOf(subject, status);
-  if (provided === undefined) return hiddenContent(subject, keyOf(subject, "contentTypesProvided"), data);
+  if (provided === undefined) return hiddenContent(subject, subject.labels.provided, data);
   const types = [...new Set(typesOf(subject, status, provided))];
   if (types.length === 0) return undefined;
-  return Object.fromEntries(types.map((type) => [type, streamBodyOf(subject, type, data) ?? bodyOf(type, data)]));
+  const content: Content = Object.fromEntries(types.map((type) => [type, typedBodyOf(subject, type, data)]));
+  if (live !== undefined && status === 200) {
+    content["text/event-stream"] = watchBodyOf(subject, () => typedBodyOf(subject, live, data).schema);
+  }
+  return content;
 }
 
 /** Parts of a body are only bytes, whatever its type. */
@@ -49,11 +69,11 @@ function partialContentOf({ provided = ["*/*"] }: Subject): Content {
 
 /** `statuses` are all that the operation lists. */
 export function successContent(subject: Subject, status: number, statuses: ReadonlySet<number>): Content | undefined {
-  const { method, block, docs, schemas } = subject;
+  const { method, replies, docs, schemas } = subject;
   if (method === "HEAD" || status < 200 || status > 300 || status === 204 || status === 205) return undefined;
   if (status === 206) return partialContentOf(subject);
   // An unchecked 202 body would make a client's return type `any`, so it is listed only if `success` has 202.
-  const isAsked = (block?.success ?? docs.success)?.includes(202);
+  const isAsked = (replies.statuses ?? docs.success)?.includes(202);
   if (status === 202 && !isAsked && schemas.reply !== undefined && dataOf(subject, status) === undefined)
     return undefined;
   // This counts as a use of the schema even if it is then dropped, so that a component keeps its name.

@@ -1,6 +1,5 @@
 // The headers of each response. Connection headers, CORS headers and `Vary` are left out, since clients do not read them.
 import { deletes, processes, traitsOf } from "../http/methods.ts";
-import { etagFromBody } from "../index.ts";
 import { mayBeDownload } from "./formats.ts";
 import type { Outcome } from "./model.ts";
 import { mayBeUpdated } from "./statuses.ts";
@@ -13,24 +12,26 @@ function endsAt(subject: Subject, status: number, decision: string): boolean {
 }
 
 function ofEntity(subject: Subject, status: number): Row[] {
-  const { method, definition, block, rendered } = subject;
+  const { method, given, replies, rendered, paging } = subject;
   const traits = traitsOf(method);
-  const has = (key: keyof typeof definition): boolean => definition[key] !== undefined;
+  const has = (key: string): boolean => given.includes(key);
   const isUpdated = mayBeUpdated(subject, status);
   const isRendered = isUpdated && status !== 204 && rendered?.length !== 0;
   const isCurrent = isRead(subject) && [200, 204, 206, 300, 304].includes(status);
   // After PUT, an ETag comes only with a body (RFC 9110 §9.3.4).
   const isNew = isUpdated && (isRendered || !traits.mayCreate);
   const isCacheable = isCurrent || isRendered;
-  // A block may have a `cacheControl` for its own reply. Outside a block, the callback has to set the header itself.
+  // A performer that sets its own body may set the header too.
   const isOwnCaching =
-    !isRead(subject) && (block ? block.cacheControl !== undefined && status < 400 : status === 200 && !deletes(traits));
+    !isRead(subject) && (replies.checksAll ? replies.isCached && status < 400 : status === 200 && !deletes(traits));
+  const isPage = paging !== undefined && (isRendered || (isRead(subject) && [200, 206].includes(status)));
   const mayApplyPreference = isUpdated && status !== 200;
   return [
     ["ETag", (isCurrent || isNew) && has("generateETag"), "The version, for If-Match and If-None-Match."],
     ["Last-Modified", (isCurrent || isNew) && has("lastModified"), "When the resource last changed."],
     ["Cache-Control", (isCacheable || isOwnCaching) && has("cacheControl"), "How the response may be cached."],
     ["Expires", isCacheable && has("expires"), "When the response goes stale."],
+    ["Link", isPage, 'The URL of the next page, as `rel="next"`. The last page has none.'],
     ["Content-Location", isNew, "The URL of the resource that the response describes."],
     [
       "Preference-Applied",
@@ -42,12 +43,12 @@ function ofEntity(subject: Subject, status: number): Row[] {
 }
 
 function ofBody(subject: Subject, status: number, types: string[]): Row[] {
-  const { definition, block, statuses } = subject;
+  const { given, handles, live, statuses } = subject;
   if (types.length === 0 || status >= 400) return [];
-  const isLive = block?.handle !== undefined && types.some((type) => /^text\/event-stream/i.test(type));
-  const isCompressed = definition.encodingsProvided !== undefined && status !== 206;
+  const isLive = (handles ?? live) !== undefined && types.some((type) => /^text\/event-stream/i.test(type));
+  const isCompressed = given.includes("encodingsProvided") && status !== 206;
   return [
-    ["Content-Language", definition.languagesProvided !== undefined, "The language of the body."],
+    ["Content-Language", given.includes("languagesProvided"), "The language of the body."],
     ["Content-Encoding", isCompressed, "How the body is compressed, if it is."],
     [
       "Content-Disposition",
@@ -61,13 +62,15 @@ function ofBody(subject: Subject, status: number, types: string[]): Row[] {
 }
 
 function ofStatus(subject: Subject, status: number): Row[] {
-  const { method, block, docs, guardDocs, decisions } = subject;
+  const { method, replies, docs, levels, decisions } = subject;
   const on = (...statuses: number[]): boolean => statuses.includes(status);
   const accept = isRead(subject) ? "Accept-Query" : method === "PATCH" ? "Accept-Patch" : "Accept";
   // The graph's own 201 for a PUT has no Location. One from `created` does.
-  const mayNameLocation = method !== "PUT" || ((block?.success ?? docs.success)?.includes(201) ?? true);
+  const mayNameLocation = method !== "PUT" || ((replies.statuses ?? docs.success)?.includes(201) ?? true);
   const mayReplay = decisions.some(({ name }) => name === "isReplay");
-  const isGuardRefusal = guardDocs.some(({ responses }) => responses?.[status] !== undefined);
+  const isGuardRefusal = levels.some(({ guards }) =>
+    guards.some((guard) => guard.docs.responses?.[status] !== undefined),
+  );
   return [
     ["Location", on(201) && mayNameLocation, "Where the new resource is."],
     ["Location", on(301, 302, 303, 307, 308), "Where to go."],
@@ -103,6 +106,17 @@ function ofCallbacks(subject: Subject, status: number | undefined): Row[] {
   ];
 }
 
+function ofDeprecation({ deprecation, paging }: Subject): Row[] {
+  if (deprecation === undefined) return [];
+  const { sunset, link } = deprecation;
+  const next = paging === undefined ? "" : ' On a page that is not the last, `rel="next"` is the next page.';
+  return [
+    ["Deprecation", true, `Since when the operation is deprecated (RFC 9745): \`${deprecation.deprecation}\`.`],
+    ["Sunset", sunset !== undefined, `When it may stop answering: ${sunset}.`],
+    ["Link", link !== undefined, `What takes its place: \`${link}\`.${next}`],
+  ];
+}
+
 const HANDSHAKE: Row[] = [
   ["Upgrade", true, "`websocket`."],
   ["Sec-WebSocket-Accept", true, "The proof that the server has read Sec-WebSocket-Key (RFC 6455)."],
@@ -121,16 +135,15 @@ function written(rows: Row[]): Outcome["headers"] {
 
 /** `types` are the media types of the response's body. */
 export function headersOf(subject: Subject, status: number, types: string[]): Outcome["headers"] {
-  // The WebSocket library writes this response.
-  if (status === 101) return written(HANDSHAKE);
+  if (status === 101) return written([...HANDSHAKE, ...ofCallbacks(subject, status), ...ofDeprecation(subject)]);
   // These two errors come after the body has been made, and so after the handler has set its headers.
-  const isLate =
-    status === 416 || (status === 412 && isRead(subject) && subject.definition.generateETag === etagFromBody);
+  const isLate = status === 416 || (status === 412 && isRead(subject) && subject.hasETagFromBody);
   const told = Object.entries(subject.docs.headers ?? {}).map(
     ([name, meaning]): Row => [name, status < 400 || isLate, meaning],
   );
   return written([
     ...ofEntity(subject, status),
+    ...ofDeprecation(subject),
     ...ofBody(subject, status, types),
     ...ofStatus(subject, status),
     ...ofCallbacks(subject, status),
@@ -140,5 +153,5 @@ export function headersOf(subject: Subject, status: number, types: string[]): Ou
 
 /** The headers of the `default` response. */
 export function otherHeadersOf(subject: Subject): Outcome["headers"] {
-  return written(ofCallbacks(subject, undefined));
+  return written([...ofDeprecation(subject), ...ofCallbacks(subject, undefined)]);
 }

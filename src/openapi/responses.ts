@@ -10,7 +10,7 @@ const OTHERWISE = "Any other error that every resource can send, such as 500, or
 
 export function responsesOf(subject: Subject): Record<string, Outcome> {
   const reached = reachedBy(subject);
-  const { errors, definition, provided } = subject;
+  const { errors, given, problemOutput, provided } = subject;
   const told = subject.docs.responses ?? {};
   const statuses = new Set([...reached, ...errors.map(({ status }) => status), ...Object.keys(told).map(Number)]);
   const responses: Record<string, Outcome> = {};
@@ -28,7 +28,7 @@ export function responsesOf(subject: Subject): Record<string, Outcome> {
       content,
     };
   }
-  const isUnknown = definition.renderProblem !== undefined && definition.problemOutput === undefined;
+  const isUnknown = given.includes("renderProblem") && problemOutput === undefined;
   responses.default = {
     description: isUnknown ? `${OTHERWISE} This resource may send its errors in a different format.` : OTHERWISE,
     headers: otherHeadersOf(subject),

@@ -1,4 +1,4 @@
-import type { MethodDocs } from "./docs.ts";
+import type { Level, MethodDocs } from "./docs.ts";
 import type { Operation, Parameter } from "./model.ts";
 import { Names } from "./names.ts";
 import type { Subject } from "./subject.ts";
@@ -18,17 +18,21 @@ interface DescribedGuard {
   schemes: MethodDocs["security"];
 }
 
-/** An operation's guards, the outermost first. A resource's `docs` cannot make its group's guard public. */
-export function guardsOf({ guards, guardDocs, docs, statuses }: Subject): DescribedGuard[] {
-  return guards.map(({ isAuthorized = true, isOptional }, index) => {
-    const isInnermost = index === guards.length - 1;
-    const { public: isPublic, security } = isInnermost ? docs : (guardDocs[index] as MethodDocs);
-    const mayRefuse = !isPublic && isAuthorized !== true && statuses.includes(401);
+/** A resource's `docs` cannot make its group's guard public, nor its parent's. */
+function guardsAt({ guards, docs }: Level, hasRefusal: boolean): DescribedGuard[] {
+  return guards.map(({ isAuthorized = true, isOptional, docs: own }, index) => {
+    const { public: isPublic, security } = index === guards.length - 1 ? docs : own;
+    const mayRefuse = !isPublic && isAuthorized !== true && hasRefusal;
     // A group's `docs` are merged into the resource's, so use those for a guard that has no `docs` of its own.
-    const ofGroup = guardDocs.at(-1)?.security === undefined ? docs.security : undefined;
+    const ofGroup = guards.at(-1)?.docs.security === undefined ? docs.security : undefined;
     const implied = mayRefuse ? (ofGroup ?? BEARER) : undefined;
     return { mayRefuse, isOptional, schemes: isPublic ? undefined : (security ?? implied) };
   });
+}
+
+/** An operation's guards, the outermost first. */
+export function guardsOf({ levels, statuses }: Subject): DescribedGuard[] {
+  return levels.flatMap((level) => guardsAt(level, statuses.includes(401)));
 }
 
 function usesAuthorization(scheme: object): boolean {
@@ -72,9 +76,9 @@ export class Security {
       if (schemes === undefined) continue;
       const own = Object.entries(schemes).map(([name, scheme]): Requirement => ({ [this.#nameOf(name, scheme)]: [] }));
       if (isOptional) own.push({});
-      ways = (ways ?? [{}]).flatMap((earlier) => own.map((way) => ({ ...earlier, ...way })));
+      ways = simplest((ways ?? [{}]).flatMap((earlier) => own.map((way) => ({ ...earlier, ...way }))));
     }
-    return ways && simplest(ways);
+    return ways;
   }
 
   get schemes(): Record<string, object> | undefined {

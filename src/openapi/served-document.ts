@@ -1,5 +1,5 @@
 // Finds the resource that serves a document among an app's routes.
-import type { App, Definition, RouteDescription } from "../index.ts";
+import type { App, RouteDescription } from "../index.ts";
 import type { OpenApiDocument, OpenApiInfo, OpenApiOptions } from "./model.ts";
 
 /** Where a served document comes from. */
@@ -16,13 +16,15 @@ export interface ServedDocument {
 /** A global symbol, since the `pointsman` command and the app may use different copies of the package. */
 const SERVED = Symbol.for("pointsman.openapi.source");
 
-/** The mark is on the table of renderers, which survives when a resource is spread into another. */
-export function marked<Table extends object>(table: Table, served: ServedDocument): Table {
-  return Object.assign(table, { [SERVED]: served });
+/** The mark is on the renderer, which survives when a resource is spread into another. */
+export function marked<Renderer extends object>(renderer: Renderer, served: ServedDocument): Renderer {
+  return Object.assign(renderer, { [SERVED]: served });
 }
 
-export function servedDocumentOf(
-  definition: Definition | RouteDescription["definition"] | undefined,
-): ServedDocument | undefined {
-  return (definition?.contentTypesProvided as { [SERVED]?: ServedDocument } | undefined)?.[SERVED];
+export function servedByAny(renderers: readonly unknown[]): ServedDocument | undefined {
+  return renderers.map((one) => (one as { [SERVED]?: ServedDocument } | undefined)?.[SERVED]).find(Boolean);
+}
+
+export function servedAt({ operations }: RouteDescription): ServedDocument | undefined {
+  return servedByAny(operations.flatMap(({ callbacks }) => callbacks.map(({ value }) => value)));
 }

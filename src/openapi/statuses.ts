@@ -49,12 +49,21 @@ const CAUSES: Readonly<Record<string, string>> = {
   keyInFlight: IN_FLIGHT,
   claimKey: IN_FLIGHT,
   keyReused: "The Idempotency-Key was used before with another request body.",
+  outcomeUnknown: "The first request with this Idempotency-Key may or may not have been applied.",
+  validPage: "The sort, the size or the cursor is not valid.",
+  watch: "The server has too many watchers.",
+  transaction: "The database is down or busy.",
   "limits.callbacks": "The request took too long.",
 };
 
-/** A block's `success` wins, and `statuses` has been narrowed to it already. */
+const OF_PARENTS: Readonly<Record<number, string>> = {
+  404: "A resource that it is under does not exist.",
+  410: "A resource that it is under is gone.",
+};
+
+/** The `success` of its replies wins, and `statuses` has been narrowed to it already. */
 function documentedSuccess(subject: Subject): readonly number[] | undefined {
-  return subject.block?.success === undefined && !isRead(subject) ? subject.docs.success : undefined;
+  return subject.replies.statuses === undefined && !isRead(subject) ? subject.docs.success : undefined;
 }
 
 /** The statuses that the graph can reach, narrowed by `docs`. */
@@ -82,7 +91,8 @@ export function mayBeUpdated(subject: Subject, status: number): boolean {
 /** A status that is not in MEANINGS gets the descriptions of the decisions that end in it. */
 export function meaningOf(subject: Subject, status: number): string {
   const meanings = endingsWith(subject, status).map(
-    ({ decision, description }) => CAUSES[decision] ?? MEANINGS[status] ?? description,
+    ({ decision, description }) =>
+      (decision === "parentOnceExisted" ? OF_PARENTS[status] : CAUSES[decision]) ?? MEANINGS[status] ?? description,
   );
   return [...new Set(meanings)].join(" ") || (MEANINGS[status] ?? "Success.");
 }

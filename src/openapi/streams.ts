@@ -4,14 +4,11 @@ import { formatOf, streamFormatOf } from "./formats.ts";
 import type { Body } from "./model.ts";
 import type { Declared, Subject } from "./subject.ts";
 
-function isGenerator({ block }: Subject): boolean {
-  return Object.prototype.toString.call(block?.handle) === "[object AsyncGeneratorFunction]";
-}
-
 /** A plain function may return a whole list, whose members are then the items. */
 function itemOf(subject: Subject, data: Declared | undefined): JsonSchema {
   if (data === undefined) return {};
-  const items = isGenerator(subject) ? undefined : facetsOf(data.root, data.root).find((facet) => facet.items)?.items;
+  const items =
+    subject.handles === "items" ? undefined : facetsOf(data.root, data.root).find((facet) => facet.items)?.items;
   return typeof items === "object" ? { anyOf: [data.use(items, "item"), data.use()] } : data.use();
 }
 
@@ -19,6 +16,7 @@ function itemOf(subject: Subject, data: Declared | undefined): JsonSchema {
 function eventOf(item: JsonSchema | undefined): JsonSchema {
   const json = item && { contentMediaType: "application/json", contentSchema: item };
   return {
+    description: "An event named `pointsman-problem` has a problem as its data, and ends the stream.",
     type: "object",
     properties: { data: { type: "string", ...json }, event: { type: "string" }, id: { type: "string" } },
     required: ["data"],
@@ -27,8 +25,8 @@ function eventOf(item: JsonSchema | undefined): JsonSchema {
 
 /** Under a JSON type, a stream from `handle` is sent as a list. */
 function listOf(subject: Subject, data: Declared | undefined): Body | undefined {
-  if (isGenerator(subject)) return { schema: { type: "array", items: data?.use() ?? {} } };
-  const mayStream = subject.block?.handle !== undefined && subject.provided?.some(streamFormatOf);
+  if (subject.handles === "items") return { schema: { type: "array", items: data?.use() ?? {} } };
+  const mayStream = subject.handles !== undefined && subject.provided?.some(streamFormatOf);
   return mayStream && data ? { schema: { anyOf: [data.use(), { type: "array", items: data.use() }] } } : undefined;
 }
 
@@ -39,7 +37,21 @@ export function streamBodyOf(subject: Subject, type: string, data: Declared | un
   if (subject.version === "3.1")
     return { schema: format === "events" ? { type: "string" } : { type: "string", format: "binary" } };
   // Outside `handle`, a stream may be text that its author has encoded in any way.
-  const item = subject.block?.handle === undefined && data === undefined ? undefined : itemOf(subject, data);
+  const item = subject.handles === undefined && data === undefined ? undefined : itemOf(subject, data);
   const itemSchema = format === "events" ? eventOf(item) : item;
   return itemSchema && { schema: { type: "array" }, itemSchema };
+}
+
+/** A watch sends what GET would, each time that it changes. */
+export function watchBodyOf({ version }: Subject, state: () => JsonSchema): Body {
+  return version === "3.1"
+    ? { schema: { type: "string" } }
+    : { schema: { type: "array" }, itemSchema: eventOf(state()) };
+}
+
+/** A request body whose lines are the items of a list. */
+export function linesBodyOf({ version }: Subject, type: string, data: Declared | undefined): Body | undefined {
+  if (version === "3.1" || data === undefined || streamFormatOf(type) !== "lines") return undefined;
+  const items = facetsOf(data.root, data.root).find((facet) => facet.items)?.items;
+  return typeof items === "object" ? { schema: data.use(), itemSchema: data.use(items, "item") } : undefined;
 }

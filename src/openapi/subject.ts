@@ -1,14 +1,14 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { JsonSchema, Side } from "../base/json-schema.ts";
 import { reads, traitsOf } from "../http/methods.ts";
-import type { AppDescription, Definition, OperationDescription } from "../index.ts";
+import type { AppDescription } from "../index.ts";
 import type { Components } from "./components.ts";
-import type { Gathered } from "./docs.ts";
+import type { Gathered, Planned } from "./docs.ts";
 import type { OpenApiVersion } from "./model.ts";
 import { pascalCase } from "./names.ts";
 import type { Template } from "./paths.ts";
 
-export type ProblemDescription = NonNullable<Definition["errors"]>[number];
+export type ProblemDescription = Planned["errors"][number];
 
 /** What all the operations of one document share. */
 export interface Shared {
@@ -18,12 +18,10 @@ export interface Shared {
 }
 
 /** One method of one route, with everything that is needed to describe it. */
-export interface Subject extends Shared, OperationDescription, Omit<Gathered, "unknownKeys"> {
+export interface Subject extends Shared, Omit<Planned, "docs">, Omit<Gathered, "unknownKeys"> {
   route: string;
   template: Template;
   id: string;
-  /** The problem types that its callbacks may throw. */
-  errors: ProblemDescription[];
   /** Warns that the document cannot describe something about this route. */
   warn(message: string): void;
 }
@@ -57,16 +55,11 @@ export function declared(
   };
 }
 
-/** A key as the author wrote it: in the method's block, or else on the resource under the name `outside`. */
-export function keyOf({ method, block, isMergePatch }: Subject, key: string, outside = key): string {
-  return block?.[key as keyof typeof block] === undefined ? outside : `${isMergePatch ? "PUT" : method}: ${key}`;
-}
-
-export function isRead({ method }: OperationDescription): boolean {
+export function isRead({ method }: Subject): boolean {
   return reads(traitsOf(method));
 }
 
 /** The decisions that can end a request with this status, leaving out those that every resource has. */
-export function endingsWith({ endings }: OperationDescription, status: number): OperationDescription["endings"] {
+export function endingsWith({ endings }: Subject, status: number): Subject["endings"] {
   return endings.filter((ending) => ending.status === status && !ending.common);
 }

@@ -1,27 +1,14 @@
 // Which operations a document lists, and under what names.
 import { METHODS } from "../http/methods.ts";
-import type { OperationDescription, RouteDescription } from "../index.ts";
-import { callbacksOf } from "./callbacks.ts";
-import { docsOf } from "./docs.ts";
+import type { RouteDescription } from "../index.ts";
+import { docsOf, type Planned } from "./docs.ts";
 import { Names } from "./names.ts";
 import { templateOf } from "./paths.ts";
 import type { Shared, Subject } from "./subject.ts";
 
-function isPerformed({ method, block, definition }: OperationDescription): boolean {
-  const { contentTypesAccepted, postAction, patchTypesAccepted, deleteResource } = definition;
-  const performers: Record<string, unknown> = {
-    GET: true,
-    POST: contentTypesAccepted ?? postAction,
-    PUT: contentTypesAccepted,
-    PATCH: patchTypesAccepted,
-    DELETE: deleteResource,
-  };
-  return method !== "HEAD" && (block ?? performers[method]) !== undefined;
-}
-
 /** HEAD is implied by GET, and OPTIONS always. Where a callback lists the methods, those that have a handler count. */
-function listedOperations({ methods, operations }: RouteDescription): OperationDescription[] {
-  if (methods === undefined) return operations.filter(isPerformed);
+function listedOperations({ methods, operations }: RouteDescription): Planned[] {
+  if (methods === undefined) return operations.filter(({ method, isPerformed }) => isPerformed && method !== "HEAD");
   return operations.filter(({ method }) => method !== "OPTIONS" && (method !== "HEAD" || !methods.includes("GET")));
 }
 
@@ -29,17 +16,14 @@ function subjectsOfRoute(route: RouteDescription, shared: Shared, report: (messa
   const warn = (message: string): void => report(`${route.route}: ${message}`);
   const template = templateOf(route.segments);
   return listedOperations(route).flatMap((operation) => {
-    const callbacks = callbacksOf(operation);
-    const { unknownKeys, ...gathered } = docsOf(operation, callbacks);
+    const { unknownKeys, ...gathered } = docsOf(operation);
     if (gathered.docs.hidden) return [];
     for (const key of unknownKeys)
       warn(`docs has "${key}", which is not a known key there. Check its spelling and place.`);
     if (route.methods === undefined) {
       warn("allowedMethods is a callback, so every method that has a handler is listed. Give a list to be exact.");
     }
-    // The resource's callbacks run for a block too, so its errors add to the block's.
-    const thrown = [...(route.definition.errors ?? []), ...(operation.block?.errors ?? [])];
-    const errors = callbacks.length === 0 ? [] : [...new Set(thrown)];
+    const errors = operation.callbacks.length === 0 ? [] : operation.errors;
     const id = gathered.docs.operationId ?? `${operation.method.toLowerCase().replace("-", "_")}_${template.words}`;
     return { ...shared, ...operation, ...gathered, route: route.route, template, id, errors, warn };
   });

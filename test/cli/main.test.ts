@@ -28,27 +28,37 @@ function inProject(name, source) {
 describe("routes", () => {
   test("is a table of methods, types and reachable statuses", async () => {
     const rows = (await printed("routes", APP)).split("\n").map((line) => line.split(/ {2,}/));
-    expect(rows[0]).toEqual(["ROUTE", "METHOD", "ACCEPTS", "PROVIDES", "STATUSES"]);
-    expect(rows).toContainEqual(["/notes/:id", "GET", "-", "application/json", "200 304 404 406 412"]);
+    expect(rows[0]).toEqual(["ROUTE", "METHOD", "ACCEPTS", "PROVIDES", "STATUSES", "GUARDS"]);
+    expect(rows).toContainEqual(["/notes/:id", "GET", "-", "application/json", "200 304 404 406 412", "-"]);
     expect(rows).toContainEqual([
       "/notes/:id",
       "PUT",
       "application/json",
       "application/json",
       expect.stringContaining("415"),
+      "-",
     ]);
     expect(rows.find(([route]) => route === '/odd "name"')[3]).toBe("(callback)");
   });
 
   test("gives each block its own types, and the statuses of its success", async () => {
     const rows = (await printed("routes", APP)).split("\n").map((line) => line.split(/ {2,}/));
-    expect(rows.filter(([route]) => route === "/jobs/{id}:run").map((row) => row.slice(1))).toEqual([
+    expect(rows.filter(([route]) => route === "/jobs/{id}:run").map((row) => row.slice(1, -1))).toEqual([
       ["GET", "-", "(WebSocket)", "101 403 406 426 503"],
       ["QUERY", "text/plain", "text/csv", "200 400 406 413 415 503"],
       ["POST", "-", "application/json", "202 400 409 413 422 503"],
       ["M-SEARCH", "-", "application/json", "200 201 202 204 303 413 422 503"],
     ]);
   });
+});
+
+test("routes lists each method's guards in the order of asking: the group's, the parents' and its own", async () => {
+  const rows = (await printed("routes", APP)).split("\n").map((line) => line.split(/ {2,}/));
+  const outer = "isAuthorized(signedIn) forbidden(isBanned) org.resourceExists org.entityForbidden";
+  expect(rows.filter(([route]) => route === "/orgs/:org/issues").map((row) => [row[1], row.at(-1)])).toEqual([
+    ["GET", outer],
+    ["POST", `${outer} forbidden`],
+  ]);
 });
 
 describe("explain", () => {

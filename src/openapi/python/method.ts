@@ -2,7 +2,7 @@
 
 import { facetsOf, type JsonSchema } from "../../base/json-schema.ts";
 import { takesBody, traitsOf } from "../../http/methods.ts";
-import { formatOf } from "../formats.ts";
+import { formatOf, streamFormatOf } from "../formats.ts";
 import { takesFile } from "../json-schema.ts";
 import type { OpenApiDocument, Parameter } from "../model.ts";
 import { Names, pascalCase } from "../names.ts";
@@ -63,7 +63,7 @@ function bodyOf({ name, method, requestBody, document, types }: Endpoint): { own
   const isWritten = formatOf(mediaType) === "xml" && !takesFile(schema, document);
   const type = isWritten ? ["str", "bytes"] : types.of(schema, pascalCase(`${name} body`));
   const isChoice = offers.length > 1 || mediaType.includes("*");
-  if (offers.length > 1 && !type.includes("File")) type.push("bytes");
+  if ((offers.length > 1 || streamFormatOf(mediaType) === "lines") && !type.includes("File")) type.push("bytes");
   const own: Argument[] = [{ name: "body", type, preset: required ? undefined : "None" }];
   if (isChoice) {
     const description = offers.length > 1 ? `One of ${Object.keys(content).join(", ")}.` : undefined;
@@ -99,8 +99,15 @@ function documentation(endpoint: Endpoint, all: Argument[]): string[] {
     wrap(summary),
     [`${method} ${path}${deprecated ? " (deprecated)" : ""}`],
     wrap(description),
+    endpoint.wants === "all" ? ["Yields the items of every page, and fetches each page when it is needed."] : [],
     explained.length > 0 ? ["Args:", ...explained] : [],
   );
+}
+
+function eachPage(sent: string[], bound: Bound[]): string[] {
+  const { name } = bound.find(({ parameter }) => parameter["x-cursor"]) as Bound;
+  const next = [`${name} = _next_cursor(_response)`, `if ${name} is None:`, ...indent(["return"])];
+  return ["while True:", ...indent([...sent, "yield from _decoded(_response)", ...next])];
 }
 
 export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
@@ -110,7 +117,10 @@ export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
   const hasOpenQuery = !parameters.some((parameter) => parameter.in === "query");
   if (hasOpenQuery) own.push({ name: "query", type: ["Mapping[str, Any]"], preset: "None" });
   own.push({ name: "headers", type: ["Mapping[str, str]"], preset: "None" });
-  const bound = bind(endpoint, own);
+  // A precondition or a range is about one page.
+  const isOfOnePage = ({ parameter }: Bound): boolean =>
+    parameter.in === "header" && /^(if-|range$|last-event-id$)/i.test(parameter.name);
+  const bound = bind(endpoint, own).filter((one) => endpoint.wants !== "all" || !isOfOnePage(one));
   const within = (place: Parameter["in"]): Bound[] => bound.filter(({ parameter }) => parameter.in === place);
   const entries = (place: Parameter["in"]): string[] =>
     within(place).map((one) => `${string(one.parameter.name)}: ${one.name}`);
@@ -124,7 +134,7 @@ export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
     ...(headers.length > 0 ? [bracketed("headers={", headers, "}")] : []),
     "more_headers=headers",
     ...passed,
-    ...(reading === "decoded" || reading === "bytes" ? [] : ["stream=True"]),
+    ...(["decoded", "bytes", "pages"].includes(reading) ? [] : ["stream=True"]),
   ];
   const isBody = ({ name }: Argument): boolean => name === "body";
   const keywords = [
@@ -135,9 +145,8 @@ export function methodOf(endpoint: Endpoint, isRaw: boolean): string[] {
   ];
   const signature = ["self", ...within("path").map(declaration), "*", ...keywords.map(declaration)];
   const returned = isRaw ? "requests.Response" : union(type);
-  const steps = isRaw
-    ? bracketed("return self._send(", call, ")")
-    : [...bracketed("_response = self._send(", call, ")"), returning(reading, returned)];
+  const sent = bracketed(`${isRaw ? "return" : "_response ="} self._send(`, call, ")");
+  const steps = isRaw ? sent : reading === "pages" ? eachPage(sent, bound) : [...sent, returning(reading, returned)];
   return [
     ...bracketed(`def ${name}(`, signature, `) -> ${returned}:`),
     ...indent([...documentation(endpoint, [...within("path"), ...keywords]), ...steps]),

@@ -13,8 +13,8 @@ export interface Endpoint extends Operation {
   path: string;
   document: OpenApiDocument;
   types: Types;
-  /** Whether it asks for a stream of items, although the operation provides JSON too. */
-  wantsStream: boolean;
+  /** For an operation's further methods: a stream, although it provides JSON too, or the items of all its pages. */
+  wants?: "stream" | "all";
 }
 
 interface Result {
@@ -22,7 +22,7 @@ interface Result {
   accept: string | undefined;
   type: string[];
   /** How the response is read. */
-  reading: "decoded" | "bytes" | "lines" | "items" | "events";
+  reading: "decoded" | "bytes" | "lines" | "items" | "events" | "pages";
 }
 
 type Offer = [mediaType: string, body: Body];
@@ -50,6 +50,16 @@ export function hasEvents(operation: Operation): boolean {
   return offersOf(operation).some((offer) => streamFormatOf(offer[0]) === "events" && itemOf(offer));
 }
 
+export function isPaged(operation: Operation): boolean {
+  return offersOf(operation).some(isJson) && (operation.parameters?.some((one) => one["x-cursor"]) ?? false);
+}
+
+function pagesResultOf(endpoint: Endpoint): Result {
+  const [accept, { schema }] = offersOf(endpoint).find(isJson) as Offer;
+  const type = union(endpoint.types.of(schema.items, pascalCase(`${endpoint.name} item`)));
+  return { accept, type: [`Iterator[${type}]`], reading: "pages" };
+}
+
 function chosenOf(offers: Offer[], method: string): Offer | undefined {
   // A write lists JSON last for the replies that its own types cannot carry.
   if (method !== "GET" && method !== "QUERY" && offers[0] && itemOf(offers[0])) return offers[0];
@@ -63,8 +73,8 @@ export function needsStreamMethod(operation: Operation, method: string): boolean
 }
 
 function streamResultOf(endpoint: Endpoint): Result | undefined {
-  const { name, method, types, wantsStream } = endpoint;
-  const offer = wantsStream ? offersOf(endpoint).find(itemOf) : chosenOf(offersOf(endpoint), method);
+  const { name, method, types, wants } = endpoint;
+  const offer = wants === "stream" ? offersOf(endpoint).find(itemOf) : chosenOf(offersOf(endpoint), method);
   const item = offer && itemOf(offer);
   if (offer === undefined || item === undefined) return undefined;
   const type = union(types.of(item, pascalCase(`${name} item`)));
@@ -75,6 +85,7 @@ function streamResultOf(endpoint: Endpoint): Result | undefined {
 
 export function resultOf(endpoint: Endpoint): Result {
   const { name, method, responses, document, types } = endpoint;
+  if (endpoint.wants === "all") return pagesResultOf(endpoint);
   const streamed = streamResultOf(endpoint);
   if (streamed !== undefined) return streamed;
   const result: Result = { accept: undefined, type: [], reading: "decoded" };

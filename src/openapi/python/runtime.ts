@@ -29,4 +29,9 @@ export const DECODING: string = section("decoding");
 export const EVENTS: string = section("events");
 export const EVENT_NAMES: readonly string[] = ["ServerEvent"];
 
+/** Only for a client that has pages. Other clients leave the name free for an operation. */
+export const NEXT_CURSOR: string = section("next cursor");
+export const PAGING: string = section("paging");
+export const PAGING_NAMES: readonly string[] = ["next_cursor"];
+
 export const ENCODING: string = section("encoding");

@@ -3,7 +3,7 @@ import { naming } from "../../base/errors.ts";
 import { IGNORES_DEFAULTS } from "../../base/marks.ts";
 import { declaredBy, requiredBy } from "../../content/schema/declared.ts";
 import type { AnyDefinition } from "../define/definition.ts";
-import { type AnyResource, splitBlocks } from "./blocks.ts";
+import { type AnyBlock, type AnyResource, splitBlocks } from "./blocks.ts";
 import { DEFAULT_ENTRIES, prepareEntries } from "./entries.ts";
 import { groupsOf, isAmong, isGuarded, originalOf, overlayDefinition } from "./groups.ts";
 import { guardsOf, type Setting, type Stack } from "./guards.ts";
@@ -95,6 +95,14 @@ export class Tree {
     this.#declare("this resource", child.resource);
     this.inherited = this.#guardsAt(this.ancestors);
     this.sameOrigin = this.#levels.some(({ stack, block }) => (block.sameOrigin ?? stack.own.sameOrigin) === true);
+  }
+
+  get sources(): { definition: AnyDefinition; block: AnyBlock; parents: [] }[] {
+    return this.#levels.map(({ stack, block }) => ({
+      definition: stack.merged,
+      block: block as AnyBlock,
+      parents: [],
+    }));
   }
 
   #declare(who: string, own: AnyDefinition): void {

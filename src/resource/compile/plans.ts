@@ -39,6 +39,8 @@ export interface Source {
   /** In the long form, with the defaults under it and the method's block over it. */
   readonly definition: AnyDefinition;
   readonly block: AnyBlock | undefined;
+  /** The same of each parent, with its GET block beside it and not over it. */
+  readonly parents: readonly Source[];
 }
 
 /** Whether a value is a function of the user's, or a table that has one. */
@@ -230,7 +232,7 @@ export class Plans {
       codecs: rules.codecs,
       spoolDir: rules.spoolDir,
     };
-    this.#layers.set(plan, { ...layer, block });
+    this.#layers.set(plan, { ...layer, block, parents: this.#tree?.sources ?? [] });
     return plan;
   }
 }

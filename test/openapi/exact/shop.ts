@@ -187,6 +187,26 @@ function orders() {
   };
 }
 
-export const shopRoutes = () => ({ ...stock(), ...transfers(), ...orders() });
+function shelves() {
+  const shelf = resource({
+    params: z.object({ shelf: z.int().min(1).max(4) }),
+    isAuthorized: signedIn,
+    resourceExists: (ctx) => ctx.params.shelf < 3 && { id: ctx.params.shelf },
+    previouslyExisted: (ctx) => ctx.params.shelf === 3,
+  });
+  return {
+    "/shelves/:shelf/ticks": resource({
+      parents: { shelf },
+      deprecated: { since: new Date(0), sunset: new Date(4e12), successor: "/ticks" },
+      GET: {
+        paging: { sorts: { up: ["n"], down: ["-n"] }, size: 1 },
+        output: Tick,
+        handle: (ctx) => p.pageOf([{ n: 1 }, { n: 2 }], ctx.page),
+      },
+    }),
+  };
+}
+
+export const shopRoutes = () => ({ ...stock(), ...shelves(), ...transfers(), ...orders() });
 
 export const OPTIONS = { requestId: true, trailingSlash: "redirect", limits: { body: 2000 } };

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { createApp, event, mergePatch, ok, postProcess, seeOther, updated } from "pointsman";
+import { createApp, event, mergePatch, ok, pageOf, postProcess, seeOther, updated, werrorWith } from "pointsman";
 import { pythonClient } from "pointsman/openapi";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -115,7 +115,78 @@ const BLOCKS = {
   "/socket": { GET: { upgrade() {} } },
 };
 
+const ROWS = [1, 2, 3, 4, 5].map((n) => ({ n }));
+
+const LISTS = {
+  "/rows": {
+    output: Tick,
+    GET: {
+      live: true,
+      paging: { sorts: { up: ["n"], down: ["-n"] }, size: 2 },
+      query: z.object({ word: z.string().optional() }),
+      handle: (ctx) => pageOf(ROWS, ctx.page),
+    },
+    QUERY: {
+      paging: { sorts: { up: ["n"] }, size: 1 },
+      input: Tick,
+      handle: (ctx) => pageOf(ROWS.slice(ctx.input.n), ctx.page),
+    },
+    POST: { accepts: ["application/x-ndjson"], input: z.array(Tick), handle: (ctx) => ctx.input.at(-1) },
+  },
+  "/ended": {
+    GET: {
+      provides: ["text/event-stream"],
+      async *handle() {
+        yield 1;
+        werrorWith(403, "No more.");
+      },
+    },
+  },
+};
+
 describe.skipIf(!PYTHON)("the generated client", () => {
+  test("reads one page, the next by its cursor, or all of them", async () => {
+    const calls = [
+      "c.get_rows(sort='down', size=3)",
+      "(c.get_rows(sort='down', cursor=c.next_cursor), c.next_cursor)",
+      "list(c.get_rows_all(word='a, <b>; c=é#'))",
+      "list(c.query_rows_all(body={'n': 2}))",
+      "(next(c.get_rows_all()), c.next_cursor is None)",
+      "list(c.get_rows_all(cursor='damaged'))",
+    ];
+    expect(await evaluate(LISTS, calls)).toEqual([
+      [{ n: 5 }, { n: 4 }, { n: 3 }],
+      [[{ n: 2 }, { n: 1 }], null],
+      ROWS,
+      ROWS.slice(2),
+      [{ n: 1 }, false],
+      "ApiError",
+    ]);
+  });
+
+  test("is not needed to page, since requests itself follows the links", async () => {
+    const script = `import requests, sys
+from urllib.parse import urljoin
+url = sys.argv[1] + "/rows?sort=down&word=a,b;c='d'"
+while url:
+    response = requests.get(url)
+    print(*(row["n"] for row in response.json()))
+    url = "next" in response.links and urljoin(url, response.links["next"]["url"])`;
+    expect(await runScript(resourcesOf(LISTS), script)).toBe("5 4\n3 2\n1\n");
+  });
+
+  test("watches a live resource, sends a list as NDJSON, and raises the problem that ends a stream", async () => {
+    const script = `import client, sys
+with client.Client(sys.argv[1]) as c:
+    print(next(c.get_rows_stream(size=1)).data, c.post_rows(body=[{"n": 1}, {"n": 2}]))
+    try:
+        for event in c.get_ended():
+            print(event.data)
+    except client.ApiError as error:
+        print(error.status, error.problem["detail"])`;
+    expect(await runScript(resourcesOf(LISTS), script)).toBe("[{'n': 1}] {'n': 2}\n1\n403 No more.\n");
+  });
+
   test("calls blocks, QUERY and extension methods, and has no method for a WebSocket", async () => {
     const calls = [
       "c.get_pages_by_name_json('a/b.c')",
@@ -393,6 +464,8 @@ test.skipIf(!MYPY)("mypy --strict accepts both styles and a right use, and refus
     "raw.py": pythonClient(notes, { raw: true }),
     "awkward.py": pythonClient(createApp(resourcesOf(AWKWARD))),
     "blocks.py": pythonClient(createApp(resourcesOf(BLOCKS))),
+    "lists.py": pythonClient(createApp(resourcesOf(LISTS))),
+    "raw_lists.py": pythonClient(createApp(resourcesOf(LISTS)), { raw: true }),
     "empty.py": pythonClient(createApp({})),
     "right.py": USE_NOTES,
     "wrong.py": `from client import Client
@@ -402,8 +475,11 @@ Client("").post_notes(body={"title": "No text"})
 import blocks
 blocks.Client("").patch_pages_by_name_json("a", body={"text": None})
 blocks.Client("").patch_pages_by_name_json("a", body={"title": None})
-next(blocks.Client("").get_events()).data["m"]`,
+next(blocks.Client("").get_events()).data["m"]
+import lists
+next(lists.Client("").get_rows_all(sort="up"))["n"]
+lists.Client("").get_rows_all(sort="sideways")`,
   });
   const { stdout } = await run(MYPY, ["-m", "mypy", "--strict", "."], { cwd });
-  expect(stdout.match(/^\S+(?=: error)/gm), stdout).toEqual([2, 3, 4, 7, 8].map((line) => `wrong.py:${line}`));
+  expect(stdout.match(/^\S+(?=: error)/gm), stdout).toEqual([2, 3, 4, 7, 8, 11].map((line) => `wrong.py:${line}`));
 });

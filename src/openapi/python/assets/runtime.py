@@ -14,7 +14,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any, Literal, TypedDict, Union
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qsl, quote, urlencode
 
 import requests
 
@@ -102,17 +102,32 @@ class Client:
         )
         return response
 
+    # section: next cursor
+    @property
+    def next_cursor(self) -> str | None:
+        """The `cursor` of the page after `last_response`, or None if that was the last."""
+        response = self.last_response
+        return None if response is None else _next_cursor(response)
+
+
+# section: paging
+def _next_cursor(response: requests.Response) -> str | None:
+    """Only the cursor is taken from the link, so the token never goes to another URL."""
+    url = response.links.get("next", {}).get("url", "")
+    return dict(parse_qsl(url.partition("?")[2])).get("cursor")
+
 
 # section: decoding
 class ApiError(requests.HTTPError):
     """A response that is not a success. `problem` is its body (RFC 9457), with at least a title."""
 
-    def __init__(self, response: requests.Response) -> None:
+    def __init__(self, response: requests.Response, event: dict[str, Any] | None = None) -> None:
+        """`event` is a problem that came in an event stream, after a status of 200."""
         try:
-            body = response.json()
+            body = event or response.json()
         except ValueError:
             body = None
-        self.status = response.status_code
+        self.status: int = event["status"] if event else response.status_code
         self.problem: dict[str, Any] = {"title": response.reason, "status": self.status}
         self.problem.update(body if isinstance(body, dict) else {})
         detail = f": {self.problem['detail']}" if "detail" in self.problem else ""
@@ -181,6 +196,8 @@ def _events(response: requests.Response) -> Iterator[ServerEvent[Any]]:
         elif field == "event":
             name = value
         elif not line:
+            if data and name == "pointsman-problem":
+                raise ApiError(response, json.loads("\n".join(data)))
             if data:
                 yield ServerEvent(json.loads("\n".join(data)), last_id, name or "message")
             data, name = [], ""
@@ -300,6 +317,8 @@ def _encode(body: Any, media_type: str) -> tuple[Any, dict[str, str]]:
         content = json.dumps(body, allow_nan=False).encode()
     elif isinstance(body, str):
         content = body.encode()
+    elif essence in ("application/x-ndjson", "application/jsonl") and isinstance(body, list):
+        content = "".join(json.dumps(item, allow_nan=False) + "\n" for item in body).encode()
     elif essence == "application/x-www-form-urlencoded":
         content = _form(body).encode()
     elif essence == "multipart/form-data":
