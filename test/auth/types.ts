@@ -116,3 +116,16 @@ resource({
 resource({ params: Empty, isAuthorized: anyAuth(auth.require(), robot) });
 // @ts-expect-error A number neither admits nor refuses.
 anyAuth(auth.require(), () => 1);
+
+const org = resource({ params: Numbered, isAuthorized: anyAuth(auth.require("read"), robot) });
+resource({
+  parents: { org },
+  forbidden({ principal }) {
+    // @ts-expect-error A child's principal is the parent's, and so may be the other guard's.
+    reader(principal);
+    return "robot" in principal || reader(principal);
+  },
+});
+
+// A route can be spread into another resource.
+resource({ ...auth.routes["/user/:id"], cors: { origins: ["https://admin.example"] } });

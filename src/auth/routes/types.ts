@@ -16,8 +16,8 @@ type Sent<Data> = [Data] extends [boolean] ? Reply<never, { status: 200; body: D
 
 /** A block that answers with this data, or for `undefined` with none. */
 type Gives<Data> = [Data] extends [undefined]
-  ? { readonly handle: (ctx: never) => Promise<undefined> }
-  : { readonly output: Typed<Data>; readonly handle: (ctx: never) => Promise<Sent<Data>> };
+  ? { readonly handle: (ctx: unknown) => Promise<undefined> }
+  : { readonly output: Typed<Data>; readonly handle: (ctx: unknown) => Promise<Sent<Data>> };
 
 type Takes<Input, Data = undefined> = { readonly input: Typed<Input> } & Gives<Data>;
 type Lists<Item> = { readonly query: Typed<{ page?: number; size?: number }> } & Gives<{
