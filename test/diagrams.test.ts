@@ -3,6 +3,7 @@ import { createApp } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { readDefinition } from "../scripts/diagrams/callbacks.mjs";
 import { fromRoot, generate } from "../scripts/diagrams/generate.mjs";
+import { withParentsApart } from "../scripts/diagrams/table.mjs";
 import { ENTRY_NAMES } from "../src/resource/compile/entries.ts";
 
 const read = (path) => readFileSync(fromRoot(path), "utf8").replaceAll("\r\n", "\n");
@@ -40,7 +41,7 @@ describe("diagrams", () => {
     const svg = files.get("diagrams/graph.svg");
     const [, width, height] = /<svg width="(\d+)pt" height="(\d+)pt"/.exec(svg).map(Number);
     expect(width).toBeGreaterThan(height);
-    expect(svg.match(/<rect /g)).toHaveLength(7);
+    expect(svg.match(/<rect /g)).toHaveLength(8);
     expect(svg).toContain(">Key</text>");
   });
 
@@ -57,7 +58,7 @@ describe("diagrams", () => {
   );
 
   test("every edge of the table is in the whole graph, and in its phase's diagram", () => {
-    for (const { name, phase, edges } of table) {
+    for (const { name, phase, edges } of withParentsApart(table)) {
       const own = paths.find((path) => path.endsWith(`-${phase}.dot`));
       for (const { to } of edges) {
         const arrow = `"${name}" -> "${typeof to === "number" ? `${name} ${to}` : to}"`;

@@ -37,7 +37,7 @@ function statementsOf(decision, label, statusLabel, hasRoomBeside = true, isOwn 
 function fullLabel({ name, question, spec, grid }) {
   return stack([
     text(name, { bold: true, size: 12 }),
-    ...wrap(question.split(" "), 30).map((line) => text(line)),
+    ...wrap(question.split(" "), 22).map((line) => text(line)),
     text(grid ? `${spec} · ${grid}` : spec, { size: 10, colour: MUTED }),
   ]);
 }
@@ -72,7 +72,7 @@ export function phaseDiagram(phase, table) {
 /** Names and statuses alone. An edge that leaves the phase ends in a signpost, so that no edge crosses the poster. */
 export function briefDiagram(phase, table) {
   const numberOf = (target) =>
-    phasesOf(table).findIndex(({ decisions }) => decisions.some(({ name }) => name === target)) + 1;
+    phasesOf(table).find(({ decisions }) => decisions.some(({ name }) => name === target)).number;
   const isInside = (target) => phase.decisions.some(({ name }) => name === target);
   // Edges from afar come in at the sides of these, where a status would be in their way.
   const isJunction = ({ name }) => phase.decisions.filter((from) => leadsTo(from, name)).length > 1;

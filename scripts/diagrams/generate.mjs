@@ -4,7 +4,7 @@ import { callbackReference } from "./callbacks.mjs";
 import { briefDiagram, keyDiagram, phaseDiagram } from "./decisions.mjs";
 import { overviewDiagram } from "./overview.mjs";
 import { poster } from "./poster.mjs";
-import { phasesOf } from "./table.mjs";
+import { phasesOf, withParentsApart } from "./table.mjs";
 
 export const fromRoot = (path) => new URL(`../../${path}`, import.meta.url);
 const read = (path) => readFileSync(fromRoot(path), "utf8");
@@ -12,7 +12,8 @@ const read = (path) => readFileSync(fromRoot(path), "utf8");
 /** What a phase is for: the first sentence of its file. */
 function purposeOf({ file }) {
   const sentence = /^\/\/ (.*?[.?])\s/.exec(read(`src/graph/phases/${file}.ts`))?.[1];
-  if (sentence === undefined) throw new Error(`src/graph/phases/${file}.ts: Start it with a // comment that says its job.`);
+  if (sentence === undefined)
+    throw new Error(`src/graph/phases/${file}.ts: Start it with a // comment that says its job.`);
   return sentence;
 }
 
@@ -31,13 +32,14 @@ function render(viz, dot) {
 /** Every generated file's text, by its path from the root. */
 export async function generate(table) {
   const viz = await instance();
+  const drawn = withParentsApart(table);
   const diagrams = [
     ["overview", overviewDiagram(table, purposeOf)],
-    ...phasesOf(table).map((phase) => [phase.file, phaseDiagram(phase, table)]),
+    ...phasesOf(drawn).map((phase) => [phase.file, phaseDiagram(phase, drawn)]),
   ];
   const panels = [
     { title: "Key", dot: keyDiagram() },
-    ...phasesOf(table).map((phase) => ({ title: phase.title, dot: briefDiagram(phase, table) })),
+    ...phasesOf(drawn).map((phase) => ({ title: phase.title, dot: briefDiagram(phase, drawn) })),
   ];
   const [key, ...phases] = panels.map(({ title, dot }) => ({ title, svg: render(viz, dot) }));
   return new Map([

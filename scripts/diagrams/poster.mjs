@@ -1,7 +1,7 @@
 // The whole graph on one page: each phase is laid out by itself and put in a box, under a key.
 const GAP = 14;
 const TITLE_HEIGHT = 30;
-const PHASES_IN_A_COLUMN = 2;
+const COLUMNS = 4;
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
@@ -20,12 +20,23 @@ function box({ title, svg, width, height }, x, y, boxWidth, boxHeight) {
   ].join("\n");
 }
 
+/** The panels in order, in columns that are as short as they can be. */
+function columnsOf(panels) {
+  for (let most = 0; ; most += GAP) {
+    const columns = [];
+    for (const panel of panels) {
+      const last = columns.at(-1);
+      if (last !== undefined && sum([...last, panel].map(({ boxHeight }) => boxHeight)) <= most) last.push(panel);
+      else columns.push([panel]);
+    }
+    if (columns.length <= COLUMNS) return columns;
+  }
+}
+
 /** Each panel is `{ title, svg }`. */
 export function poster(keyPanel, phasePanels) {
   const key = measured(keyPanel);
-  const rest = phasePanels.map(measured);
-  const columns = [];
-  while (rest.length > 0) columns.push(rest.splice(0, PHASES_IN_A_COLUMN));
+  const columns = columnsOf(phasePanels.map(measured));
   const widths = columns.map((column) => Math.max(...column.map(({ boxWidth }) => boxWidth)));
   const heights = columns.map((column) => sum(column.map(({ boxHeight }) => boxHeight + GAP)));
   const width = sum(widths) + GAP * (columns.length + 1);

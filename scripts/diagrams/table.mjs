@@ -13,12 +13,26 @@ export const isStatus = (target) => typeof target === "number";
 
 /** The phases in order, each with its decisions and the name that its files share. */
 export function phasesOf(decisions) {
-  return unique(decisions.map(({ phase }) => phase)).map((name, index) => ({
-    name,
-    title: `${index + 1}. ${capitalise(name)}`,
-    file: `${index + 1}-${name}`,
-    decisions: decisions.filter(({ phase }) => phase === name),
-  }));
+  const numbered = unique(decisions.map(({ phase, within }) => within ?? phase));
+  return unique(decisions.map(({ phase }) => phase)).map((name) => {
+    const own = decisions.filter(({ phase }) => phase === name);
+    const place = numbered.indexOf(own[0].within ?? name) + 1;
+    const number = own[0].within ? `${place}a` : `${place}`;
+    return { name, number, title: `${number}. ${capitalise(name)}`, file: `${place}-${name}`, decisions: own };
+  });
+}
+
+/**
+ * The decisions about parents are a detour within the first phase, which most resources never take, so they are drawn by
+ * themselves. In this table they are a phase of their own.
+ */
+export function withParentsApart(table) {
+  const { phase, edges } = table.find(({ name }) => name === "hasParents");
+  const [start, end] = ["yes", "no"].map((answer) => edges.find(({ outcome }) => outcome === answer).to);
+  const [from, to] = [start, end].map((target) => table.findIndex(({ name }) => name === target));
+  return table.map((decision, at) =>
+    at >= from && at < to ? { ...decision, phase: "parents", within: phase } : decision,
+  );
 }
 
 export function statusesOf({ edges, raises }) {
