@@ -13,7 +13,7 @@ import { parseOrThrow } from "./schema.ts";
 import { Service } from "./service.ts";
 import { SetUpUser } from "./shapes.ts";
 import { purgeExpired } from "./store/tables.ts";
-import { hasUsers, insertUser } from "./store/users.ts";
+import { findAccount, hasUsers, insertUser } from "./store/users.ts";
 
 /** What `createUser` takes. */
 export interface NewUser {
@@ -50,6 +50,12 @@ export interface Auth extends Actions {
   createUser(user: NewUser): Promise<User>;
   /** Creates a user only if there is none yet, and otherwise returns `undefined`. Several processes may call it at once. */
   createFirstUser(user: NewUser): Promise<User | undefined>;
+  /**
+   * The user who has this login, compared as at sign-in, or this id. A disabled user is not found. It checks no permission.
+   *
+   * @example const invited = await auth.findUser("ann");
+   */
+  findUser(loginOrId: string | number): Promise<Pick<User, "id" | "login" | "email"> | undefined>;
   /** Creates or upgrades the tables, and rejects if they are from a newer release. The first use does this anyway. */
   migrate(): Promise<void>;
   /** Deletes expired tokens, codes and throttle counts now. Writes do so by themselves every ten minutes. */
@@ -97,6 +103,13 @@ export function createAuth<Database>(options: AuthOptions<Database>): Auth {
       if (await store.read(hasUsers)) return undefined;
       const fields = await prepare(user, "createFirstUser");
       return announce(await store.write(async (db) => ((await hasUsers(db)) ? undefined : insertUser(db, fields))));
+    },
+    async findUser(who) {
+      if (typeof who !== "string" && typeof who !== "number") throw new TypeError("findUser: Give a login or an id.");
+      // PostgreSQL would refuse a number that does not fit the column.
+      if (typeof who === "number" && (who | 0) !== who) return undefined;
+      const found = await store.read((db) => findAccount(db, typeof who === "string" ? { login: who } : { id: who }));
+      return found && { id: found.id, login: found.login, email: found.email };
     },
     migrate: () => store.open(),
     purge: () => store.write(purgeExpired),

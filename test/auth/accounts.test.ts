@@ -25,6 +25,17 @@ onEachDatabase((empty) => {
     expect(await statusOf(signin("bob"))).toBe(200);
   });
 
+  test("findUser finds a user by login or id, gives no secret, and passes over one who is disabled", async () => {
+    const { auth } = await start();
+    const { id } = await auth.createUser({ login: "Straße", password: PASSWORD, email: "s@example.com" });
+    const off = await auth.createUser({ login: "off", password: PASSWORD, disabled: true });
+    for (const who of ["STRASSE", id])
+      expect(await auth.findUser(who)).toEqual({ id, login: "Straße", email: "s@example.com" });
+    for (const who of ["off", off.id, `${id}`, "", "a\0", 99, 1.5, 2 ** 40, Number.NaN])
+      expect(await auth.findUser(who)).toBeUndefined();
+    await expect(auth.findUser({ login: "admin" })).rejects.toThrow("Give a login or an id.");
+  });
+
   test("a disabled admin does not count as the last one", async () => {
     const { admin, auth } = await start();
     await auth.createUser({ login: "spare", password: PASSWORD, permissions: ["admin"], disabled: true });
