@@ -1,3 +1,4 @@
+import { getEventListeners } from "node:events";
 import http from "node:http";
 import fc from "fast-check";
 import { createApp, created, mergePatch, ok, redirectTo, resource, seeOther, updated, weakETag } from "pointsman";
@@ -282,6 +283,15 @@ describe("an abort", () => {
     stopper.abort(new Error("Stop."));
     await expect(result).rejects.toThrow("Stop.");
     expect(signal.aborted).toBe(true);
+  });
+
+  test("ends any number of calls through one listener, so Node warns of no leak", async () => {
+    const stopper = new AbortController();
+    const api = createClient("", { headers: never });
+    const calls = Array.from({ length: 20 }, () => api.get("/", { signal: stopper.signal }).catch((error) => error));
+    expect(getEventListeners(stopper.signal, "abort")).toHaveLength(1);
+    stopper.abort("Stop.");
+    expect(await Promise.all(calls)).toEqual(Array(20).fill("Stop."));
   });
 
   test.each([
