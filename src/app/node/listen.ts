@@ -70,7 +70,7 @@ class DrainingServer extends Server {
   poll(): void {
     let sent = 0;
     for (const socket of this.sockets) if (!responseIsPending(socket)) sent += socket.bytesWritten;
-    this.#quietPolls = sent > this.#sent ? 0 : this.#quietPolls + 1;
+    this.#quietPolls = sent === this.#sent ? this.#quietPolls + 1 : 0;
     this.#sent = sent;
     if (this.#quietPolls < QUIET_POLLS) return;
     this.closeIdleConnections();
