@@ -74,6 +74,11 @@ function finish(walk: Walk, ending: Ending): Eventual<Ending> {
   return walk.write === undefined ? final : proceed(walk, final, settleWrite);
 }
 
+/** As one step, so that a walk which has waited needs one more promise, and not two. */
+function finishAndConclude(walk: Walk, ending: Ending): Eventual<void> {
+  return proceed(walk, finish(walk, ending), conclude);
+}
+
 function giveUp(walk: Walk): void {
   letGo(walk);
   settleKey(walk, "undone");
@@ -83,7 +88,7 @@ function giveUp(walk: Walk): void {
 export function run(walk: Walk, start: Place): Eventual<void> {
   const { callbacks } = walk.plan.limits;
   countRequest(walk);
-  if (callbacks === undefined) return proceed(walk, proceed(walk, walkFrom(walk, start), finish), conclude);
+  if (callbacks === undefined) return proceed(walk, walkFrom(walk, start), finishAndConclude);
   return withinTime(walk, callbacks, () => proceed(walk, walkFrom(walk, start), finish), giveUp);
 }
 

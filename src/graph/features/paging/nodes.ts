@@ -23,12 +23,19 @@ function refuse(walk: Walk, key: string, message: string): false {
   return false;
 }
 
+/** With its length, so that no two lists of parts run together into the same text. */
+function part(text = ""): string {
+  return `${text.length}:${text}`;
+}
+
 /** All that decides which rows the list has, and their order. Neither the size nor the order of the query's keys does. */
 function listOf({ mounted, match }: Walk, { sort, order }: Sort, query: Query, body: string): string {
   const filters = Object.entries(query).sort(([a], [b]) => (a < b ? -1 : 1));
-  // JSON.stringify is slow for each object, and the sort's are the same every time.
-  let list = JSON.stringify([mounted.route, match.params, match.dispatchPath, filters, body, sort]);
-  for (const { key, direction } of order) list += `${direction} ${key.length} ${key}`;
+  // Every page comes here, and JSON.stringify of it all takes several times as long.
+  let list = part(mounted.route) + part(sort) + part(body) + part(filters.length > 0 ? JSON.stringify(filters) : "");
+  for (const { key, direction } of order) list += direction + part(key);
+  for (const name in match.params) list += part(match.params[name]);
+  for (const segment of match.dispatchPath) list += part(segment);
   return list;
 }
 
