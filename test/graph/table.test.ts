@@ -1,10 +1,11 @@
-import { createApp, ok } from "pointsman";
+import { createApp, ok, resource, withDefaults } from "pointsman";
 import { describe, expect, test } from "vitest";
 import { serve } from "../support/http.ts";
 import { expectAnswer, GET, POST, PUT, performing } from "../support/rules.ts";
 import { eventually, withResolvers } from "../support/waiting.ts";
 import admit from "./rules/admit.ts";
 import blocks from "./rules/blocks.ts";
+import features from "./rules/features.ts";
 import find from "./rules/find.ts";
 import negotiate from "./rules/negotiate.ts";
 import preconditions from "./rules/preconditions.ts";
@@ -12,7 +13,7 @@ import represent from "./rules/represent.ts";
 import write from "./rules/write.ts";
 
 const { decisions } = createApp({}).describe();
-const PHASES = { admit, negotiate, find, preconditions, write, represent, blocks };
+const PHASES = { admit, negotiate, find, preconditions, write, represent, blocks, features };
 
 async function followRule([, definition, message, expected], options) {
   const { send } = await serve(definition, options);
@@ -51,12 +52,23 @@ async function useKeys(options) {
     POST(key),
     POST(key, 1),
     slow,
+    { ...slow, json: 1 },
     PUT(key),
     GET({ connection: "upgrade", upgrade: "websocket" }),
   ]) {
     statuses.push((await send(message)).status);
   }
-  expect(statuses).toEqual([200, 200, 422, 409, 409, 204]);
+  expect(statuses).toEqual([200, 200, 422, 409, 422, 409, 204]);
+}
+
+async function refuseByGroup(options) {
+  const child = resource({ parents: { up: resource({}) } });
+  const routes = {
+    "/a": withDefaults({ isAuthorized: false }, { "/": child }),
+    "/b": withDefaults({ isAuthorized: true, forbidden: true }, { "/": child }),
+  };
+  const app = createApp(routes, options);
+  expect([(await app.fetch("/a")).status, (await app.fetch("/b")).status]).toEqual([401, 403]);
 }
 
 describe.each(Object.entries(PHASES))("%s", (_, rules) => {
@@ -84,6 +96,7 @@ test("the rules hold when they are traced, and take every edge of the graph", as
   for (const rule of Object.values(PHASES).flat()) await followRule(rule, { onTrace });
   await refuseLock({ onTrace });
   await useKeys({ onTrace });
+  await refuseByGroup({ onTrace });
   const edges = decisions.flatMap(({ name, edges }) =>
     edges.map(({ outcome, to }) => `${name} ${outcome !== "no"} ${to}`),
   );
@@ -100,5 +113,10 @@ test("edges lead only forward, so every walk ends", () => {
   );
   // QUERY borrows the decoding of the write phase, and `updated` the represent phase. Neither passes its start again.
   // The loop over parents is as long as their list.
-  expect(backward).toEqual(["nextParent parentParameters", "validInput validPage", "render isCreated", "render isCreated"]);
+  expect(backward).toEqual([
+    "nextParent parentParameters",
+    "validInput validPage",
+    "render isCreated",
+    "render isCreated",
+  ]);
 });
