@@ -1,5 +1,4 @@
 // What makes a form an edit form: the entity's version goes out with the page, and must come back unchanged.
-import { randomUUID } from "node:crypto";
 import { inspect } from "node:util";
 import { type Definition, type EntityContext, etagFromBody } from "../index.ts";
 
@@ -30,13 +29,10 @@ function refuseBodyETag(etag: unknown): void {
 /** The entries to give the graph in place of the author's. */
 export function validatorsOf({ generateETag, lastModified, lockKey }: Validators): Validators {
   refuseBodyETag(generateETag);
-  let page: string | undefined;
   // The graph's own key locks a POST only if it has a conditional header, which no browser's form sends.
-  const ownKey: Validators["lockKey"] = ({ params, request }) => {
-    // Not sooner, since Cloudflare Workers gives no random values while an app starts.
-    page ??= randomUUID();
-    return `${page} ${inspect([params, request.dispatchPath], { depth: null, sorted: true })}`;
-  };
+  // This one is the same in every process, so that a `database` can lock by it.
+  const ownKey: Validators["lockKey"] = ({ route, params, request }) =>
+    `form ${route} ${inspect([params, request.dispatchPath], { depth: null, sorted: true })}`;
   return {
     generateETag: once(generateETag),
     lastModified: once(lastModified),
