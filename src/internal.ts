@@ -7,11 +7,11 @@ export type { RawHeaders, RawParams, RawQuery } from "./resource/context/context
 export type { PostPlan } from "./resource/context/post-actions.ts";
 export type { ProblemDescription } from "./resource/context/problem-type.ts";
 export type { AsGet, Contents } from "./resource/context/replies.ts";
-export type { Fitting, Kept, WrittenOver } from "./resource/define/block-types.ts";
+export type { Data, Fitting, Kept, WrittenOver } from "./resource/define/block-types.ts";
 export type { AnyDefinition } from "./resource/define/definition.ts";
 export type { RawBody } from "./resource/define/handle-types.ts";
 export type { IdempotencyOptions } from "./resource/define/idempotency.ts";
 export type * from "./resource/define/inference.ts";
-export type { Lineage } from "./resource/define/lineage.ts";
+export type { Added, Lineage, LineageOf, ParamsIn, Who } from "./resource/define/lineage.ts";
 export type { MergePatch } from "./resource/define/merge-patch.ts";
 export type { PageOfItems } from "./resource/define/reading.ts";

@@ -31,7 +31,7 @@ function isAllowed(from, to) {
   if (upper === "tanstack") return lower === "client";
   if ((upper === "cli" || OPTIONAL.includes(upper)) && (lower === "base" || SHARED_RULES.includes(to))) return true;
   if (upper === "cli") return to === "index.ts" || (OPTIONAL.includes(lower) && to === `${lower}/index.ts`);
-  if (OPTIONAL.includes(upper)) return to === "index.ts";
+  if (OPTIONAL.includes(upper)) return to === "index.ts" || to === "internal.ts";
   return CORE.includes(lower) && CORE.indexOf(lower) < CORE.indexOf(upper);
 }
 

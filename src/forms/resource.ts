@@ -11,6 +11,7 @@ import {
   resource,
   werrorWith,
 } from "../index.ts";
+import type { Added, Data, EntityOf, LineageOf, ParamsIn, Who } from "../internal.ts";
 import { amendForPage } from "./defaults.ts";
 import { admitUpload } from "./drafts.ts";
 import { blueprintOf, type NameIn, type Typed } from "./form.ts";
@@ -39,14 +40,6 @@ const TAKEN = [
 
 type None = false | null | undefined | void;
 type FormSetting<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
-
-type PageContext<Params, Query, Headers, Auth, Found> = EntityContext<
-  Params,
-  Query,
-  Headers,
-  Exclude<Awaited<Auth>, None | string>,
-  Exclude<Awaited<Found>, None>
->;
 
 interface FormEntries<Ctx, Value, Fill> {
   /** The form. Give a function where its labels or choices depend on the request. */
@@ -120,8 +113,16 @@ export interface FormDefinition<
   Headers = CheckedContext["headers"],
   Auth = object | true,
   Found = unknown,
-> extends Omit<Definition<Params, Query, Headers, Auth, Found>, (typeof TAKEN)[number] | "isConflict">,
-    FormEntries<PageContext<Params, Query, Headers, Auth, Found>, Value, Fill> {}
+  Up = unknown,
+> extends Omit<
+      Definition<Params, Query, Headers, Auth, Found, unknown, unknown, Up>,
+      (typeof TAKEN)[number] | "isConflict"
+    >,
+    FormEntries<
+      EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
+      Value,
+      Fill
+    > {}
 
 const RESPONSES = {
   200: "A row has been added or removed. The page shows the form again.",
@@ -163,7 +164,11 @@ export function formResource<
   Headers = CheckedContext["headers"],
   Auth extends Awaitable<object | boolean | string | None> = object | true,
   Found = unknown,
->(definition: FormDefinition<Value, Fill, Params, Query, Headers, Auth, Found>): Resource {
+  Tree = unknown,
+>(
+  definition: FormDefinition<Value, Fill, Params, Query, Headers, Auth, Found, LineageOf<Tree, unknown>> &
+    Data<Tree, "parents" | "params" | "isAuthorized">,
+): Resource {
   const {
     form,
     value,

@@ -1,10 +1,12 @@
-import { setImmediate as tick } from "node:timers/promises";
-import { html, ok, updated, weakETag } from "pointsman";
+import { setTimeout as sleep, setImmediate as tick } from "node:timers/promises";
+import { html, ok, resource, updated, weakETag } from "pointsman";
 import { field, formResource, group, invalid, repeat } from "pointsman/forms";
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
+import { open } from "../postgres/support.ts";
 import { serveRoutes } from "../support/http.ts";
-import { post, versionIn } from "./support.ts";
+import { createDatabase, POSTGRES } from "../support/postgres.ts";
+import { BROWSER, hiddenIn, post, versionIn } from "./support.ts";
 
 const form = group({ title: field.text("Title"), tags: repeat("Tags", field.text("Tag"), { max: 2 }) });
 
@@ -132,6 +134,38 @@ describe("a cross-site post", () => {
   });
 });
 
+describe("under a parent", () => {
+  async function serveChild() {
+    const members = new Set(["ann"]);
+    const org = resource({
+      params: z.object({ org: z.number() }),
+      isAuthorized: ({ request }) => request.cookies.user && { id: request.cookies.user },
+      resourceExists: (ctx) => members.has(ctx.principal.id) && { name: `Org ${ctx.params.org + 1}` },
+    });
+    const action = vi.fn((ctx) => `/${ctx.principal.id}`);
+    const page = formResource({ parents: { org }, form, title: (ctx) => ctx.parents.org.name, action });
+    const { send } = await serveRoutes({ "/:org/new": page });
+    const headers = { ...BROWSER, cookie: "user=ann" };
+    const shown = await send({ path: "/1/new", headers });
+    const submit = (more = headers) => send(post("/1/new", { ...hiddenIn(shown), title: "Typed" }, more));
+    return { members, action, shown, submit };
+  }
+
+  test("a form sees its parent's entity, params and principal, and a removed member gets no replay", async () => {
+    const { members, action, shown, submit } = await serveChild();
+    expect(shown.text).toContain("<h1>Org 2</h1>");
+    expect([(await submit()).headers.location, (await submit()).headers.location]).toEqual(["/ann", "/ann"]);
+    members.clear();
+    expect([(await submit()).status, action.mock.calls.length]).toEqual([404, 1]);
+  });
+
+  test("the parent's 401 keeps what was typed", async () => {
+    const { submit } = await serveChild();
+    const answer = await submit(BROWSER);
+    expect([answer.status, hiddenIn(answer).title]).toEqual([401, "Typed"]);
+  });
+});
+
 describe("an edit form", () => {
   async function serveEdit(validators = { generateETag: (ctx) => ctx.entity.version }) {
     const item = { title: "Tea", version: 1 };
@@ -169,6 +203,15 @@ describe("an edit form", () => {
     const answers = await Promise.all(paths.map((path) => save({ ":version": version, title: path }, {}, path)));
     expect(answers.map(({ status }) => status).sort()).toEqual([303, ...Array(19).fill(409)]);
     expect(item.version).toBe(2);
+  });
+
+  test.skipIf(!POSTGRES)("lets one submit win across the processes of a database", { tags: "once" }, async () => {
+    const url = await createDatabase();
+    let version = 1;
+    const edit = { generateETag: () => version, action: () => sleep(200).then(() => void version++) };
+    const servers = await Promise.all([open(url), open(url)].map(({ database }) => servePage(edit, { database })));
+    const answers = await Promise.all(servers.map(({ send }) => send(post("/", { ":version": "1", title: "a" }))));
+    expect(answers.map(({ status }) => status).sort()).toEqual([303, 409]);
   });
 
   test("keeps its old version while rows are added, so that a change meanwhile is still noticed", async () => {
