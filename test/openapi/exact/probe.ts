@@ -19,6 +19,19 @@ function shakeHands(url, { path, headers }) {
   });
 }
 
+/** A watch never ends, so an event stream is left shortly after it has begun. */
+function listen(url, { path, headers }) {
+  return new Promise((resolve, reject) => {
+    const req = http.request(url, { path, headers, agent: false }, (res) => {
+      const chunks = [];
+      res.on("data", (chunk) => chunks.push(chunk)).on("error", () => {});
+      res.on("close", () => resolve(answerOf(res.statusCode, res.headers, Buffer.concat(chunks))));
+      if (/event-stream/.test(res.headers["content-type"])) res.once("data", () => setTimeout(() => req.destroy(), 30));
+    });
+    req.on("error", reject).end();
+  });
+}
+
 /** Deletions come late, and the operations that `last` names at the very end, so that there is something to work on. */
 function inOrder(requests, last) {
   const rank = ({ method, operation }, at) =>
@@ -45,7 +58,8 @@ export async function probe(url, document, { each, last, slow, ...hints }) {
   for (const message of inOrder(fc.sample(drawn, { ...fuzzing(each * operations.length), unbiased: true }), last)) {
     const { method, path, headers, operation } = message;
     for (const name in headers) if (headers[name] === LATEST) headers[name] = etags.get(path) ?? '"1"';
-    const answer = await (headers.upgrade ? shakeHands : request)(url, message);
+    const mayWatch = method === "GET" && headers.accept === "text/event-stream";
+    const answer = await (headers.upgrade ? shakeHands : mayWatch ? listen : request)(url, message);
     if (answer.headers.etag) etags.set(path, answer.headers.etag);
     statuses.add(answer.status);
     for (const name in answer.headers) names.add(name);

@@ -1,5 +1,5 @@
 // What a response has that its operation does not list.
-import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { brotliDecompressSync, constants, gunzipSync } from "node:zlib";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 
@@ -15,7 +15,11 @@ const UNDER_DEFAULT = {
   416: ["range"],
 };
 
-const INFLATE = { gzip: gunzipSync, br: brotliDecompressSync };
+/** A watch is cut off, and so lacks its coding's end. */
+const INFLATE = {
+  gzip: (bytes) => gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }),
+  br: (bytes) => brotliDecompressSync(bytes, { finishFlush: constants.BROTLI_OPERATION_FLUSH }),
+};
 
 /** A function that says how a value fails one of the document's schemas, or gives `undefined`. */
 export function schemaChecker({ components }) {
