@@ -87,10 +87,10 @@ export function postgres<Given extends PgPool>(pool: Given, options: PostgresOpt
   }
   const keysApart = new KeysApart(connections, table);
 
-  async function transaction(write: DatabaseWrite, work: () => Promise<void>): Promise<void> {
-    if (write.isKeyed) await table();
+  function transaction(write: DatabaseWrite, work: () => Promise<void>): Promise<void> {
     const begun = new Transaction(write, poolOf(connections));
-    await begun.run(() => join(connections, begun, work));
+    const run = (): Promise<void> => begun.run(() => join(connections, begun, work));
+    return write.isKeyed ? table().then(run) : run();
   }
 
   async function close(): Promise<void> {

@@ -3,7 +3,7 @@ import { ignore } from "../base/eventual.ts";
 import type { Database, IdempotencyRecord } from "../index.ts";
 import type { Connections } from "./connections.ts";
 import { own, type Result, rowsOf } from "./driver.ts";
-import { lockNumber } from "./locks.ts";
+import { isTaken, lockNumber, tryLock } from "./locks.ts";
 import { send } from "./pool.ts";
 import { outside, transactionOn } from "./scope.ts";
 
@@ -69,8 +69,8 @@ function saving(table: string, key: string, record: IdempotencyRecord, ttl: numb
   );
 }
 
-function tryLock(table: string, key: string): string {
-  return `pg_try_advisory_xact_lock(${lockNumber("key", `${table} ${key}`)})`;
+function tryKeyLock(table: string, key: string): string {
+  return tryLock(lockNumber("key", `${table} ${key}`));
 }
 
 /** The write and the record of its response commit together, or neither does. */
@@ -91,9 +91,9 @@ export class Keys implements KeyStore {
     }
     const table = await this.#table();
     // The read is a statement of its own, after the lock, or the other write could commit unseen between the two.
-    const query = own(`SELECT ${tryLock(table, key)} AS taken; ${find(table, key)}`);
-    const [lock, rows] = (await send(this.#connections, query)) as [Result, Result];
-    return foundIn(rows) ?? (rowsOf<"taken">(lock)[0]?.taken === "t" ? undefined : "inFlight");
+    const query = own(`${tryKeyLock(table, key)}; ${find(table, key)}`);
+    const results = (await send(this.#connections, query)) as Result[];
+    return foundIn(results) ?? (isTaken(results, 0) ? undefined : "inFlight");
   }
 
   async save(key: string, record: IdempotencyRecord, ttl: number): Promise<void> {
@@ -118,7 +118,7 @@ export class KeysApart implements KeyStore {
     // The lock is for a write that has the key in its transaction, in a process of another version of the app.
     const reserving = own(
       `INSERT INTO ${table} AS kept (key, running_until, expires)
-      SELECT $1, ${RUNNING_UNTIL}, greatest(${RUNNING_UNTIL}, ${expiry("$2")}) WHERE ${tryLock(table, key)}
+      SELECT $1, ${RUNNING_UNTIL}, greatest(${RUNNING_UNTIL}, ${expiry("$2")}) WHERE EXISTS (${tryKeyLock(table, key)})
       ON CONFLICT (key) DO UPDATE SET (fingerprint, status, headers, body, running_until, expires) =
         (NULL, NULL, NULL, NULL, excluded.running_until, excluded.expires)
       WHERE kept.expires <= statement_timestamp()`,

@@ -30,7 +30,7 @@ function textOf(query: unknown): unknown {
   return typeof query === "string" ? query : (query as { text?: unknown } | null | undefined)?.text;
 }
 
-export function isSubmittable(query: unknown): query is Submittable {
+function isSubmittable(query: unknown): query is Submittable {
   return typeof (query as Submittable | null | undefined)?.submit === "function";
 }
 
@@ -47,6 +47,12 @@ export function withCallback(
   const bare = inQuery === undefined || isSubmittable(query) ? query : { ...(query as object), callback: undefined };
   send(bare, values === callback ? undefined : values).then((result) => callback(undefined, result), callback);
   return undefined;
+}
+
+/** For `database.pool.query` in a write. */
+export function sendOnce(transaction: Transaction, pool: Pool, query: unknown, values: unknown): Promise<unknown> {
+  const isPlain = !isSubmittable(query) && controlling(textOf(query)) === undefined;
+  return (isPlain && transaction.sendAtOnce(query, values)) || new Lease(transaction, pool).queryOnce(query, values);
 }
 
 export class Lease extends EventEmitter implements Holder {
@@ -83,7 +89,7 @@ export class Lease extends EventEmitter implements Holder {
     }).catch(ignore);
   };
 
-  /** For `database.pool.query`, where a BEGIN would be parted from its COMMIT. */
+  /** A query that is the lease's only one, where a BEGIN would be parted from its COMMIT. */
   async queryOnce(query: unknown, values: unknown): Promise<unknown> {
     try {
       const result = await (isSubmittable(query) ? this.#submitted(query) : this.#query(query, values));
@@ -144,9 +150,12 @@ export class Lease extends EventEmitter implements Holder {
   #query(query: unknown, values: unknown): Promise<unknown> {
     const statements = this.#transaction.state === "committed" ? undefined : controlling(textOf(query));
     if (statements === undefined) {
-      return this.#inTurn(
-        () => this.#transaction.send(query, values),
-        (client) => client.query(query, values),
+      return (
+        this.#transaction.sendAtOnce(query, values) ??
+        this.#inTurn(
+          () => this.#transaction.send(query, values),
+          (client) => client.query(query, values),
+        )
       );
     }
     // An error here would hide the one that the caller is rolling back for.

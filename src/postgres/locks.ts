@@ -1,6 +1,6 @@
 // Advisory locks. They end with their transaction, even if its process is killed, and so work behind a pooler.
-import { createHash } from "node:crypto";
-import { codeOf, LOCK_NOT_AVAILABLE, own, type Result, rowsOf } from "./driver.ts";
+import { hash } from "node:crypto";
+import { codeOf, LOCK_NOT_AVAILABLE, type Result } from "./driver.ts";
 
 /** At a stricter level, the snapshot would date from before the wait for the lock. */
 export const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED";
@@ -9,19 +9,23 @@ const QUERY_CANCELED = "57014";
 
 type Ask = (query: unknown) => Promise<Result>;
 
-/** All 64 bits, where `hashtext` has 32. Processes of different releases must agree, so this never changes. */
-export function lockNumber(kind: "write" | "key" | "tables", name: string): bigint {
-  return createHash("sha256").update(`pointsman ${kind} ${name}`).digest().readBigInt64BE();
+/** As SQL. All 64 bits, where `hashtext` has 32. Processes of different releases must agree, so this never changes. */
+export function lockNumber(kind: "write" | "key" | "tables", name: string): string {
+  return `x'${hash("sha256", `pointsman ${kind} ${name}`).slice(0, 16)}'::bigint`;
 }
 
-/** Begins a transaction, and takes the lock in the same round trip if that is free. Gives whether it was. */
-export async function beginWithLock(ask: Ask, lock: bigint): Promise<boolean> {
-  const result = await ask(own(`${BEGIN}; SELECT pg_try_advisory_xact_lock(${lock}) AS taken`));
-  return rowsOf<"taken">(result)[0]?.taken === "t";
+/** Takes the lock if it is free. It answers by a row with no columns, which pg has no need to parse. */
+export function tryLock(lock: string): string {
+  return `SELECT WHERE pg_try_advisory_xact_lock(${lock})`;
+}
+
+/** The outcome of `tryLock`, from its place among the statements of one query. */
+export function isTaken(results: unknown, index: number): boolean {
+  return (results as Result[])[index]?.rowCount === 1;
 }
 
 /** The app's own `lock_timeout` is put back, for the write's own statements. */
-export async function waitForLock(ask: Ask, lock: bigint, ms: number): Promise<void> {
+export async function waitForLock(ask: Ask, lock: string, ms: number): Promise<void> {
   const timeout = Math.min(Math.max(Math.ceil(ms), 1), 2 ** 31 - 1);
   try {
     await ask(

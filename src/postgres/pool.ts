@@ -1,7 +1,7 @@
 // `database.pool`: the user's pool, but for the three methods that must know of writes.
 import type { Connections } from "./connections.ts";
 import { type Pool, rethrowNoted } from "./driver.ts";
-import { Lease, withCallback } from "./lease.ts";
+import { Lease, sendOnce, withCallback } from "./lease.ts";
 import { poolOf, transactionOn } from "./scope.ts";
 
 type Connected = (error: unknown, client?: unknown, release?: (destroy?: unknown) => void) => void;
@@ -15,7 +15,7 @@ export function isJoiningPool(value: object): boolean {
 /** Sends one query: in the caller's write, if it is in one. */
 export function send(connections: Connections, query: unknown, values?: unknown): Promise<unknown> {
   const transaction = transactionOn(connections);
-  if (transaction !== undefined) return new Lease(transaction, connections.pool).queryOnce(query, values);
+  if (transaction !== undefined) return sendOnce(transaction, connections.pool, query, values);
   return poolOf(connections).query(query, values).catch(rethrowNoted);
 }
 

@@ -13,7 +13,7 @@ import {
   ROLLED_BACK,
   rethrowNoted,
 } from "./driver.ts";
-import { BEGIN, beginWithLock, lockNumber, waitForLock } from "./locks.ts";
+import { BEGIN, isTaken, lockNumber, tryLock, waitForLock } from "./locks.ts";
 import { Turns } from "./turns.ts";
 
 /** How long a rollback lets a statement go on before cancelling it, in ms. */
@@ -85,7 +85,8 @@ export class Transaction {
       await work();
       const turn = this.turns.take();
       if (turn !== undefined) await turn;
-      await this.#commit();
+      this.check();
+      this.#conclude(this.#client && (await this.#ask("COMMIT")));
     } catch (error) {
       this.fail(
         rolledBack(
@@ -106,22 +107,34 @@ export class Transaction {
 
   /** Sends one query, for whoever has the turn. */
   async send(query: unknown, values?: unknown): Promise<Result> {
-    const client = this.#client ?? (await this.connection());
-    let result: Result;
+    if (this.#client === undefined) await this.connection();
+    return this.#checked(await this.#ask(query, values).catch((error: unknown) => this.#rethrow(error)));
+  }
+
+  /**
+   * The same for one who has not, if the turn is free and the transaction has begun. Most queries go this way, which makes
+   * one promise: before Node 24, `AsyncLocalStorage` makes each of them costly.
+   */
+  sendAtOnce(query: unknown, values: unknown): Promise<Result> | undefined {
+    if (this.state !== "open" || this.#client === undefined || !this.turns.tryToTake()) return undefined;
+    const passing =
+      <Value>(next: (value: Value) => Result) =>
+      (value: Value): Result => {
+        try {
+          return next(value);
+        } finally {
+          this.turns.pass();
+        }
+      };
+    const failed = passing((error: unknown) => this.#rethrow(error));
     try {
-      result = await this.#ask(query, values);
+      return this.#ask(query, values).then(
+        passing((result: Result) => this.#checked(result)),
+        failed,
+      );
     } catch (error) {
-      if (isAbandoned(error)) this.#lose(error);
-      else if (codeOf(error) === IN_FAILED_TRANSACTION) (error as Error).cause ??= this.#lastError;
-      else this.#lastError = error;
-      throw error;
+      return Promise.reject(error).catch(failed);
     }
-    // The last defence, against SQL that statements.ts reads otherwise than the server does.
-    if (client.getTransactionStatus?.() === "I") {
-      this.fail(new Error("A query ended the write's transaction. Send BEGIN, COMMIT and ROLLBACK by themselves."));
-      this.check();
-    }
-    return result;
   }
 
   /** Lets the rest of the write use the connection while the savepoint of the resource's own `transaction` is open. */
@@ -149,21 +162,20 @@ export class Transaction {
       await this.#write.wait(() => this.#connect());
       if (lock === undefined) return void (await this.#ask(BEGIN));
       const number = lockNumber("write", lock);
-      const ask = (query: unknown): Promise<Result> => this.#ask(query);
-      if (!(await beginWithLock(ask, number))) await this.#write.wait(() => waitForLock(ask, number, lockWait));
+      if (isTaken(await this.#ask(`${BEGIN}; ${tryLock(number)}`), 1)) return;
+      await this.#write.wait(() => waitForLock((query) => this.#ask(query), number, lockWait));
     } catch (error) {
       this.fail(error);
       throw error;
     }
   }
 
-  async #connect(): Promise<void> {
-    const client = await this.#pool.connect().catch(rethrowNoted);
-    if (this.state === "failed") {
-      client.release();
-      throw this.#failure;
-    }
-    this.#client = client.on("error", this.#lose);
+  #connect(): Promise<void> {
+    return this.#pool.connect().then((client) => {
+      if (this.state === "failed") client.release();
+      this.check();
+      this.#client = client.on("error", this.#lose);
+    }, rethrowNoted);
   }
 
   /** The write may have failed during any `await`, and its connection be another's by now. */
@@ -173,10 +185,23 @@ export class Transaction {
     return this.#running;
   }
 
-  async #commit(): Promise<void> {
-    this.check();
-    // After a failed statement whose error was caught, COMMIT rolls back, and says so only in its tag.
-    if (this.#client !== undefined && (await this.#ask("COMMIT")).command !== "COMMIT") {
+  /** The last defence, against SQL that statements.ts reads otherwise than the server does. */
+  #checked(result: Result): Result {
+    if (this.#client?.getTransactionStatus?.() !== "I") return result;
+    this.fail(new Error("A query ended the write's transaction. Send BEGIN, COMMIT and ROLLBACK by themselves."));
+    throw this.#failure;
+  }
+
+  #rethrow(error: unknown): never {
+    if (isAbandoned(error)) this.#lose(error);
+    else if (codeOf(error) === IN_FAILED_TRANSACTION) (error as Error).cause ??= this.#lastError;
+    else this.#lastError = error;
+    throw error;
+  }
+
+  /** After a failed statement whose error was caught, COMMIT rolls back, and says so only in its tag. */
+  #conclude(commit: Result | undefined): void {
+    if (commit !== undefined && commit.command !== "COMMIT") {
       throw rolledBack(
         "The write was rolled back, since one of its statements failed and its error was caught. To go on after a " +
           "statement that may fail, run it in a transaction of its own, which becomes a savepoint.",

@@ -20,12 +20,15 @@ export class Turns {
     this.#onStall = onStall;
   }
 
+  tryToTake(): boolean {
+    if (this.#isTaken) return false;
+    this.#isTaken = true;
+    return true;
+  }
+
   /** Gives nothing if the turn was free. */
   take(): Promise<void> | undefined {
-    if (!this.#isTaken) {
-      this.#isTaken = true;
-      return undefined;
-    }
+    if (this.tryToTake()) return undefined;
     return new Promise((resolve, reject) => {
       this.#waiting.add({ resolve, reject });
       this.#watch();

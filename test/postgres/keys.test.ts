@@ -223,5 +223,5 @@ describe.skipIf(!POSTGRES)("the pointsman_ tables", () => {
 });
 
 test("every release takes the same lock for a name, so that two can run side by side", () => {
-  expect(lockNumber("write", "/notes/:id 1:7")).toBe(8656367314965536687n);
+  expect(lockNumber("write", "/notes/:id 1:7")).toBe("x'78219835a5d29faf'::bigint");
 });
