@@ -8,6 +8,8 @@ import type { Sql } from "./ranges.ts";
 export interface Dialect {
   /** Whether an index seeks on the whole of `(a, b) > (x, y)`. */
   readonly comparesRows: boolean;
+  /** Whether it takes a union's order and limit into each of its parts by itself. */
+  readonly mergesUnions: boolean;
   /** Selects a column's exact value. Text gets a mark in front, so that no plugin takes it for JSON. */
   exact(column: Sql): Sql;
   /** What `exact` gave, as text for the cursor. */
@@ -32,6 +34,7 @@ function isWhole(value: unknown): boolean {
 /** Every type has a text that it reads back, and a parameter takes the type of the column that it is compared with. */
 const postgres: Dialect = {
   comparesRows: true,
+  mergesUnions: false,
   exact: (column) => sql`'=' || cast(${column} as text)`,
   store: (exact) => (exact as string).slice(1),
   guess: (value) =>
@@ -49,6 +52,7 @@ function sqliteInteger(value: bigint): number | bigint {
 const sqlite: Dialect = {
   // It seeks on the first column alone, where the second is the rowid.
   comparesRows: false,
+  mergesUnions: true,
   exact: (column) =>
     sql`case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} when 'blob' then 'b' || hex(${column}) else ${column} end`,
   store: (exact) => (typeof exact === "string" ? exact : `r${exact}`),

@@ -128,8 +128,8 @@ export function keyset<Tables, From extends keyof Tables, Output, Key extends st
   const { dialect, names } = inspect(query as unknown as AnyQuery, keys);
   const columns = page.order.map(({ key, direction }, index): Column => {
     const isNullable = index < keys.length - 1 && (source?.nullable.has(key) ?? true);
-    // With its table, since SQLite takes an unknown name that stands alone for a string.
-    return { name: sql`${ROWS}.${sql.id(names[index] as string)}`, direction, isNullable };
+    const bareName = sql.id(names[index] as string);
+    return { name: sql`${ROWS}.${bareName}`, bareName, direction, isNullable };
   });
   const bounds =
     page.after &&
@@ -143,10 +143,11 @@ export function keyset<Tables, From extends keyof Tables, Output, Key extends st
   const plugin: KyselyPlugin = {
     transformQuery: ({ node }) =>
       selectPage(node as SelectQueryNode, {
-        extras: columns.map(({ name }, index) => sql`${dialect.exact(name)} as ${sql.id(extraName(index))}`),
+        extras: sql.join(columns.map(({ name }, index) => sql`${dialect.exact(name)} as ${sql.id(extraName(index))}`)),
         ranges: bounds && rangesAfter(bounds, dialect.comparesRows),
         order: orderOf(columns),
         limit: page.limit,
+        mergesUnions: dialect.mergesUnions,
       }),
     async transformResult({ result }) {
       const { rows, storedOf } = keepExact(result.rows, page, columns, dialect);

@@ -4,7 +4,9 @@ import { type RawBuilder, sql } from "kysely";
 export type Sql = RawBuilder<unknown>;
 
 export interface Column {
+  /** With its table, since SQLite takes an unknown name that stands alone for a string. */
   readonly name: Sql;
+  readonly bareName: Sql;
   readonly direction: "asc" | "desc";
   readonly isNullable: boolean;
 }
@@ -17,7 +19,7 @@ export interface Bound extends Column {
 /** NULLS LAST defeats an ordinary index, so a column has it only if it may be null. */
 export function orderOf(columns: readonly Column[]): Sql {
   return sql.join(
-    columns.map(({ name, direction, isNullable }) => {
+    columns.map(({ bareName: name, direction, isNullable }) => {
       const ordered = direction === "desc" ? sql`${name} desc` : sql`${name} asc`;
       return isNullable ? sql`${ordered} nulls last` : ordered;
     }),

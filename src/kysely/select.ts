@@ -20,29 +20,29 @@ export function selecting(rest: Sql): SelectQueryNode {
 
 export interface PageQuery {
   /** Columns to add to each row. */
-  readonly extras: readonly Sql[];
+  readonly extras: Sql;
   /** `undefined` on the first page. */
   readonly ranges: readonly Sql[] | undefined;
+  /** By the bare names of the columns, as the order of a union must be. */
   readonly order: Sql;
   readonly limit: number;
+  readonly mergesUnions: boolean;
 }
 
-export function selectPage(query: SelectQueryNode, { extras, ranges, order, limit }: PageQuery): SelectQueryNode {
+export function selectPage(query: SelectQueryNode, page: PageQuery): SelectQueryNode {
+  const { extras, ranges, order, limit } = page;
   // Left inside, a `with` or an order would keep the subquery from being folded. An order that chooses rows must stay.
   const { explain, with: common, orderBy, ...rest } = query;
   const choosesRows = rest.limit ?? rest.offset ?? rest.fetch ?? rest.distinctOn;
-  const rows = embed(choosesRows ? ({ ...rest, orderBy } as SelectQueryNode) : rest);
+  const from = sql`from ${embed(choosesRows ? ({ ...rest, orderBy } as SelectQueryNode) : rest)} as ${ROWS}`;
+  const end = sql`order by ${order} limit ${limit}`;
+  const select = (text: Sql): SelectQueryNode => ({ ...selecting(text), with: common });
 
-  const select = (columns: readonly Sql[], from: Sql, where?: Sql): SelectQueryNode =>
-    selecting(
-      sql`${sql.join([sql`*`, ...columns])} from ${from} as ${ROWS}${where ? sql` where ${where}` : sql``} order by ${order} limit ${limit}`,
-    );
-  const range = (columns: readonly Sql[], where?: Sql): SelectQueryNode => ({
-    ...select(columns, rows, where),
-    with: common,
-  });
-
-  if (ranges === undefined || ranges.length === 1) return { ...range(extras, ranges?.[0]), explain };
-  const parts = ranges.map((where) => sql`select * from ${embed(range([], where))} as ${ROWS}`);
-  return { ...select(extras, sql`(${sql.join(parts, sql` union all `)})`), explain };
+  if (ranges === undefined) return { ...select(sql`*, ${extras} ${from} ${end}`), explain };
+  if (ranges.length === 1 || page.mergesUnions) {
+    const parts = ranges.map((range) => sql`*, ${extras} ${from} where ${range}`);
+    return { ...select(sql`${sql.join(parts, sql` union all select `)} ${end}`), explain };
+  }
+  const parts = ranges.map((range) => embed(select(sql`* ${from} where ${range} ${end}`)));
+  return { ...selecting(sql`*, ${extras} from (${sql.join(parts, sql` union all `)}) as ${ROWS} ${end}`), explain };
 }

@@ -305,8 +305,8 @@ onEachDatabase((place) => {
           const { sql: text, parameters } = query.compile();
           const { rows } = await db.executeQuery({ sql: `explain query plan ${text}`, parameters });
           const plan = rows.map(({ detail }) => detail).join(" | ");
-          // Only what a range has already cut to the limit is sorted, and the ties are entered at the last row's id.
-          expect(plan, where).not.toMatch(/(?<!SCAN page \| )USE TEMP B-TREE/);
+          // Nothing is sorted, and the ties are entered at the last row's id.
+          expect(plan, where).not.toContain("TEMP B-TREE");
           if (after) expect(plan, where).toMatch(/^(?!.*SCAN many).*id[<>]\?\)/);
         }
       }

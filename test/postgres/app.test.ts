@@ -186,6 +186,21 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
     expect((await marks()).filter((mark) => mark === 2)).toEqual([2]);
   });
 
+  test("a resource's transaction that does not await run() fails its write, and not the process", async () => {
+    const { send, pool } = await serve(({ database, mark }) => ({
+      async transaction(_, run) {
+        const client = await database.pool.connect();
+        await client.query("BEGIN");
+        run();
+        await client.query("COMMIT");
+        client.release();
+      },
+      POST: { handle: () => mark(1).then(() => werrorWith(409, "No.")) },
+    }));
+    expect([(await send(POST)).status, await marks()]).toEqual([500, []]);
+    await expectNothingHeld(url, pool);
+  });
+
   test("with `transaction: false` each query commits by itself, and a key still holds across processes", async () => {
     const define = ({ query }) => ({
       transaction: false,
