@@ -11,7 +11,7 @@ import {
   type Submittable,
 } from "./driver.ts";
 import { controlling, type Statement } from "./statements.ts";
-import type { Holder, Transaction } from "./transaction.ts";
+import { ENDED_EARLY, type Holder, type Transaction } from "./transaction.ts";
 
 /** One name will do, since PostgreSQL takes the latest savepoint that has it. */
 const BEGIN = "SAVEPOINT pointsman";
@@ -195,8 +195,7 @@ export class Lease extends EventEmitter implements Holder {
     if (!this.#hasSavepoint) return control;
     this.#hasSavepoint = false;
     try {
-      if (transaction.holder !== this)
-        throw new Error("transaction: It ended while run() was still running. Await run().");
+      if (transaction.holder !== this) throw new Error(ENDED_EARLY);
       transaction.holder = undefined;
       await transaction.send(control === "COMMIT" ? COMMIT : ROLLBACK);
       return control;

@@ -28,6 +28,8 @@ const STALLED =
   "A query, or the commit, waited too long for a transaction or a cursor that the same write has open. A write has one " +
   "connection: inside a transaction of your own, send every query through that transaction, and end it before the write ends.";
 
+export const ENDED_EARLY = "transaction: It ended while run() was still running. Await run().";
+
 /** Its code tells the graph that nothing was committed. */
 function rolledBack(message: string, cause?: unknown): Error {
   return Object.assign(new Error(message, cause === undefined ? undefined : { cause }), { code: ROLLED_BACK });
@@ -139,9 +141,10 @@ export class Transaction {
 
   /** Lets the rest of the write use the connection while the savepoint of the resource's own `transaction` is open. */
   async inside(work: () => Promise<void>): Promise<void> {
-    await this.holder?.settled();
     const { holder } = this;
     if (holder === undefined) return work();
+    await holder.settled();
+    if (this.holder !== holder) throw new Error(ENDED_EARLY);
     this.holder = undefined;
     this.turns.pass();
     try {
