@@ -5,9 +5,9 @@ import { GIVES_WAY } from "../base/marks.ts";
 import { parsePattern, type Segment } from "../http/patterns.ts";
 import { checkDefaults } from "../resource/compile/checks.ts";
 import { inGroup } from "../resource/compile/groups.ts";
-import type { RawHeaders, RawParams, RawQuery } from "../resource/context/context.ts";
 import { isResource, type Resource } from "../resource/define/brand.ts";
-import type { AnyDefinition, Definition } from "../resource/define/definition.ts";
+import type { AnyDefinition } from "../resource/define/definition.ts";
+import type { GroupDefinition } from "../resource/define/group-types.ts";
 import type { Admission } from "../resource/define/inference.ts";
 
 /** Paths such as `/notes/:id` or `/files/*` with their resources, and prefixes with more routes. */
@@ -63,8 +63,8 @@ function underGroup(defaults: AnyDefinition, target: unknown): unknown {
  *   "/admin": withDefaults({ isAuthorized: signedIn, forbidden: (ctx) => !ctx.principal.isAdmin }, routes),
  * });
  */
-export function withDefaults<Inner extends Routes, Auth extends Awaitable<Admission> = object | true>(
-  defaults: Definition<RawParams, RawQuery, RawHeaders, Auth>,
+export function withDefaults<Inner extends Routes, Auth extends Awaitable<Admission> = object | true, Own = unknown>(
+  defaults: GroupDefinition<Own, Auth>,
   routes: Inner,
 ): Inner {
   naming("withDefaults", () => {

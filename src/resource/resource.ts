@@ -11,6 +11,7 @@ import type {
   Inherited,
   Kept,
   KeptAuth,
+  KeptOwn,
   PagesFor,
   WatchedFor,
   WrittenOver,
@@ -128,12 +129,12 @@ export function resource<
     },
 ): Resource<WrittenOver<Earlier, Own>> &
   Readonly<Definition<Params, Query, Headers, Auth, Found, Input, Patch, LineageOf<Tree, Earlier>>> &
-  Kept<"GET", OfGet, KeptAuth<OfGet, GetAuth, Auth, LineageOf<Tree, Earlier>>, GetHandle> &
-  Kept<"QUERY", OfQuery, KeptAuth<OfQuery, QueryAuth, Auth, LineageOf<Tree, Earlier>>, QueryHandle> &
-  Kept<"POST", OfPost, KeptAuth<OfPost, PostAuth, Auth, LineageOf<Tree, Earlier>>, PostHandle> &
-  Kept<"PUT", OfPut, KeptAuth<OfPut, PutAuth, Auth, LineageOf<Tree, Earlier>>, PutHandle> &
-  Kept<"PATCH", OfPatch, KeptAuth<OfPatch, PatchAuth, Auth, LineageOf<Tree, Earlier>>, PatchHandle> &
-  Kept<"DELETE", OfDelete, KeptAuth<OfDelete, DeleteAuth, Auth, LineageOf<Tree, Earlier>>, DeleteHandle> {
+  Kept<"GET", KeptOwn<OfGet>, KeptAuth<OfGet, GetAuth, Auth, LineageOf<Tree, Earlier>>, GetHandle> &
+  Kept<"QUERY", KeptOwn<OfQuery>, KeptAuth<OfQuery, QueryAuth, Auth, LineageOf<Tree, Earlier>>, QueryHandle> &
+  Kept<"POST", KeptOwn<OfPost>, KeptAuth<OfPost, PostAuth, Auth, LineageOf<Tree, Earlier>>, PostHandle> &
+  Kept<"PUT", KeptOwn<OfPut>, KeptAuth<OfPut, PutAuth, Auth, LineageOf<Tree, Earlier>>, PutHandle> &
+  Kept<"PATCH", KeptOwn<OfPatch>, KeptAuth<OfPatch, PatchAuth, Auth, LineageOf<Tree, Earlier>>, PatchHandle> &
+  Kept<"DELETE", KeptOwn<OfDelete>, KeptAuth<OfDelete, DeleteAuth, Auth, LineageOf<Tree, Earlier>>, DeleteHandle> {
   checkDefinition(definition as AnyDefinition);
   checkBlocks(definition as AnyResource);
   return Object.freeze({ ...definition, [RESOURCE]: true }) as never;

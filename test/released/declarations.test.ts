@@ -25,6 +25,7 @@ const SAME: [RegExp, string][] = [
   [/ServerEvent<undefined> \| | \| ServerEvent<undefined>/g, ""],
   [/^( +)(?:parents|mapError)\?: .*\n|^( +)deprecated\?: false \| \{\n(?:.*\n)*?\2\};\n/gm, ""],
   [/transaction\?: false \| /g, "transaction?: "],
+  [/string \| number \| bigint(?: \| (?:typeof etagFromBody|WeakETag|None)){3}/g, "Version"],
   [/\bRawParams\b/g, "Readonly<Record<string, string>>"],
   [/\bRawQuery\b/g, "Readonly<Record<string, string | string[] | undefined>>"],
   [/\bRawHeaders\b/g, "Readonly<Record<string, string | undefined>>"],

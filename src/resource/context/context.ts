@@ -69,9 +69,10 @@ export interface State {
   [key: string]: unknown;
 }
 
-export type RawParams = Readonly<Record<string, string>>;
-export type RawQuery = Readonly<Record<string, string | string[] | undefined>>;
-export type RawHeaders = Readonly<Record<string, string | undefined>>;
+// Written out, these keep their names in an error. As `Readonly<Record<…>>` they would fill most of it.
+export type RawParams = { readonly [Name in string]: string };
+export type RawQuery = { readonly [Name in string]: string | string[] | undefined };
+export type RawHeaders = { readonly [Name in string]: string | undefined };
 
 /** What every callback is given. Later phases of the graph add to it. */
 export interface Context {

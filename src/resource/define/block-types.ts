@@ -10,7 +10,7 @@ import type { AuthorizedContext, CheckedContext, EntityContext, InputContext } f
 import type { Definition } from "./definition.ts";
 import type { Docs } from "./docs.ts";
 import type { ReadResult, Sendable, WriteResult } from "./handle-types.ts";
-import type { AcceptorTable, EntityOf, Entry, MaybeEntity, Question, Refusal } from "./inference.ts";
+import type { AcceptorTable, EntityOf, Entry, MaybeEntity, PrincipalOf, Question, Refusal } from "./inference.ts";
 import type { Added, AuthIn, Latest, LineageOf, ParamsIn, Parsed, Who, Written } from "./lineage.ts";
 import type { MergePatch } from "./merge-patch.ts";
 import type { PageFor, Pages, SortKey, Watched } from "./reading.ts";
@@ -40,6 +40,18 @@ type DataKey =
 export type Data<Own, Keys = DataKey> = [Own] extends [Own]
   ? unknown
   : { readonly [Key in keyof Own & Keys]: Own[Key] };
+
+/** From a block that has nothing but inline callbacks, `Data` infers nothing. `Own` is then the union of its keys. */
+type Keys<Own> = [Own] extends [Own] ? unknown : { readonly [_ in Own & string]?: unknown };
+
+/** `Own` as a record. Of a union of keys only these two count, since any other would make the types stricter than released. */
+type Seen<Own, Key = Own & ("isAuthorized" | "live")> = [Own] extends [never]
+  ? never
+  : [Own] extends [string]
+    ? [Key] extends [never]
+      ? unknown
+      : { readonly [_ in Key & string]: unknown }
+    : Own;
 
 /** What was written now, over what was written in a resource that was spread. */
 export type WrittenOver<Earlier, Own> = unknown extends Earlier
@@ -155,7 +167,8 @@ export interface Block<Params, Query, Headers, Auth, Found, Entity, Input, Resul
    * `created(…)`, or nothing for 204; where there is an `output`, plain data means `ok(data)`.
    */
   handle?: (
-    ctx: InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up> & Paged,
+    // Were it `ctx`, a long type would print just as the user's function does, and an error would spell out every path.
+    context: InputContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, Entity, Input> & Added<Up> & Paged,
   ) => Result;
   /**
    * For GET: takes a WebSocket handshake, once the guards and `resourceExists` have passed. Hand its arguments to the
@@ -213,14 +226,25 @@ type Annotated<Found> = [Found] extends [Found]
 type EntityKey =
   "handle" | "upgrade" | "entityForbidden" | "isConflict" | "deleteResource" | "cacheControl" | "expires";
 
-/** A block with no guard gets all of the resource's principals, whatever its named functions ask for. */
+type IsUnion<Each, All = Each> = Each extends unknown ? ([All] extends [Each] ? false : true) : never;
+
+/**
+ * A block with no guard gets all of the resource's principals, whatever its named functions ask for. So does one of only inline
+ * callbacks, if those principals are of several kinds: released programs tell them apart there, and must still compile.
+ */
 type AuthFor<Own, Auth, Outer, Up> = "isAuthorized" extends keyof Own
   ? Auth
   : unknown extends Up
     ? object | true extends Outer
       ? Auth
-      : Outer
-    : Outer;
+      : "isAuthorized" extends keyof Seen<Own>
+        ? true extends IsUnion<NonNullable<PrincipalOf<Outer>>>
+          ? Outer
+          : Auth
+        : Outer
+    : "isAuthorized" extends keyof Seen<Own>
+      ? Auth
+      : Outer;
 
 /** Like `NoInfer`, but gone once the type is known, so that it is in no error message. */
 type Fixed<Type> = [Type][[Type] extends [unknown] ? 0 : never];
@@ -258,6 +282,7 @@ export type BlockFor<Method, Own, Auth, Handle, Resource extends AnyInherited> =
   Fixed<PageFor<ItemFor<Own, Resource>, Own>>
 > &
   Data<Own, DataKey | "isAuthorized"> &
+  Keys<Own> &
   Callbacks<Handle> &
   Constant<Auth> &
   Annotated<Resource["found"]>;
@@ -265,9 +290,12 @@ export type BlockFor<Method, Own, Auth, Handle, Resource extends AnyInherited> =
 /** A child's block with no guard keeps the parents' principal, since its callbacks will ask for that after a spread. */
 export type KeptAuth<Own, BlockAuth, Auth, Up> = unknown extends Up
   ? BlockAuth
-  : "isAuthorized" extends keyof Own
+  : "isAuthorized" extends keyof Seen<Own>
     ? BlockAuth
     : Fitting<AuthIn<Auth, Up>>;
+
+/** The keys of an empty block are `never`. */
+export type KeptOwn<Own> = [Own] extends [never] ? unknown : Seen<Own>;
 
 /** A block as the resource keeps it: enough to spread it into another, and for the client to read. */
 export type Kept<Method extends string, Own, Auth, Handle> = unknown extends Own & Handle

@@ -1,7 +1,6 @@
 import type { Transform } from "node:stream";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Awaitable } from "../../base/eventual.ts";
-import type { etagFromBody, WeakETag } from "../../http/etags.ts";
 import type { Method } from "../../http/methods.ts";
 import type {
   AuthorizedContext,
@@ -24,6 +23,7 @@ import type {
   Question,
   RendererTable,
   TypedEntry,
+  Version,
   Written,
 } from "./inference.ts";
 import type { Added, ParamsIn, Who } from "./lineage.ts";
@@ -265,7 +265,7 @@ export interface Definition<
    */
   generateETag?: Entry<
     EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>,
-    string | number | bigint | WeakETag | typeof etagFromBody | None
+    Version
   >;
   /**
    * When the entity last changed, which is sent as `Last-Modified` and gives 304 and 412. It is compared in whole

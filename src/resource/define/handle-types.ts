@@ -51,14 +51,25 @@ type Body<Given, Data> = ExactBody<Given, Data> | (Given extends ExactBody<Given
 
 type NotListed<Status extends number> = `This is ${Status}, which the block's success does not list.`;
 
+type NeedsOutput = "Plain data is sent only through an output schema. Add one, or return ok(data).";
+
+/** What a reply must hold. If its argument has been refused already, that error says it all, and there is no second. */
+type Holding<Given, Wanted, Held extends Contents, Data, Entity> = [Held] extends [
+  Held["body"] extends AsGet
+    ? Contents<unknown, unknown, (Wanted & Contents)["entity"]>
+    : Contents<unknown, (Wanted & Contents)["body"] | undefined>,
+]
+  ? { readonly "~reply"?: Contents<unknown, Held["body"] extends AsGet ? unknown : Data, Entity> }
+  : Given;
+
 type Outcome<Given, Data, Entity, Status, HasOutput> =
-  Given extends Reply<infer _, infer Held extends Contents>
+  Given extends Reply<infer Wanted, infer Held extends Contents>
     ? [Held] extends [
         Contents<Status, Body<NonNullable<Held["body"]>, Data> | Extract<Held["body"], null | undefined>, Entity>,
       ]
       ? Given
       : [Held["status"]] extends [Status]
-        ? { readonly "~reply"?: Contents<unknown, Held["body"] extends AsGet ? unknown : Data, Entity> }
+        ? Holding<Given, Wanted, Held, Data, Entity>
         : NotListed<Held["status"] & number>
     : Given extends false
       ? Given
@@ -67,7 +78,7 @@ type Outcome<Given, Data, Entity, Status, HasOutput> =
           ? Given
           : NotListed<204>
         : HasOutput extends false
-          ? "Plain data is sent only through an output schema. Add one, or return ok(data)."
+          ? NeedsOutput
           : 200 extends Status
             ? Body<Given, Data>
             : NotListed<200>;
@@ -78,6 +89,11 @@ type Promised<Returned, Result> =
     : Returned extends PromiseLike<unknown>
       ? PromiseLike<Result>
       : Result;
+
+/** A sentence is left bare, or the error would say it once more for the promise. */
+type Settled<Returned, Result> = [Result, NeedsOutput] extends [NeedsOutput, Result]
+  ? Result
+  : Promised<Returned, Result>;
 
 export type ReadResult<Handle, Data> = unknown extends Data
   ? unknown
@@ -94,5 +110,5 @@ type Wanting<Data, Entity> = Reply<Contents<unknown, AnyBody<Known<Data>>, Known
 export type WriteResult<Handle, Data, Entity, Status, HasOutput> = [Known<Handle>] extends [
   (ctx: never) => infer Returned,
 ]
-  ? Promised<Returned, Outcome<Awaited<Returned>, Data, Entity, Status, HasOutput>>
+  ? Settled<Returned, Outcome<Awaited<Returned>, Data, Entity, Status, HasOutput>>
   : Awaitable<Wanting<Data, Entity>>;

@@ -1,6 +1,7 @@
 // The types from which TypeScript infers each stage of `ctx`.
 import type { Awaitable } from "../../base/eventual.ts";
 import type { Challenge } from "../../http/challenges.ts";
+import type { etagFromBody, WeakETag } from "../../http/etags.ts";
 
 /** A constant, a function of `ctx`, or an async one. */
 export type Entry<Ctx, Value> = Value | ((ctx: Ctx) => Awaitable<Value>);
@@ -37,6 +38,9 @@ export type MaybeEntity<Answer> = Answer extends unknown ? EntityOf<Answer> | un
 
 export type RendererTable<Ctx> = Readonly<Record<string, ((ctx: Ctx) => unknown) | Anything>>;
 export type AcceptorTable<Ctx> = Readonly<Record<string, (ctx: Ctx) => unknown>>;
+
+/** What `generateETag` may answer. */
+export type Version = string | number | bigint | WeakETag | typeof etagFromBody | None;
 
 /** What `isAuthorized` may answer. */
 export type Admission = object | boolean | string | null | undefined | void;
