@@ -7,14 +7,19 @@ type Join<Prefix extends string, Key extends string> = Prefix extends ""
     ? Prefix
     : `${Prefix extends `${infer Stem}/` ? Stem : Prefix}${Key}`;
 
+/** In `keyof`, a pattern such as `/user/${string}` would swallow the routes that it matches. */
+type Named<Routes> = keyof { [Key in keyof Routes as Record<never, never> extends Record<Key, 0> ? never : Key]: 0 };
+
+type PairOf<Routes, Key, Prefix extends string> = Key extends keyof Routes & string
+  ? Routes[Key] extends { readonly "~resource": unknown }
+    ? [Join<Prefix, Key>, Routes[Key]]
+    : Pairs<Routes[Key], Join<Prefix, Key> extends "/" ? "" : Join<Prefix, Key>>
+  : never;
+
 /** Each route with its resource. Under a prefix whose routes have no precise type, any route goes. */
 type Pairs<Routes, Prefix extends string> = string extends keyof Routes
   ? [`${Prefix}${string}`, unknown]
-  : {
-      [Key in keyof Routes & string]: Routes[Key] extends { readonly "~resource": unknown }
-        ? [Join<Prefix, Key>, Routes[Key]]
-        : Pairs<Routes[Key], Join<Prefix, Key> extends "/" ? "" : Join<Prefix, Key>>;
-    }[keyof Routes & string];
+  : PairOf<Routes, Named<Routes>, Prefix> | PairOf<Routes, Exclude<keyof Routes, Named<Routes>>, Prefix>;
 
 /** Resources by their whole routes. */
 type Table<Routes> = ByRoute<Extract<Pairs<Routes, "">, [string, unknown]>>;

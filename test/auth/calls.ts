@@ -103,6 +103,8 @@ export async function callEveryRoute(auth: Auth, login: string, password: string
 }
 
 export function mistakes(api: ReturnType<typeof createClient<{ "/auth": AuthRoutes }>>): void {
+  // As a released program may: with an id of any type in the path.
+  api.get(`/auth/user/${String(Date.now())}`);
   // @ts-expect-error There is no such route.
   api.post("/auth/sigin", { input: { login: "a", password: "b" } });
   // @ts-expect-error Nor such a method.

@@ -97,5 +97,5 @@ export type AuthRoutes = {
   readonly "/group": Route<{ GET: Lists<Group & { id: number }>; POST: Takes<GroupDraft, { id: number }> }>;
   readonly "/group/:id": Editable<GroupDraft, Group>;
   /** A client may also write the id into the path. Such a call is not checked. */
-  readonly [path: `/${"user" | "group" | "codes" | "restore"}/${number}`]: Resource;
+  readonly [path: `/${"user" | "group" | "codes" | "restore" | "sessions"}/${string}`]: Resource;
 };
