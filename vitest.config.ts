@@ -14,9 +14,11 @@ const ONCE = [
   "test/client/bundle.test.ts",
   "test/examples/cluster*.test.ts",
   "test/forms/round-trip.test.ts",
+  "test/graph/models/*.test.ts",
   "test/inspect/page.test.ts",
   "test/openapi/{exact,examples,merge-patch,resources,responses,typescript-client}.test.ts",
   "test/openapi/python/*.test.ts",
+  "test/postgres/{changes,keys,processes,statements}.test.ts",
 ];
 
 /** Most of these install packages, or start an example or many processes. A quick file of an optional part may have 3 s. */
@@ -26,14 +28,16 @@ const SLOW = [
   "test/{docs,recipes}.test.ts",
   "test/auth/{accounts,actions,busy,database,guard,keys,permissions,routes,secrets,sessions,storage,throttle}.test.ts",
   "test/client/{client,live,stream}.test.ts",
-  "test/content/compiled/*.test.ts",
+  "test/content/{compiled/*,floods,strip}.test.ts",
   "test/faults/{callbacks,clients}.test.ts",
-  "test/forms/notes.test.ts",
+  "test/forms/{notes,submissions}.test.ts",
   "test/fuzz/examples.test.ts",
+  "test/helpers/rate-limit.test.ts",
+  "test/tanstack/queries.test.ts",
 ];
 
 /** These take a minute or more each. Started last, one would keep the run going while the other cores had nothing to do. */
-const LONGEST = /\/(package|runtimes|cluster)\.test\.ts$/;
+const LONGEST = /\/(package|runtimes|cluster|processes)\.test\.ts$/;
 
 class LongestFirst extends BaseSequencer {
   override async sort(files) {
