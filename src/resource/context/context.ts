@@ -104,7 +104,10 @@ export interface CheckedContext<Params = RawParams, Query = RawQuery, Headers = 
   readonly headers: Headers;
 }
 
-/** The context once `isAuthorized` has admitted the client. */
+/**
+ * The context once `isAuthorized` has admitted the client. Don't annotate a callback with it: the compiler would believe in
+ * its principal and params, even where nothing supplies them.
+ */
 export interface AuthorizedContext<
   Params = RawParams,
   Query = RawQuery,
