@@ -64,7 +64,7 @@ class Program {
 
   /** Until the first member that must be there, only the run can tell whether a key follows the brace or a comma. */
   #object({ members, isStrict }: ObjectRule): string[] {
-    const lines = [UNLESS_OBJECT, "let isEmpty = true;"];
+    const lines = [UNLESS_OBJECT, "let isEmpty = true;", "const isPlain = isOrdinary(given);"];
     let mayBeEmpty = true;
     for (const { key, rule, isOptional } of members) {
       const name = JSON.stringify(key);
@@ -75,7 +75,7 @@ class Program {
         : `${literal(comma)} at = room(string(${name}, at)); ${literal(":")}`;
       const writing = `at = room(at); ${opening} ${label} ${this.write(rule)}`;
       // The libraries ask whether a key is there, and a Proxy may give a member that it says is not.
-      lines.push(`value = given[${name}]; if (value !== undefined && !(${name} in given)) return -1;`);
+      lines.push(`value = given[${name}]; if (!isPlain && value !== undefined && !(${name} in given)) return -1;`);
       lines.push(isOptional ? `if (value !== undefined) { ${writing} }` : writing);
       mayBeEmpty &&= isOptional;
     }
@@ -114,7 +114,7 @@ export function generate(rule: Rule): Write {
   const source = [
     // V8 shares the code of equal sources, and then no longer treats `view` as a constant, which costs a third more.
     `"use strict"; // ${++programs}`,
-    "const { view, room, string, number, scalar, bigint, date, isoText } = page;",
+    "const { view, room, string, number, scalar, bigint, date, isoText, isOrdinary } = page;",
     ...program.values.map((_, index) => `const passed${index} = values[${index}];`),
     ...program.functions,
     `return (value, at) => { ${root} return at; };`,

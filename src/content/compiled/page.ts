@@ -1,5 +1,6 @@
 // JSON is written as bytes into one page that every response shares. Joining strings, as fast-json-stringify does, is
 // slower than JSON.stringify once the text has a quote or a line break. Each writer takes a place, and gives the next.
+import { types } from "node:util";
 
 const SIZE = 64 * 1024;
 
@@ -203,4 +204,9 @@ export function date(value: Date, start: number): number {
 export function isoText(value: Date, at: number): string | undefined {
   const end = date(value, at);
   return end < 0 ? undefined : page.toString("latin1", at + 1, end - 1);
+}
+
+/** One question for a row costs less than an `in` for each of its keys. */
+export function isOrdinary(value: object): boolean {
+  return !types.isProxy(value) && Object.getPrototypeOf(value) === Object.prototype;
 }

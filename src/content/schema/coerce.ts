@@ -218,18 +218,22 @@ class Reading {
 export class Coerced {
   readonly first: unknown;
   readonly hasSecondReading: boolean;
-  readonly #read: (reading: Reading, refused?: Refusals) => unknown;
+  readonly #raw: unknown;
+  readonly #shape: Shape;
   readonly #dialect: Dialect;
 
   constructor(raw: unknown, shape: Shape, dialect: Dialect) {
     const reading = new Reading(dialect);
+    this.#raw = raw;
+    this.#shape = shape;
     this.#dialect = dialect;
-    this.#read = (one, refused) => {
-      const value = one.value(raw, shape, "", refused);
-      return value === ABSENT ? undefined : value;
-    };
     this.first = this.#read(reading);
     this.hasSecondReading = reading.hasChoice;
+  }
+
+  #read(reading: Reading, refused?: Refusals): unknown {
+    const value = reading.value(this.#raw, this.#shape, "", refused);
+    return value === ABSENT ? undefined : value;
   }
 
   /** The value with its second reading at each place that was refused, unless that changes nothing. */

@@ -17,6 +17,7 @@ export interface View {
   params: unknown;
   query: unknown;
   headers: unknown;
+  entity: unknown;
 }
 
 const NO_PARENTS = Object.freeze({});
@@ -68,7 +69,7 @@ export class LiveContext implements FinalContext {
 
   /** Takes a view without parsing anything. `Object.assign` puts it back. */
   static viewOf(ctx: LiveContext): View {
-    return { params: ctx.params, query: ctx.#query, headers: ctx.#headers };
+    return { params: ctx.params, query: ctx.#query, headers: ctx.#headers, entity: ctx.entity };
   }
 
   get [INSIDE](): Inside {

@@ -17,7 +17,8 @@ function keepPrincipal(walk: Walk, answer: Admission): Admission {
 function inherited({ admissions }: Guarding, guards: readonly unknown[]): Admission {
   let principal: Admission = true;
   for (const guard of guards) {
-    const answer = admissions.findLast(({ written }) => written === guard)?.answer;
+    let answer: Admission;
+    for (const known of admissions) if (known.written === guard) answer = known.answer;
     if (typeof answer === "object" || (answer === undefined && principal === true)) principal = answer;
   }
   return principal;

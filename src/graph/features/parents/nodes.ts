@@ -1,5 +1,5 @@
 // A child is reached only by a caller who may GET each parent.
-import { after, type Eventual, some } from "../../../base/eventual.ts";
+import type { Eventual } from "../../../base/eventual.ts";
 import type { Result } from "../../../content/libraries/library.ts";
 import type { Level, Parent, Reading } from "../../../resource/compile/plan.ts";
 import { LiveContext, UNREAD } from "../../../resource/context/live-context.ts";
@@ -119,25 +119,27 @@ function isUnfit(walk: Walk, reading: Reading, result: Result): boolean {
   return false;
 }
 
-function isFit(_: Walk, isRefused: boolean): boolean {
-  return !isRefused;
+function readingsFit(walk: Walk, parent: Parent, index: number): Eventual<boolean> {
+  const reading = parent.readings[index];
+  if (reading === undefined) return true;
+  const result =
+    reading.place === "params" ? readParams(walk, (walk.ancestry as Ancestry).index, reading) : read(walk, reading);
+  if (result instanceof Promise)
+    return result.then((settled) => !isUnfit(walk, reading, settled) && readingsFit(walk, parent, index + 1));
+  return !isUnfit(walk, reading, result) && readingsFit(walk, parent, index + 1);
 }
 
 function enterParent(walk: Walk): Eventual<boolean> {
   const { ancestry, ctx } = walk as Walk & { ancestry: Ancestry };
   const parent = walk.plan.parents[++ancestry.index] as Parent;
   ancestry.parent = parent;
-  ancestry.child ??= Object.assign(LiveContext.viewOf(ctx), { entity: ctx.entity });
+  ancestry.child ??= LiveContext.viewOf(ctx);
   if (paramsReading(parent) === undefined) ctx.params = paramsOf(ancestry, parent, walk.match.params);
   ctx.query = {};
   ctx.headers = UNREAD;
   ctx.entity = undefined;
-  if (!hasAuthentication(parent.guards)) ctx.principal = true;
-  const isRefused = some(parent.readings, (reading) => {
-    const result = reading.place === "params" ? readParams(walk, ancestry.index, reading) : read(walk, reading);
-    return after(result, (settled) => isUnfit(walk, reading, settled));
-  });
-  return proceed(walk, isRefused, isFit);
+  ctx.principal = parent.guards[0]?.isAuthorized === undefined ? true : undefined;
+  return readingsFit(walk, parent, 0);
 }
 
 export const parentParameters: Test = ofParent({

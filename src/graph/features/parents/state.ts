@@ -12,7 +12,7 @@ export class Ancestry {
   /** What the child's own made. */
   readonly own: unknown;
   /** The child's part of the context, while that shows a parent. */
-  child: (View & { entity: unknown }) | undefined;
+  child: View | undefined;
 
   constructor(own: unknown) {
     this.own = own;
