@@ -1,8 +1,10 @@
 // The manual's code is compiled and run. A block that is no whole program is marked `ts fragment`.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { ask } from "./postgres/support.ts";
 import { request } from "./support/http.ts";
+import { createDatabase, POSTGRES } from "./support/postgres.ts";
 import { ROOT, run, scratch, startServer } from "./support/processes.ts";
 import { transpile } from "./support/projects.ts";
 import { findTool } from "./support/tools.ts";
@@ -13,7 +15,7 @@ const pagesIn = (folder) =>
     .map((name) => `${folder}/${name}`);
 const MANUAL = pagesIn("docs");
 const REFERENCE = pagesIn("docs/reference");
-const PAGES = ["README.md", "ARCHITECTURE.md", "bench/README.md", ...MANUAL];
+const PAGES = ["README.md", "CHANGELOG.md", "ARCHITECTURE.md", "bench/README.md", ...MANUAL];
 
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
 const blocksOf = (page) => Array.from(textOf(page).matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code);
@@ -99,11 +101,11 @@ function partsOf(cell) {
   const headers = spans.map((span) => /^([\w-]+): (.*)$/.exec(span)).filter(Boolean);
   return {
     headers: Object.fromEntries(headers.map(([, name, value]) => [name.toLowerCase(), value])),
-    body: spans.find((span) => span.startsWith("{")),
+    body: spans.find((span) => /^[[{]/.test(span)),
   };
 }
 
-test("the README's app answers as its table shows, and its client changes the note", async () => {
+test("the README's app answers as its table shows, and its client sees its own change", async () => {
   const { folder, files } = await programsOf("README.md");
   const { url } = await startServer(join(folder, files[0]));
   const rows = requestRowsOf("README.md");
@@ -111,11 +113,12 @@ test("the README's app answers as its table shows, and its client changes the no
   for (const { row, message, cells } of rows) {
     const { headers, body } = partsOf(cells[0]);
     const shown = { status: Number.parseInt(cells[0], 10), headers, ...(body && { text: body }) };
-    expect(await request(url, message), row).toMatchObject(shown);
+    const sent = { ...message, headers: { authorization: "Bearer ann", ...message.headers } };
+    expect(await request(url, sent), row).toMatchObject(shown);
   }
   const env = { ...process.env, PORT: new URL(url).port };
   const client = await run(process.execPath, [files[1]], { cwd: folder, env });
-  expect(client).toMatchObject({ code: 0, stdout: "Chai!\n" });
+  expect(client).toMatchObject({ code: 0, stdout: "Tea\nTea!\n" });
 });
 
 test.each([
@@ -136,20 +139,52 @@ test.each([
     expect((await request(url, message)).status, row).toBe(Number(cells[column]));
 });
 
-test.skipIf(!findTool("curl"))("the tutorial's curl commands get what their comments show", async () => {
-  const { folder, files } = await programsOf("docs/tutorial.md");
-  const { url } = await startServer(join(folder, dirname(files.at(-1)), "server.js"));
-  const lines = textOf("docs/tutorial.md").match(/^(?:\w+=|curl ).*/gm);
-  const variables = lines.filter((line) => !line.startsWith("curl"));
-  const commands = lines.filter((line) => line.startsWith("curl"));
-  expect(commands.length).toBeGreaterThan(15);
-  for (const command of commands) {
-    const [, status, body = ""] = /# (\d{3})(?: (\{.*))?/.exec(command);
-    const script = [...variables, command].join("\n").replaceAll("localhost:3000", new URL(url).host);
-    const { stdout } = await run("sh", ["-c", script], { env: { ...process.env, no_proxy: "127.0.0.1" } });
-    expect(stdout, command).toContain(`HTTP/1.1 ${status} `);
-    expect(stdout, command).toContain(`\r\n\r\n${body}`);
+describe.skipIf(!findTool("curl"))("the tutorial", () => {
+  const TUTORIAL = textOf("docs/tutorial.md");
+
+  async function expectCommandsToHold(url) {
+    const variables = TUTORIAL.match(/^[a-z]+=.*/gm);
+    const commands = TUTORIAL.match(/^curl -i .*/gm);
+    expect(commands.length).toBeGreaterThan(15);
+    for (const command of commands) {
+      const [, status, body = ""] = /# (\d{3})(?: ([[{].*))?/.exec(command);
+      const script = [...variables, command].join("\n").replaceAll("localhost:3000", new URL(url).host);
+      const { stdout } = await run("sh", ["-c", script], { env: { ...process.env, no_proxy: "127.0.0.1" } });
+      expect(stdout, command).toContain(`HTTP/1.1 ${status} `);
+      expect(stdout, command).toContain(`\r\n\r\n${body}`);
+    }
   }
+
+  test("its curl commands get what their comments show", async () => {
+    const { folder, files } = await programsOf("docs/tutorial.md");
+    await expectCommandsToHold((await startServer(join(folder, dirname(files[0]), "server.js"))).url);
+  });
+
+  test.skipIf(!POSTGRES)("they and its test hold on PostgreSQL, and another process hears the changes", async () => {
+    const { folder, files } = projectOf(["docs/tutorial.md"]);
+    const at = (name) => join(folder, dirname(files.at(-1)), name);
+    const [, imported, options] = /^```ts fragment\n(import \{ database .*)\n\n(.*)\n```$/m.exec(TUTORIAL);
+    const app = readFileSync(at("app.ts"), "utf8").replace(/^ {2}\{ onTrace.*/m, options);
+    writeFileSync(at("app.ts"), `${imported}\n${app}`);
+    await transpile(folder);
+    const env = { DATABASE_URL: await createDatabase() };
+    await ask(env.DATABASE_URL, /^```sql\n(.*?)^```$/ms.exec(TUTORIAL)[1]);
+    const [one, other] = await Promise.all([1, 2].map(() => startServer(at("server.js"), env)));
+
+    const headers = { authorization: "Bearer bob", accept: "text/event-stream" };
+    const watch = await fetch(`${other.url}/shelves/novels/books`, { headers });
+    await expectCommandsToHold(one.url);
+    let heard = "";
+    for await (const text of watch.body.pipeThrough(new TextDecoderStream())) {
+      heard += text;
+      if (heard.includes('"Kim"')) break;
+    }
+    expect(heard).toContain("data: []");
+    expect(heard).toContain('"Kim"');
+
+    const { code, stdout } = await run(process.execPath, [at("books.test.js")], { env: { ...process.env, ...env } });
+    expect(code, stdout).toBe(0);
+  });
 });
 
 test("the log lines in production.md are those that its program writes", async () => {

@@ -124,7 +124,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     test("it holds the whole build, the manual, the examples and the licence, and nothing else", () => {
       const installed = at("node_modules/pointsman");
       expect(filesIn(join(installed, "dist")).sort()).toEqual(filesIn(join(home, "source/dist")).sort());
-      expect(filesIn(installed)).toEqual(expect.arrayContaining(["LICENSE", "README.md", "docs/deployment.md"]));
+      expect(filesIn(installed)).toEqual(expect.arrayContaining(["LICENSE", "README.md", "CHANGELOG.md", "docs/deployment.md"]));
       expect(filesIn(installed).filter((name) => !SHIPPED.test(name))).toEqual([]);
     });
 
@@ -142,11 +142,12 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
         "readme.ts",
       );
       const { url } = await startServer(at("readme.js"));
-      const path = "/notes/1";
-      const { status, headers } = await request(url, { path });
+      const path = "/tea/notes/1";
+      const ann = { authorization: "Bearer ann" };
+      const { status, headers } = await request(url, { path, headers: ann });
       expect(status).toBe(200);
-      expect((await request(url, { path, headers: { "if-none-match": headers.etag } })).status).toBe(304);
-      const put = { method: "PUT", path, headers: { "if-match": headers.etag }, json: { title: "Coffee" } };
+      expect((await request(url, { path, headers: { ...ann, "if-none-match": headers.etag } })).status).toBe(304);
+      const put = { method: "PUT", path, headers: { ...ann, "if-match": headers.etag }, json: { title: "Coffee" } };
       expect(await request(url, put)).toMatchObject({ status: 200, json: { title: "Coffee" } });
       expect((await request(url, put)).status).toBe(412);
     });
