@@ -370,8 +370,8 @@ export interface Definition<
     EntityContext<ParamsIn<Params, Up>, Query, Headers, Who<Auth, Up>, EntityOf<Found>> & Added<Up>
   >;
   /**
-   * Runs once for every response, errors included, just before its headers are sent. It can read
-   * `ctx.response.status`, and change headers. If it throws, the response is 500.
+   * Runs once for every response, errors included, before its headers are sent. It can read `ctx.response.status`, and change
+   * headers. If it throws, the response is 500. So it is if an `around` fails afterwards, which only `onResponse` sees.
    * @defaultValue none
    * @example finishRequest: (ctx) => ctx.response.headers.set("x-served-by", "notes")
    */
