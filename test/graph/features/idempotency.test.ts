@@ -1,5 +1,5 @@
 import { gunzipSync } from "node:zlib";
-import { created, halt, ok, optionalAuth, updated } from "pointsman";
+import { createApp, created, halt, ok, optionalAuth, resource, updated, withDefaults } from "pointsman";
 import { expect, test } from "vitest";
 import { MemoryStore } from "../../../src/graph/features/idempotency/state.ts";
 import { field, multipartOf, posting } from "../../support/content.ts";
@@ -173,4 +173,11 @@ test("the memory store forgets what has expired, and the oldest when it is full"
   const names = Array.from({ length: 20 }, (_, index) => `${index}`);
   for (const name of names) store.save(name, record, name === "19" ? -1 : 60_000);
   expect(names.filter((name) => store.claim(name))).toEqual(names.slice(13, 19));
+});
+
+test("the callers of a group do not share their keys at a resource that admits all of them", async () => {
+  const open = resource({ isAuthorized: true, POST: { idempotency: true, handle: never } });
+  const app = createApp(withDefaults({ isAuthorized: () => ({ id: "ann" }) }, { "/": open }), { onError() {} });
+  const problem = await (await app.fetch("/", { method: "POST", headers: key() })).json();
+  expect(problem.detail).toMatch(/cannot tell one caller from another/);
 });

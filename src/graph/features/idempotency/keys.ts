@@ -27,9 +27,7 @@ function callerOf(walk: Walk, scope: unknown): unknown {
   const { ctx, plan } = walk;
   const name = scope === undefined ? idOf(ctx.principal) : nameOf(scope);
   const guards = [...plan.groupGuards, ...plan.parents.flatMap((parent) => parent.guards), ...plan.guards];
-  const isConstant = guards
-    .slice(plan.parents.length > 0 ? 0 : -1)
-    .every((one) => one.isAuthorized?.entry.constant ?? true);
+  const isConstant = guards.every((one) => one.isAuthorized?.entry.constant ?? true);
   const isOpen = scope === undefined && (ctx.principal === undefined || (ctx.principal === true && isConstant));
   if (plan.parents.length === 0) return name ?? (isOpen ? null : undefined);
   const ids = idsOf(walk);
