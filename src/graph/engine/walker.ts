@@ -3,7 +3,7 @@ import { isStreamed } from "../../content/response/sources.ts";
 import { closeKey, settleKey } from "../features/idempotency/nodes.ts";
 import { announceWrite } from "../features/live/nodes.ts";
 import { releaseLock } from "../features/lock/nodes.ts";
-import { outcomeOf } from "../features/outcome/outcome.ts";
+import { noteEnding, outcomeOf } from "../features/outcome/outcome.ts";
 import type { Write } from "../features/outcome/state.ts";
 import { countRequest, uncountRequest } from "../features/overload/nodes.ts";
 import { leaveParents } from "../features/parents/nodes.ts";
@@ -71,7 +71,9 @@ function settleWrite(walk: Walk, ending: Ending): Eventual<Ending> {
 function finish(walk: Walk, ending: Ending): Eventual<Ending> {
   letGo(walk);
   const final = ending.thrown === undefined ? ending : interpreted(walk, ending);
-  return walk.write === undefined ? final : proceed(walk, final, settleWrite);
+  if (walk.write === undefined) return final;
+  noteEnding(walk, ending);
+  return proceed(walk, final, settleWrite);
 }
 
 /** As one step, so that a walk which has waited needs one more promise, and not two. */

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createApp, ok, resource, werrorWith } from "pointsman";
+import { createApp, halt, ok, resource, werrorWith } from "pointsman";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { connect, serve } from "../../support/http.ts";
@@ -21,6 +21,7 @@ const wrongOutput = { output: z.string(), handle: () => ok(1) };
 
 test.each([
   ["handle throws", { handle: never }, "runs", 0],
+  ["mapError makes a redirect of what handle throws", { handle: never, mapError: () => halt(303) }, "runs", 0],
   ["handle refuses", { handle: () => false }, "runs", 0],
   ["handle sets an error status", { handle: (ctx) => void Object.assign(ctx.response, { status: 409 }) }, "runs", 0],
   ["output fails in a transaction", { ...wrongOutput, transaction: (_, run) => run() }, "runs", 0],
@@ -50,7 +51,7 @@ test.each([
     return block.handle?.(ctx);
   }
   const { send, close } = await serve({ POST: { idempotency: true, ...block, handle } });
-  expect((await send(KEYED)).status).toBeGreaterThanOrEqual(400);
+  expect((await send(KEYED)).status).toBeGreaterThanOrEqual(300);
   const again = await eventually(async () => {
     const answer = await send(KEYED);
     expect(String(answer.json?.type)).not.toContain("in-flight");

@@ -27,6 +27,12 @@ export function notePerformed({ write, ctx }: Walk): void {
   if ((ctx.response.status ?? 200) < 400) (write as Write).stage = "performed";
 }
 
+/** A performer may succeed by halting, as with a 303. One whose exception `mapError` makes a 303 of has not. */
+export function noteEnding(walk: Walk, ending: Ending): void {
+  const write = walk.write as Write;
+  if (write.stage === "begun" && statusOf(walk, ending) < 400) write.stage = "performed";
+}
+
 /** An integrity violation or a rollback. 40003 alone in its class says that the statement may have completed. */
 function isRefusedCommit(error: unknown): boolean {
   return /^(?:23|40(?!003))/.test(sqlStateOf(error) ?? "");
@@ -38,7 +44,7 @@ export function outcomeOf(walk: Walk, ending: Ending): Outcome {
   if (stage === "waiting" || transaction === "rolledBack") return "undone";
   if (transaction === "failed")
     return isRefusedCommit(failure) || (status >= 400 && status < 499) ? "undone" : "unknown";
-  if (stage === "performed" || status < 400) return "committed";
+  if (stage === "performed") return "committed";
   // A performer that was told to stop may have been anywhere.
   return walk.deadline?.isPassed || status === 499 ? "unknown" : "undone";
 }
