@@ -46,17 +46,23 @@ function gather(child: AnyResource, list: Ancestor[], path: readonly object[]): 
   return [...new Set(places)].sort((a, b) => a - b);
 }
 
-/** The mounting by which a caller of the child could GET the parent: one with no guarded group that the child lacks. */
+/** The mounting by which the child's caller could GET the parent: the nearest with no guarded group that the child lacks. */
 function mountingFor(child: Mounting, name: string, mountings: readonly Mounting[]): Mounting | undefined {
   const lacks = ({ resource }: Mounting): boolean =>
     groupsOf(resource).some((group) => isGuarded(group) && !isAmong(groupsOf(child.resource), group));
   const [first] = mountings;
   const usable = mountings.filter((mounting) => !lacks(mounting));
+  const count = ({ resource }: Mounting, isShared: boolean): number =>
+    groupsOf(resource).filter((group) => isAmong(groupsOf(child.resource), group) === isShared).length;
   if (first === undefined || usable.length > 0)
-    return usable.sort((a, b) => groupsOf(b.resource).length - groupsOf(a.resource).length)[0];
+    return usable.sort((a, b) => count(b, true) - count(a, true) || count(a, false) - count(b, false))[0];
   throw new TypeError(
     `parents: ${name} is mounted at "${first.pattern}" inside a withDefaults group that has guards, and this route is outside that group, so it would skip them. Move this route into the group, or the guards onto ${name}.`,
   );
+}
+
+function withoutSchemas({ params, query, headers, ...entries }: AnyDefinition): AnyDefinition {
+  return entries;
 }
 
 /** One route's parents. */
@@ -85,7 +91,9 @@ export class Tree {
       // Where the parent's own GET asks the app's guards, so does its child, whatever groups that is in.
       const replacing = mounting === undefined ? groups : groups.filter((group) => isAmong(ofParent, group));
       const isBare = IGNORES_DEFAULTS in ancestor.resource;
-      const merged = [...(isBare ? [] : [app, ...groups]), own].reduce(overlayDefinition, {});
+      // Nor do those groups replace its loader, or hide from its guards what its own GET shows them.
+      const under = mounting === undefined ? [app, ...groups] : [...ofChild.map(withoutSchemas), app, ...ofParent];
+      const merged = [...(isBare ? [] : under), own].reduce(overlayDefinition, {});
       this.#declare(`the parent ${name}`, own);
       this.#checkRoute(child, name, merged, mountings);
       const stack = { app: isBare ? {} : app, groups, replacing, own, merged };
@@ -94,7 +102,7 @@ export class Tree {
     this.declared = [...this.#owners.keys()];
     this.#declare("this resource", child.resource);
     this.inherited = this.#guardsAt(this.ancestors);
-    this.sameOrigin = this.#levels.some(({ stack, block }) => (block.sameOrigin ?? stack.own.sameOrigin) === true);
+    this.sameOrigin = this.#levels.some(({ stack, block }) => stack.own.sameOrigin || block.sameOrigin);
   }
 
   get sources(): { definition: AnyDefinition; block: AnyBlock; parents: [] }[] {

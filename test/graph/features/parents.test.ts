@@ -188,3 +188,55 @@ test("parents are resources, on a resource", () => {
   expect(() => resource({ GET: { parents: { org }, handle: never } })).toThrow(/move it to the resource/);
   expect(() => withDefaults({ parents: { org } }, {})).toThrow(/Each resource names its own/);
 });
+
+const statusesOf = (app, paths, init) => Promise.all(paths.map(async (path) => (await app.fetch(path, init)).status));
+
+test.each([
+  ["params", z.object({ id: z.number() }), (ctx) => ctx.params.org === "secret"],
+  ["headers", z.object({}), (ctx) => ctx.headers["x-role"] === "guest"],
+])(
+  "the %s schema of a child's group hides nothing from a parent that is mounted outside it",
+  async (place, schema, forbidden) => {
+    const org = resource({ forbidden, GET: whoAmI });
+    const child = resource({ parents: { org }, GET: whoAmI });
+    const app = createApp({ "/:org": org, ...withDefaults({ [place]: schema }, { "/:org/:id": child }) });
+    expect(await statusesOf(app, ["/secret", "/secret/1"], { headers: { "x-role": "guest" } })).toEqual([403, 403]);
+    expect(await statusesOf(app, ["/open", "/open/1"])).toEqual([200, 200]);
+  },
+);
+
+test("a mounted parent is loaded as at the route that is nearest to its child", async () => {
+  const org = resource({ GET: whoAmI });
+  const child = resource({ parents: { org }, resourceExists: true, GET: whoAmI });
+  const app = createApp({
+    "/v1": withDefaults({ resourceExists: true }, { "/org": org, "/child": child }),
+    "/v2": withDefaults(
+      { resourceExists: false },
+      { "/org": org, "/child": child, ...withDefaults({ resourceExists: () => true }, { "/inner": child }) },
+    ),
+  });
+  expect(await statusesOf(app, ["/v1/child", "/v2/child", "/v2/inner"])).toEqual([200, 404, 404]);
+});
+
+test.each([
+  ["isAuthorized", { isAuthorized: (ctx) => ctx.params.org !== "secret" }, 401],
+  ["forbidden", { isAuthorized: true, forbidden: (ctx) => ctx.params.org === "secret" }, 403],
+])("a group's %s sees a param that a parent has and the child's schema drops", async (_, group, status) => {
+  const org = resource({ GET: whoAmI });
+  const child = resource({
+    parents: { org },
+    params: z.object({ id: z.number() }),
+    GET: { handle: (ctx) => ctx.params },
+  });
+  const app = createApp(withDefaults(group, { "/:org": org, "/:org/:id": child }));
+  expect(await statusesOf(app, ["/secret", "/secret/1"])).toEqual([status, status]);
+  expect(await (await app.fetch("/open/1")).json()).toEqual({ id: 1 });
+});
+
+test("a parent's sameOrigin covers its children, even where its own GET opts out", async () => {
+  const org = resource({ sameOrigin: true, GET: { ...whoAmI, sameOrigin: false } });
+  const app = createApp({ "/": resource({ parents: { org }, DELETE: { handle() {} } }) });
+  expect(await statusesOf(app, ["/"], { method: "DELETE", headers: { "sec-fetch-site": "cross-site" } })).toEqual([
+    403,
+  ]);
+});

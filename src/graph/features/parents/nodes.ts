@@ -63,14 +63,16 @@ export const hasParents: Test = {
   acts: ({ parents }) => parents.length > 0,
 };
 
-/** A group with no `params` of its own sees the child's, and so every parent's. */
+/** A group with no `params` of its own is asked once for all the levels, so it sees every param that one of them does. */
 async function readAllParams(walk: Walk): Promise<void> {
-  const { plan, ancestry } = walk;
+  const { plan, ancestry, ctx, match } = walk;
   for (const [index, parent] of plan.parents.entries()) {
     const reading = paramsReading(parent);
     if (reading !== undefined) await readParams(walk, index, reading);
   }
-  walk.ctx.params = paramsOf(ancestry as Ancestry, plan, walk.ctx.params);
+  const parsed = paramsOf(ancestry as Ancestry, plan, ctx.params);
+  const seesRaw = typeof parsed === "object" && plan.parents.some((parent) => paramsReading(parent) === undefined);
+  ctx.params = seesRaw ? { ...match.params, ...parsed } : parsed;
 }
 
 export const groupAuthorized: Test = {
