@@ -124,7 +124,9 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     test("it holds the whole build, the manual, the examples and the licence, and nothing else", () => {
       const installed = at("node_modules/pointsman");
       expect(filesIn(join(installed, "dist")).sort()).toEqual(filesIn(join(home, "source/dist")).sort());
-      expect(filesIn(installed)).toEqual(expect.arrayContaining(["LICENSE", "README.md", "CHANGELOG.md", "docs/deployment.md"]));
+      expect(filesIn(installed)).toEqual(
+        expect.arrayContaining(["LICENSE", "README.md", "CHANGELOG.md", "docs/deployment.md"]),
+      );
       expect(filesIn(installed).filter((name) => !SHIPPED.test(name))).toEqual([]);
     });
 
