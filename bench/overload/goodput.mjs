@@ -6,8 +6,8 @@ import { whole } from "../harness/report.mjs";
 import { withServers } from "../harness/servers.mjs";
 import { steadyLoad } from "../harness/steady.mjs";
 
-const [TIMES, PATIENCE_MS, CONCURRENCY] = [5, 1000, 40];
-const WORKLOAD = { request: { path: "/work", headers: {} }, answer: { status: 200 }, connections: 20 };
+const [TIMES, PATIENCE_MS] = [5, 1000];
+const WORKLOAD = { request: { path: "/work", headers: {} }, answer: { status: 200 } };
 const mib = (bytes) => whole(bytes / 2 ** 20);
 
 function withApp(settings, use) {
@@ -16,13 +16,13 @@ function withApp(settings, use) {
 }
 
 /** Requests a second, with as many clients as keep the server busy. The first load warms it. */
-async function capacityOf(server) {
-  await load(server, WORKLOAD, 1);
-  return (await load(server, WORKLOAD, 2)).perSecond;
+async function capacityOf(server, connections) {
+  await load(server, { ...WORKLOAD, connections }, 1);
+  return (await load(server, { ...WORKLOAD, connections }, 2)).perSecond;
 }
 
-async function overloaded(server, seconds) {
-  const capacity = await capacityOf(server);
+async function overloaded(server, concurrency, seconds) {
+  const capacity = await capacityOf(server, concurrency / 2);
   const resident = [];
   const settings = { url: server.url, path: "/work", rate: TIMES * capacity, seconds, patienceMs: PATIENCE_MS };
   const outcomes = await steadyLoad({ ...settings, connections: 500 }, async () => {
@@ -36,10 +36,10 @@ async function overloaded(server, seconds) {
   return { share, resident, measured: `${whole(useful)} of ${whole(capacity)} a second, ${whole(100 * share)}%` };
 }
 
-async function* measure(what, settings, { short }) {
+async function* measure(what, { concurrency, ...settings }, { short }) {
   const seconds = short ? 6 : 30;
   const check = `Answers in time at five times capacity, ${what}`;
-  const limited = await withApp({ ...settings, concurrency: CONCURRENCY }, (server) => overloaded(server, seconds));
+  const limited = await withApp({ ...settings, concurrency }, (server) => overloaded(server, concurrency, seconds));
   const [half, end] = limited.resident;
   yield { check, measured: limited.measured, target: "over 90%", isMet: limited.share > 0.9 };
   yield {
@@ -49,19 +49,20 @@ async function* measure(what, settings, { short }) {
     isMet: end <= 1.1 * half,
   };
   if (short) return;
-  const { measured } = await withApp(settings, (server) => overloaded(server, 6));
+  const { measured } = await withApp(settings, (server) => overloaded(server, concurrency, 6));
   yield { check: "The same with no `limits.concurrency`", measured };
 }
 
 export async function* pool(options) {
   yield* await withDatabase(async (url) => {
     const rows = [];
-    for await (const row of measure("50 ms on a pool of ten", { work: "pool", url }, options)) rows.push(row);
+    for await (const row of measure("50 ms on a pool of ten", { work: "pool", url, concurrency: 40 }, options))
+      rows.push(row);
     return rows;
   });
 }
 
 export async function* cpu(options) {
-  yield* measure("an async lookup and 5 ms of CPU", { work: "lookup, then CPU" }, options);
-  yield* measure("5 ms of CPU and no promise", { work: "CPU alone" }, options);
+  yield* measure("an async lookup and 5 ms of CPU", { work: "lookup, then CPU", concurrency: 10 }, options);
+  yield* measure("5 ms of CPU and no promise", { work: "CPU alone", concurrency: 10 }, options);
 }
