@@ -6,7 +6,7 @@ import { whole } from "../harness/report.mjs";
 import { withServers } from "../harness/servers.mjs";
 import { steadyLoad } from "../harness/steady.mjs";
 
-const [TIMES, PATIENCE_MS] = [5, 1000];
+const [TIMES, PATIENCE_MS, SETTLING_S] = [5, 1000, 3];
 const WORKLOAD = { request: { path: "/work", headers: {} }, answer: { status: 200 } };
 const mib = (bytes) => whole(bytes / 2 ** 20);
 
@@ -30,14 +30,15 @@ async function overloaded(server, concurrency, seconds) {
   });
   const wrong = outcomes.find(({ status }) => ![0, 200, 503].includes(status));
   if (wrong) throw new Error(`Under overload, a request was answered with ${wrong.status}.`);
-  // In the first second the queue is still short, however the server behaves.
-  const useful = outcomes.filter(({ at, status }) => at >= 1000 && status === 200).length / (seconds - 1);
+  // At first the queue is short however the server behaves, and the code that refuses is cold.
+  const settled = outcomes.filter(({ at }) => at >= 1000 * SETTLING_S);
+  const useful = settled.filter(({ status }) => status === 200).length / (seconds - SETTLING_S);
   const share = useful / capacity;
   return { share, resident, measured: `${whole(useful)} of ${whole(capacity)} a second, ${whole(100 * share)}%` };
 }
 
 async function* measure(what, { concurrency, ...settings }, { short }) {
-  const seconds = short ? 6 : 30;
+  const seconds = short ? 8 : 30;
   const check = `Answers in time at five times capacity, ${what}`;
   const limited = await withApp({ ...settings, concurrency }, (server) => overloaded(server, concurrency, seconds));
   const [half, end] = limited.resident;
@@ -49,7 +50,7 @@ async function* measure(what, { concurrency, ...settings }, { short }) {
     isMet: end <= 1.1 * half,
   };
   if (short) return;
-  const { measured } = await withApp(settings, (server) => overloaded(server, concurrency, 6));
+  const { measured } = await withApp(settings, (server) => overloaded(server, concurrency, 8));
   yield { check: "The same with no `limits.concurrency`", measured };
 }
 
