@@ -149,6 +149,12 @@ test("a handle that ignores ctx.page is a 500 that says so", async () => {
   expect(await detailOf(await appOf([], { handle: () => ({}) }).fetch("/a"))).toMatch(/^500 .*must return an array/);
 });
 
+test("a tie across the end of a page is a 500, where the next page would lose a row", async () => {
+  const app = appOf(rowsOf(4), { paging: { sorts: { at: ["at"] } } });
+  expect(await detailOf(await app.fetch("/a?size=1"))).toMatch(/^500 paging: Two rows have the same at, .* unique key/);
+  expect(await idsFrom(app, "/a?size=2")).toEqual([0, 2, 1, 3]);
+});
+
 test("a page ends before a row whose link would be too long, and says so if it cannot", async () => {
   const named = (...names) => names.map((name, id) => ({ ...rowsOf(1)[0], id, name }));
   const long = "m".repeat(9000);

@@ -70,6 +70,16 @@ function checkRows(rows: unknown, { page, keys, source }: PageRequest): asserts 
   }
 }
 
+/** The next page begins after the cursor, so it would leave out a row that has the cursor's very keys. */
+function checkUnique(rows: readonly Row[], last: number, { keys, source }: PageRequest): void {
+  if (!keys.every((key) => isSameValue(rows[last]?.[key], rows[last + 1]?.[key]))) return;
+  const stored = (index: number): string | undefined => JSON.stringify(source.storedOf?.(rows[index] as Row, index));
+  if (stored(last) !== stored(last + 1)) return;
+  throw developersProblem(
+    `paging: Two rows have the same ${keys.join(", ")}, so the next page would lose one. End the sort with a unique key, such as an id.`,
+  );
+}
+
 /** The rows to send, and the link to those after them. A page ends early, rather than at a row whose link is too long. */
 export function cutPage(
   walk: Walk,
@@ -91,8 +101,9 @@ export function cutPage(
     );
     if (cursor === request.cursor)
       throw developersProblem(`handle ignores ctx.page: the same page came again. ${USE_THE_PAGE}`);
-    if (start.length + cursor.length <= longest)
-      return { items: rows.slice(0, last + 1), link: `<${start}${cursor}>; rel="next"` };
+    if (start.length + cursor.length > longest) continue;
+    checkUnique(rows, last, request);
+    return { items: rows.slice(0, last + 1), link: `<${start}${cursor}>; rel="next"` };
   }
   throw developersProblem(
     `The link to the next page would be longer than the ${longest} bytes that limits.uri allows. Sort by shorter values than those of ${keys.join(", ")}.`,
