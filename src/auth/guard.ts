@@ -58,6 +58,9 @@ function readNeeds(needs: readonly unknown[]): Record<string, Rule | undefined> 
   if (needs.length !== 1 || typeof table !== "object" || table === null || Array.isArray(table)) {
     return { otherwise: readNeed(needs.flat(), "auth.require") };
   }
+  // It compiles as a guard, since any function may be one, and is then called with a request's ctx.
+  if ("request" in table && "response" in table)
+    throw new TypeError("auth.require makes a guard, and is not one. Call it: isAuthorized: auth.require().");
   naming("auth.require", () => checkKeys({ ...table }, KEYS));
   const given = Object.entries(table).map(([key, need]) => [key, readNeed(need, `auth.require: ${key}`)] as const);
   if (given.length === 0) throw new TypeError('auth.require: Name a method, as in { GET: "notes-read" }.');

@@ -1,4 +1,4 @@
-import { resource } from "pointsman";
+import { createApp, resource } from "pointsman";
 import { createAuth } from "pointsman/auth";
 import { expect, test } from "vitest";
 import { run } from "../support/processes.ts";
@@ -103,6 +103,13 @@ test.each([
   [[{ get: "a" }], 'auth.require: Unknown key "get". Did you mean "GET"?'],
 ])("require(...%j) throws at once, rather than guard nothing", (needs, message) => {
   expect(() => createAuth({ db: connect(":memory:") }).require(...needs)).toThrow(message);
+});
+
+test("require that was not called admits nobody, and says to call it", async () => {
+  const errors = [];
+  const secret = resource({ isAuthorized: createAuth({ db: connect(":memory:") }).require, GET: { handle: () => 1 } });
+  const app = createApp({ "/": secret }, { onError: (error) => void errors.push(error.message) });
+  expect([(await app.fetch("/")).status, errors]).toEqual([500, [expect.stringContaining("auth.require().")]]);
 });
 
 test("the principal's type carries the permissions that were checked, and the routes' type their calls", async () => {
