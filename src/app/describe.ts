@@ -120,7 +120,7 @@ function providedBy(entry: Entries["contentTypesProvided"]): string[] | undefine
 }
 
 function acceptedBy(entry: Plan["accepted"]): string[] | undefined {
-  return entry.value?.list.map(({ type }) => type.text);
+  return (entry.value ?? entry.foreseen)?.list.map(({ type }) => type.text);
 }
 
 /** A parent's `query` reads nothing of the request. */

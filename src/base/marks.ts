@@ -21,6 +21,9 @@ export const GIVES_WAY: unique symbol = Symbol.for("pointsman.givesWay");
 /** On a definition that is not content with all that it inherits: a function that amends it, once the defaults are under it. */
 export const AMENDS_DEFAULTS: unique symbol = Symbol.for("pointsman.amendsDefaults");
 
+/** On a callback that is there only for its checks: what it always answers, for descriptions of the app to show. */
+export const ALWAYS_ANSWERS: unique symbol = Symbol.for("pointsman.alwaysAnswers");
+
 /**
  * On `ctx.request`: a method that has a multipart body read to its end without some of its files, so that the fields
  * can be shown again. It skips `"all"` of them, or the `"excess"` over `limits.upload`. Call it before the body is read.

@@ -1,5 +1,5 @@
 import type { Awaitable } from "../base/eventual.ts";
-import { AMENDS_DEFAULTS } from "../base/marks.ts";
+import { ALWAYS_ANSWERS, AMENDS_DEFAULTS } from "../base/marks.ts";
 import {
   type CheckedContext,
   type Definition,
@@ -194,6 +194,11 @@ export function formResource<
     "application/x-www-form-urlencoded, multipart/form-data": async (ctx: InputContext) =>
       submitPage(own, ctx, await versionOf(validators, ctx)),
   };
+  function admit(ctx: CheckedContext): typeof acceptors {
+    if (isCrossSite(ctx.request, trusted)) werrorWith(403, "This form cannot be sent from another site.");
+    admitUpload(ctx);
+    return acceptors;
+  }
   const { docs } = usual;
   return resource({
     ...usual,
@@ -207,11 +212,7 @@ export function formResource<
     sameOrigin: false,
     contentTypesProvided: { "text/html": async (ctx) => showPage(own, ctx, await versionOf(validators, ctx)) },
     // This is asked before any upload, as `forbidden` is, but that would displace the guard in the app's `defaults`.
-    contentTypesAccepted(ctx) {
-      if (isCrossSite(ctx.request, trusted)) werrorWith(403, "This form cannot be sent from another site.");
-      admitUpload(ctx);
-      return acceptors;
-    },
+    contentTypesAccepted: Object.assign(admit, { [ALWAYS_ANSWERS]: acceptors }),
     ...{ [AMENDS_DEFAULTS]: (merged: Definition) => amendForPage(merged, usual, { messages, trusted }) },
   });
 }

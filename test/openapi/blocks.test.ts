@@ -1,4 +1,5 @@
 import { mergePatch, postCreate, postCreateRedir, problemType, redirectTo } from "pointsman";
+import { field, formResource, group } from "pointsman/forms";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { documentOf, JSON_IN, JSON_OUT, operationsOf, statusesOf } from "./support.ts";
@@ -63,6 +64,11 @@ describe("each block has only what is its own", () => {
     });
     expect(post).toMatchObject({ summary: "Over", operationId: "act", tags: ["Shared"], description: "Carried" });
     expect([get, post].map(({ responses }) => 402 in responses)).toEqual([false, true]);
+  });
+
+  test("a form lists the two media types that a browser sends", async () => {
+    const { post } = await operationsOf(formResource({ title: "A", form: group({ a: field.text("A") }), action() {} }));
+    expect(Object.keys(post.requestBody.content)).toEqual(["application/x-www-form-urlencoded", "multipart/form-data"]);
   });
 
   test("a block is listed where allowedMethods is a callback", async () => {

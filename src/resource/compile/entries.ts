@@ -1,5 +1,6 @@
 import { naming } from "../../base/errors.ts";
 import { type Eventual, isThenable } from "../../base/eventual.ts";
+import { ALWAYS_ANSWERS } from "../../base/marks.ts";
 import { HttpProblem } from "../../http/problems.ts";
 import type { FinalContext } from "../context/context.ts";
 import { planOf } from "../context/post-actions.ts";
@@ -63,6 +64,8 @@ export interface Prepared<Answer> {
   /** Whether the answer is known without asking. It is then `value`. */
   readonly constant: boolean;
   readonly value: Answer | undefined;
+  /** What a callback is known to answer. It must still be asked. */
+  readonly foreseen?: Answer;
   ask(ctx: FinalContext): Eventual<Answer>;
 }
 
@@ -99,7 +102,8 @@ function prepareAny(name: EntryName, written: unknown, given: boolean): Prepared
     const answer = callback(ctx);
     return isThenable(answer) ? Promise.resolve(answer).then(readGiven) : readGiven(answer);
   }
-  return { given, constant: false, value: undefined, ask };
+  const prepared = { given, constant: false, value: undefined, ask };
+  return ALWAYS_ANSWERS in callback ? { ...prepared, foreseen: read(callback[ALWAYS_ANSWERS]) } : prepared;
 }
 
 export const DEFAULT_ENTRIES = Object.fromEntries(
