@@ -12,7 +12,7 @@ const ONCE = [
   "test/{compiler,kysely,reference}/**/*.test.ts",
   "test/released/declarations.test.ts",
   "test/client/bundle.test.ts",
-  "test/examples/cluster*.test.ts",
+  "test/examples/{cluster*,tracker-browser}.test.ts",
   "test/forms/round-trip.test.ts",
   "test/graph/models/*.test.ts",
   "test/inspect/page.test.ts",

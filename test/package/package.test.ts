@@ -27,7 +27,7 @@ const RUN_TIME_PEERS = PEERS.filter((peer) => peer !== "@tanstack/query-core");
 const OPTIONAL = ["cli", ...ENTRY_POINTS.slice(1).map((name) => name.split("/")[1])];
 const OF_AN_OPTIONAL_PART = new RegExp(`(dist|dist/shared|src)/(${OPTIONAL.join("|")})[/.]`);
 const SHIPPED =
-  /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|(examples|template)\/.*\.(ts|conf)|[A-Z]+\.md|LICENSE|package\.json)$/;
+  /^(dist\/.*\.(js|d\.ts)|(docs|diagrams)\/.*\.(md|png|svg)|(examples|template)\/.*\.(tsx?|conf|md|css|html|svg|json)|[A-Z]+\.md|LICENSE|package\.json)$/;
 
 /** What a program does that needs each optional peer. */
 const NEEDS = {
