@@ -206,7 +206,9 @@ for (const database of ["SQLite", "PostgreSQL"]) {
       const { data: assigned } = await next(watches[1]);
 
       await unwrap(ann.api.delete(MEMBER, { params: { ...params, id: bob.id } }));
-      expect(await statuses(watches.map(next))).toEqual(times(7, () => 404));
+      // A read that began before the removal may still send its state.
+      const lastOf = async (watch) => next(watch).then((result) => (result.ok ? next(watch) : result));
+      expect(await statuses(watches.map(lastOf))).toEqual(times(7, () => 404));
       const issue = await unwrap(ann.api.get(ISSUE, { params }));
       expect([assigned.assignee, issue.assignee, issue.etag === assigned.etag]).toEqual(["bob", null, false]);
     });
