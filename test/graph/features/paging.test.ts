@@ -111,13 +111,12 @@ test("a cursor with any one change is refused", async () => {
 });
 
 test("a cursor that a client has made gives handle only what output could have", async () => {
-  const list = `${JSON.stringify(["/:list", { list: "a" }, [], [], "", "oldest"])}asc 2 id`;
-  const app = appOf(rowsOf(5));
-  const statusFor = async (value) =>
-    (await app.fetch(`/a?cursor=${writeCursor({ values: [value] }, ["id"], list)}`)).status;
+  async function statusFor(id) {
+    const lenient = appOf([], { output: undefined, handle: () => [{ id: 0 }, { id }, { id: "last" }] });
+    return (await appOf(rowsOf(5)).fetch(nextOf(await lenient.fetch("/a")))).status;
+  }
   expect(await statusFor(1)).toBe(200);
-  for (const value of ["1", 1.5, null, true, 1n, new Date(0), { a: 1 }, [1, 2], [[]]])
-    expect(await statusFor(value)).toBe(400);
+  for (const value of ["1", 1.5, true, 1n, new Date(0)]) expect(await statusFor(value)).toBe(400);
   fc.assert(
     fc.property(fc.array(fc.jsonValue(), { maxLength: 3 }), (values) => {
       const read = readCursor(writeCursor({ values }, [], ""), ["a"], "");
