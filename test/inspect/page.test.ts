@@ -82,12 +82,12 @@ describe.skipIf(!CHROMIUM)("the page, in Chromium", () => {
     const { page, send, rows, title } = await openWith(["/items/1", "/items/2", "/items/old", "/nowhere"]);
     await page.getByLabel("Status").selectOption("4xx");
     expect(await rows()).toEqual(["404 GET /nowhere", "410 GET /items/old", "404 GET /items/2"]);
-    await page.getByLabel("Route").selectOption("/items/:id");
+    await page.getByLabel("Route", { exact: true }).selectOption("/items/:id");
     await page.getByLabel("Status").selectOption("404");
     expect([await rows(), await title()]).toEqual([["404 GET /items/2"], expect.stringContaining("/items/2")]);
     for (const path of ["/items/1", "/items/3"]) await send({ path });
     await soon(rows).toEqual(["404 GET /items/3", "404 GET /items/2"]);
-    await page.getByLabel("Route").selectOption("(no route)");
+    await page.getByLabel("Route", { exact: true }).selectOption("(no route)");
     expect([await rows(), await title()]).toEqual([["404 GET /nowhere"], expect.stringContaining("no route")]);
     await page.getByLabel("Status").selectOption("200");
     expect(await page.innerText("#empty")).toBe("No request matches these filters.");
