@@ -18,6 +18,13 @@ test("a note is created, changed and deleted", async () => {
   assert.equal((await api.get("/notes/:id", { params })).status, 404);
 });
 
+test("the list comes a page at a time", async () => {
+  await api.post("/notes", { input: { title: "Buy milk" } });
+  const titles = [];
+  for await (const { title } of api.list("/notes", { size: 1 })) titles.push(title);
+  assert.deepEqual(titles, ["Read the tutorial", "Buy milk"]);
+});
+
 test("a note needs a title", async () => {
   const { status, problem } = await api.post("/notes", { input: { title: " " } });
   assert.equal(status, 422);

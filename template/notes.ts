@@ -1,4 +1,4 @@
-import { created, mergePatch, resource, updated } from "pointsman";
+import { created, mergePatch, pageOf, resource, updated } from "pointsman";
 import { z } from "zod";
 
 const Draft = z.object({ title: z.string().trim().min(1).max(200), done: z.boolean().default(false) });
@@ -16,9 +16,13 @@ function save(id: number, draft: z.infer<typeof Draft>) {
 
 export const notes = resource({
   GET: {
-    query: z.object({ after: z.number().int().default(0), size: z.number().int().min(1).max(100).default(20) }),
-    output: z.array(Note),
-    handle: ({ query }) => [...rows.values()].filter(({ id }) => id > query.after).slice(0, query.size),
+    paging: { sorts: { oldest: ["id"], newest: ["-id"] } }, // ?sort=, ?size=, and a Link to the next page
+    query: z.object({ after: z.number().int().default(0) }),
+    output: Note,
+    handle(ctx) {
+      const found = [...rows.values()].filter(({ id }) => id > ctx.query.after);
+      return pageOf(found, ctx.page);
+    },
   },
   POST: {
     input: Draft, // 422 if the request body does not fit
