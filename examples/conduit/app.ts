@@ -2,7 +2,7 @@
 import { createApp, withDefaults } from "pointsman";
 import { article, articles, favorite, feed, tags } from "./articles.ts";
 import { comment, comments } from "./comments.ts";
-import { errorsAbout } from "./errors.ts";
+import { errorsAbout, whenParentIsGone } from "./errors.ts";
 import { currentUser, follow, login, profile, users } from "./users.ts";
 
 export const routes = {
@@ -27,4 +27,6 @@ export const routes = {
 };
 
 // RealWorld's front ends are served from other origins. They send a token and no cookie, so any origin may call.
-export default createApp(routes, { defaults: { ...errorsAbout("path"), cors: { origins: "*" } } });
+export default createApp(routes, {
+  defaults: { ...errorsAbout("path"), mapError: whenParentIsGone, cors: { origins: "*" } },
+});

@@ -2,11 +2,6 @@ import { created, resource } from "pointsman";
 import * as store from "./article-store.ts";
 import { anyone, isNotAuthor, signedIn } from "./auth.ts";
 import { ArticleChanges, ArticlePage, BySlug, NewArticle, OneArticle, Paging, Search, TagList } from "./schemas.ts";
-import type { Viewer } from "./user-store.ts";
-
-export function articleInPath(ctx: { params: { slug: string }; principal: Viewer }): store.StoredArticle | undefined {
-  return store.findArticle(ctx.params.slug, ctx.principal);
-}
 
 export const articles = resource({
   isAuthorized: anyone,
@@ -31,7 +26,7 @@ export const feed = resource({
 export const article = resource({
   params: BySlug,
   isAuthorized: anyone,
-  resourceExists: articleInPath,
+  resourceExists: (ctx) => store.findArticle(ctx.params.slug, ctx.principal),
   output: OneArticle,
   GET: { handle: (ctx) => ({ article: ctx.entity }) },
   PUT: {
@@ -50,12 +45,14 @@ export const article = resource({
 });
 
 export const favorite = resource({
-  params: BySlug,
+  parents: { article },
   isAuthorized: signedIn,
-  resourceExists: articleInPath,
   output: OneArticle,
-  POST: { success: [200], handle: (ctx) => ({ article: store.setFavorite(ctx.entity, ctx.principal, true) }) },
-  DELETE: { success: [200], handle: (ctx) => ({ article: store.setFavorite(ctx.entity, ctx.principal, false) }) },
+  POST: { success: [200], handle: (ctx) => ({ article: store.setFavorite(ctx.parents.article, ctx.principal, true) }) },
+  DELETE: {
+    success: [200],
+    handle: (ctx) => ({ article: store.setFavorite(ctx.parents.article, ctx.principal, false) }),
+  },
 });
 
 export const tags = resource({ GET: { output: TagList, handle: () => ({ tags: store.allTags() }) } });

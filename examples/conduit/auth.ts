@@ -38,8 +38,13 @@ signedIn.docs = {
   },
 } satisfies Docs;
 
-/** Anyone may read, but `following` and `favorited` depend on who does. */
-export const anyone = optionalAuth(signedIn);
+const optional = optionalAuth(signedIn);
+
+/** Anyone may read, but `following` and `favorited` depend on who does. A visitor's write is 401 before a parent's 404. */
+export const anyone: typeof optional = Object.assign(
+  (ctx: Context) => (["GET", "HEAD", "OPTIONS"].includes(ctx.request.method) ? optional(ctx) : signedIn(ctx)),
+  optional,
+);
 
 export function isNotAuthor(ctx: { entity: { author: { id: number } }; principal: Session }): boolean {
   return ctx.entity.author.id !== ctx.principal.id;

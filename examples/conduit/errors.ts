@@ -1,5 +1,5 @@
 // RealWorld has an error format of its own: { "errors": { "email": ["is invalid"] } }.
-import { type Context, type Problem, problemType } from "pointsman";
+import { type Context, type Problem, problemType, werrorWith } from "pointsman";
 import { z } from "zod";
 
 const Errors = z.object({ errors: z.record(z.string(), z.array(z.string())) }).meta({ id: "Errors" });
@@ -11,7 +11,11 @@ export const Taken = problemType({
   schema: z.object({ fields: z.array(z.string()) }),
 });
 export const WrongLogin = problemType({ status: 401, type: "/problems/wrong-login", title: "Wrong email or password" });
-export const NoArticle = problemType({ status: 404, type: "/problems/no-article", title: "No such article" });
+
+/** A parent is loaded before a request's body arrives, so its row can be deleted before a child's is added. */
+export function whenParentIsGone(error: unknown): void {
+  if (error instanceof Error && "code" in error && error.code === "SQLITE_CONSTRAINT_FOREIGNKEY") werrorWith(404);
+}
 
 /** The last name in a JSON Pointer: `/article/tagList/2` is about `tagList`. */
 function fieldOf(pointer: string): string {
@@ -21,7 +25,6 @@ function fieldOf(pointer: string): string {
 function messagesOf(problem: Problem, ctx: Context, subject: string): [field: string, message: string][] {
   if (Taken.is(problem)) return problem.fields.map((field) => [field, "has already been taken"]);
   if (problem.type === WrongLogin.type) return [["credentials", "invalid"]];
-  if (problem.type === NoArticle.type) return [["article", "not found"]];
   if (problem.errors) return problem.errors.map(({ pointer, detail }) => [fieldOf(pointer), detail]);
   if (problem.status === 401)
     return [["token", ctx.request.headers.has("authorization") ? "is invalid" : "is missing"]];
@@ -30,13 +33,14 @@ function messagesOf(problem: Problem, ctx: Context, subject: string): [field: st
   return [["body", problem.detail ?? problem.title]];
 }
 
-/** Entries that send problems in RealWorld's format. `subject` is what a 403 or a 404 is about. */
-export function errorsAbout(subject: string) {
+/** Entries that send problems in RealWorld's format. A 403 or a 404 is about `subject`, unless `parent` is missing. */
+export function errorsAbout(subject: string, parent?: string) {
   return {
     problemOutput: { schema: Errors, type: "application/json" },
-    renderProblem(problem: Problem, ctx: Context): z.infer<typeof Errors> {
+    renderProblem(problem: Problem, ctx: Context & { parents?: object }): z.infer<typeof Errors> {
+      const about = parent === undefined || parent in (ctx.parents ?? {}) ? subject : parent;
       const errors: Record<string, string[]> = {};
-      for (const [field, message] of messagesOf(problem, ctx, subject)) {
+      for (const [field, message] of messagesOf(problem, ctx, about)) {
         errors[field] = [...(errors[field] ?? []), message];
       }
       return { errors };

@@ -67,10 +67,9 @@ export const profile = resource({
 });
 
 export const follow = resource({
-  params: ByUsername,
+  parents: { profile },
   isAuthorized: signedIn,
-  resourceExists: (ctx) => findProfile(ctx.params.username, ctx.principal),
   output: OneProfile,
-  POST: { success: [200], handle: (ctx) => ({ profile: setFollowing(ctx.entity, ctx.principal, true) }) },
-  DELETE: { success: [200], handle: (ctx) => ({ profile: setFollowing(ctx.entity, ctx.principal, false) }) },
+  POST: { success: [200], handle: (ctx) => ({ profile: setFollowing(ctx.parents.profile, ctx.principal, true) }) },
+  DELETE: { success: [200], handle: (ctx) => ({ profile: setFollowing(ctx.parents.profile, ctx.principal, false) }) },
 });

@@ -1,5 +1,8 @@
+import { once } from "node:events";
 import { cpSync } from "node:fs";
+import { request as httpRequest } from "node:http";
 import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { decodeJwt, SignJWT, UnsecuredJWT } from "jose";
 import { describe, expect, test } from "vitest";
 import { request } from "../support/http.ts";
@@ -272,6 +275,18 @@ test("a comment belongs to one article, and only its author deletes it", async (
 
   expectAnswer(await bob(`DELETE ${path}/1`), { status: 204, text: "" });
   expectJson(await guest(`GET ${path}`), 200, { comments: [second] });
+});
+
+test("a comment on an article that is deleted while the comment is on its way is 404", async () => {
+  const { register, url } = await startConduit();
+  const ann = await register("ann");
+  const { slug } = await ann.publish();
+  const headers = { authorization: `Token ${ann.token}`, "content-type": "application/json", expect: "100-continue" };
+  const late = httpRequest(`${url}/api/articles/${slug}/comments`, { method: "POST", headers });
+  await once(late, "continue");
+  expectAnswer(await ann(`DELETE /articles/${slug}`), 204);
+  const [answer] = await once(late.end(JSON.stringify({ comment: { body: "Late" } })), "response");
+  expect([answer.statusCode, await json(answer)]).toEqual([404, { errors: { article: ["not found"] } }]);
 });
 
 test("the graph's own refusals have RealWorld's format, and any origin may read them", async () => {
