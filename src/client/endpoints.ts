@@ -21,8 +21,8 @@ type Pairs<Routes, Prefix extends string> = string extends keyof Routes
   ? [`${Prefix}${string}`, unknown]
   : PairOf<Routes, Named<Routes>, Prefix> | PairOf<Routes, Exclude<keyof Routes, Named<Routes>>, Prefix>;
 
-/** Resources by their whole routes. */
-type Table<Routes> = ByRoute<Extract<Pairs<Routes, "">, [string, unknown]>>;
+/** Resources by their whole routes. Without the `infer`, the compiler spends seconds unfolding `Pairs` of unknown routes. */
+type Table<Routes> = Pairs<Routes, ""> extends infer All ? ByRoute<Extract<All, [string, unknown]>> : never;
 
 type ByRoute<All extends [string, unknown]> = { [Pair in All as Pair[0]]: Pair[1] };
 
