@@ -1,5 +1,5 @@
 // RealWorld has an error format of its own: { "errors": { "email": ["is invalid"] } }.
-import { type Context, type Problem, problemType, werrorWith } from "pointsman";
+import { type Context, halt, type Problem, problemType } from "pointsman";
 import { z } from "zod";
 
 const Errors = z.object({ errors: z.record(z.string(), z.array(z.string())) }).meta({ id: "Errors" });
@@ -14,7 +14,7 @@ export const WrongLogin = problemType({ status: 401, type: "/problems/wrong-logi
 
 /** A parent is loaded before a request's body arrives, so its row can be deleted before a child's is added. */
 export function whenParentIsGone(error: unknown): void {
-  if (error instanceof Error && "code" in error && error.code === "SQLITE_CONSTRAINT_FOREIGNKEY") werrorWith(404);
+  if (error instanceof Error && "code" in error && error.code === "SQLITE_CONSTRAINT_FOREIGNKEY") halt(404);
 }
 
 /** The last name in a JSON Pointer: `/article/tagList/2` is about `tagList`. */

@@ -195,7 +195,7 @@ describe("the process", () => {
     [2, "Use 3.1 or 3.2", ["openapi", APP, "--openapi-version", "1.0.0"]],
     [2, "would overwrite", ["routes", "missing.js", "--out", "missing.js"]],
     [1, "There is no file", ["routes", "missing.js"]],
-    [1, "The app has:\n  /openapi.json\n  /notes/:id", ["graph", APP, "/notes/1"]],
+    [1, "The app has:\n  /orgs/:org/issues\n  /openapi.json\n  /notes/:id", ["graph", APP, "/notes/1"]],
     [1, "does not allow PUT", ["graph", APP, "/big", "-m", "PUT"]],
     [1, "Cannot write", ["routes", APP, "--out", "test"]],
   ])("exits with %i and no stack: %s", async (code, message, args) => {
