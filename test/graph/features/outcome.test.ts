@@ -199,3 +199,20 @@ test("a Fetch host is asked to wait for the tasks", async () => {
   await Promise.all(waits);
   expect(isDone).toBe(true);
 });
+
+test("a claim that hangs gives up the key with its 503, and its late answer does not erase a repeat's record", async () => {
+  const [records, late] = [new Map(), withResolvers()];
+  const counts = { claims: 0, runs: 0 };
+  const store = {
+    claim: (key) => (++counts.claims === 1 ? late.promise : records.get(key)),
+    save: (key, record) => records.set(key, record),
+    release: (key) => records.delete(key),
+  };
+  const { send } = await serve({
+    limits: { callbacks: 200 },
+    POST: { idempotency: { store }, handle: () => void counts.runs++ },
+  });
+  expect([(await send(KEYED)).status, (await send(KEYED)).status]).toEqual([503, 204]);
+  late.resolve(undefined);
+  expect([(await send(KEYED)).headers["idempotent-replayed"], counts.runs]).toEqual(["true", 1]);
+});

@@ -13,7 +13,7 @@ import type { Outcome } from "../outcome/state.ts";
 import { hasTransaction } from "../transaction/nodes.ts";
 import { completeKey, readKey } from "./keys.ts";
 import { isUnknown, recordOf, sendRecord, unknownRecord } from "./records.ts";
-import type { KeyUse } from "./state.ts";
+import { KeyUse } from "./state.ts";
 
 export const IDEMPOTENCY_SPEC = "IETF draft: The Idempotency-Key HTTP Header Field";
 
@@ -101,6 +101,21 @@ async function lookUp(
   }
 }
 
+/** Takes back a claim that the store granted after the 503. A repeat may have run since, so this asks again, in its turn. */
+async function disclaim(walk: Walk, { key, store }: KeyUse): Promise<void> {
+  const { keys } = walk.mounted.shared;
+  if (store.release === undefined) return;
+  for (let other = keys.get(key); other !== undefined; other = keys.get(key)) await other.ended;
+  const use = new KeyUse(key, store);
+  use.take(keys);
+  try {
+    if (((await store.claim(key, walk.ctx, ttlOf(walk))) ?? "inFlight") === "inFlight")
+      await store.release(key, walk.ctx);
+  } finally {
+    use.letGo(keys);
+  }
+}
+
 /** One request at a time asks the store about a key, or one could learn that there is no record just as another saves it. */
 async function claim(walk: Walk, use: KeyUse): Promise<boolean> {
   const { keys } = walk.mounted.shared;
@@ -123,11 +138,11 @@ async function claim(walk: Walk, use: KeyUse): Promise<boolean> {
     use.record = found === "unknown" ? unknownRecord(use.fingerprint) : (found ?? undefined);
     isFree = use.record === undefined;
   } finally {
-    if (isFree) use.stage = "writing";
+    if (isFree && !walk.deadline?.isPassed) use.stage = "writing";
     else use.letGo(keys);
   }
   // The walk has ended without this step, so nothing else would free the key.
-  if (walk.deadline?.isPassed) await settleKey(walk, "undone");
+  if (isFree && walk.deadline?.isPassed) await disclaim(walk, use);
   return true;
 }
 
@@ -174,9 +189,10 @@ export const replay: Test = keyed(
   (walk, { record, secret }) => record !== undefined && sendRecord(walk, record, secret),
 );
 
-/** The write is over. A repeat no longer gets 409, but waits for `settleKey`. */
-export function closeKey({ keyUse }: Walk): void {
+/** The write is over. A repeat no longer gets 409, but waits for `settleKey`. It does not wait for a claim that hangs. */
+export function closeKey({ keyUse, mounted }: Walk): void {
   if (keyUse?.stage === "writing") keyUse.stage = "ending";
+  else if (keyUse?.stage === "asking") keyUse.letGo(mounted.shared.keys);
 }
 
 async function tellStore(walk: Walk, use: KeyUse, outcome: Outcome): Promise<void> {

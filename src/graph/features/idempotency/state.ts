@@ -37,7 +37,7 @@ export class KeyUse {
 
   letGo(keys: KeysInUse): void {
     this.stage = "idle";
-    keys.delete(this.key);
+    if (keys.get(this.key) === this) keys.delete(this.key);
     this.#end();
   }
 }
