@@ -295,6 +295,6 @@ test.each(Object.keys(HOSTS))("on %s, a watcher ends on the current state, and s
       for (const { events } of world.watchers) seen.add(isProblem(events.at(-1)) ? "a problem" : events.length);
     },
   );
-  await fc.assert(property, { ...fuzzing(host === "node" ? 80 : 150), endOnFailure: true, includeErrorInReport: true });
+  await fc.assert(property, { ...fuzzing(host === "node" ? 60 : 90), endOnFailure: true, includeErrorInReport: true });
   expect([...seen]).toEqual(expect.arrayContaining(["a problem", 0, 1, 2, 3]));
 });

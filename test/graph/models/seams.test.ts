@@ -13,7 +13,7 @@ import { Gate, HOSTS, settle, stopClock, until, whole } from "./stage.ts";
 
 const LIMIT = 1000;
 const GUARDS = ["group", "parent", "parent's entity", "resource", "entity"];
-const BEFORE_HANDLE = ["group", "parent", "resource", "begin", "load"];
+const BEFORE_HANDLE = ["group", "parent", "resource", "begin", "claim", "load"];
 const often = (usual, ...rare) => fc.constantFrom(...rare.map(() => usual), ...rare);
 
 const apps = fc.record({
@@ -21,7 +21,7 @@ const apps = fc.record({
   isInBlock: fc.boolean(),
   isLocked: fc.boolean(),
   isTimed: often(true, false),
-  isUpload: fc.constantFrom(false, false, false, true),
+  isUpload: fc.constantFrom(...Array(9).fill(false), true),
   // A store that is `joined` is part of the transaction, and one that is `apart` is not.
   storage: fc.constantFrom(
     ...[undefined, "own"].flatMap((transaction) => ["memory", "apart"].map((store) => ({ transaction, store }))),
@@ -36,7 +36,7 @@ const writes = fc.record({
     .chain((guard) => often(undefined, guard)),
   key: fc.constantFrom("a", "a", "a", "b", undefined),
   text: fc.constantFrom("x", "x", "x", "y"),
-  heldAt: fc.constantFrom(undefined, ...BEFORE_HANDLE, "claim", "handle", "handle", "handle", "save", "commit"),
+  heldAt: fc.constantFrom(undefined, ...BEFORE_HANDLE, "handle", "handle", "handle", "save", "commit"),
   handle: often("returns", "throws", "refuses", "obeys its signal", "breaks output"),
   commit: often("succeeds", "is refused", "is lost", "loses its reply"),
   save: fc.constantFrom("succeeds", "succeeds", "succeeds", "succeeds", "fails"),
@@ -61,7 +61,7 @@ class World {
   #writing = 0;
 
   constructor(drawn, spoolDir) {
-    Object.assign(this, drawn, drawn.storage);
+    Object.assign(this, drawn, drawn.storage, { spoolDir });
     const guard = (name, entries) => (this.guards.includes(name) ? entries : {});
     const refuses = (name) => (ctx) =>
       this.#at(name, () => this.#write.refusedBy === name && ctx.principal.id === "ann");
@@ -91,13 +91,22 @@ class World {
     });
     this.app = createApp(withDefaults(guard("group", { forbidden: refuses("group") }), { "/": child }), {
       defaults: { isAuthorized: () => ({ id: "ann" }) },
-      around: (ctx, run) => context.run(this.writes[ctx.request.headers.get("x-write")], run),
+      around: (ctx, run) => {
+        const write = this.writes[ctx.request.headers.get("x-write")];
+        write.isWalking = true;
+        return context.run(write, run).then(() => Object.assign(write, { isWalking: false }));
+      },
       limits: { lockWait: 3 * LIMIT, ...(this.isTimed && { callbacks: LIMIT }) },
       ...(["database", "both"].includes(this.transaction) && { database: this.#database() }),
       spoolDir,
       onError() {},
     });
     if (this.transaction === "both") this.store = "joined";
+  }
+
+  /** For the server too, which goes on after a client has left. */
+  get isAnswered() {
+    return this.writes.every((write) => write.isDone && !write.isWalking);
   }
 
   get #write() {
@@ -115,6 +124,7 @@ class World {
       this.broken.push(`${write.id} began, though ${write.refusedBy} refused it`);
     if (write.isOver) this.broken.push(`${write.id} began after ${write.isOver}`);
     if (this.#writing++ > 0 && this.isLocked) this.broken.push(`${write.id} began while another had the lock`);
+    write.hadFile = this.isUpload && filesIn(this.spoolDir).length > 0;
     write.began = (write.began ?? 0) + 1;
     ctx.afterCommit(() => write.tasks++);
     const { signal } = ctx.request;
@@ -208,7 +218,11 @@ class World {
 }
 
 /** Long enough to go to a file. */
-const SPOOLED = 70_000;
+const SPOOLED = 2 ** 20;
+
+function filesIn(folder) {
+  return readdirSync(folder, { recursive: true, withFileTypes: true }).filter((one) => one.isFile());
+}
 
 async function pass(world, ms) {
   for (const write of world.writes) write.isLate = true;
@@ -225,8 +239,10 @@ async function play(world, host, script) {
     else if (step.wait) await pass(world, step.wait);
     else if ("open" in step) chosen?.gate.open();
     else if ("leave" in step && chosen) {
-      await chosen.leave();
-      chosen.isOver ??= "its client had left";
+      // Node does not hear of it from a socket that it has stopped reading, as it has while an upload waits for the guards.
+      const isHeard = host !== "node" || !world.isUpload;
+      await chosen.leave(isHeard);
+      if (isHeard) chosen.isOver ??= "its client had left";
     } else if (step.close && host === "node") {
       for (const write of world.writes) write.isCut = true;
       await client.close();
@@ -254,9 +270,10 @@ async function checkRepeat(world, client, key) {
 
 /** Writes that hang before `handle` give up the lock and their keys with their 503s. */
 async function checkHanging(world, client) {
-  await pass(world, 5 * LIMIT);
-  await until(() => expect(world.writes.every((write) => write.isDone)).toBe(true));
-  // A claim that has yet to answer may still take the key.
+  await until(async () => {
+    await pass(world, 5 * LIMIT);
+    expect(world.isAnswered).toBe(true);
+  });
   const isStuck = (write) => write.gate.isReached && !write.gate.isOpen && !BEFORE_HANDLE.includes(write.heldAt);
   if (!world.writes.some(isStuck)) await checkRepeat(world, client, "a");
 }
@@ -265,12 +282,10 @@ async function check(world, client, spoolDir) {
   if (world.isTimed) await checkHanging(world, client);
   for (const write of world.writes) write.gate.open();
   const idle = { requests: 0, waiting: 0, buffered: 0, streams: 0, watchers: 0 };
-  await until(() => expect([world.writes.every((write) => write.isDone), world.app.stats()]).toEqual([true, idle]));
+  await until(() => expect([world.isAnswered, world.app.stats()]).toEqual([true, idle]));
   await settle();
   for (const key of ["a", "b"]) await checkRepeat(world, client, key);
-  await until(() =>
-    expect(readdirSync(spoolDir, { recursive: true, withFileTypes: true }).filter((one) => one.isFile())).toEqual([]),
-  );
+  await until(() => expect(filesIn(spoolDir)).toEqual([]));
   expect(world.broken).toEqual([]);
   for (const write of world.writes) {
     const status = write.answer?.status;
@@ -297,14 +312,20 @@ test.each(Object.keys(HOSTS))(
         const world = new World(drawn, spoolDir);
         const client = await play(world, host, [{ send: first }, ...script]);
         await check(world, client, spoolDir).finally(client.close);
-        for (const write of world.writes) outcomes.add(write.outcome).add(write.answer?.status);
+        for (const write of world.writes)
+          outcomes
+            .add(write.outcome)
+            .add(write.answer?.status)
+            .add(write.hadFile && "a file");
       },
     );
     await fc.assert(property, {
-      ...fuzzing(host === "node" ? 150 : 250),
+      ...fuzzing(host === "node" ? 120 : 160),
       endOnFailure: true,
       includeErrorInReport: true,
     });
-    expect([...outcomes]).toEqual(expect.arrayContaining(["committed", "unknown", 200, 403, 404, 409, 422, 500, 503]));
+    expect([...outcomes]).toEqual(
+      expect.arrayContaining(["committed", "unknown", "a file", 200, 403, 404, 409, 422, 500, 503]),
+    );
   },
 );

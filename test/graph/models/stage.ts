@@ -15,12 +15,12 @@ export async function settle(turns = 8) {
   for (let done = 0; done < turns; done++) await turn();
 }
 
-/** Repeats an assertion until it holds, with the clock standing still. The deadline only ends a run that has failed. */
+/** Repeats an assertion until it holds. The deadline only ends a run that has failed. */
 export async function until(assertion) {
   const deadline = process.uptime() + 5;
   for (let turns = 4; ; turns *= 2) {
     try {
-      return assertion();
+      return await assertion();
     } catch (error) {
       if (process.uptime() > deadline) throw error;
       await settle(turns);
@@ -81,10 +81,11 @@ async function overNode(app) {
           resolve({ status: res.statusCode, headers: res.headers, body: res.on("error", () => {}) }),
         );
       });
-      async function leave() {
+      async function leave(isHeard = true) {
         const port = req.socket?.localPort;
         req.destroy();
         await settle();
+        if (!isHeard) return;
         await until(() => {
           if ([...sockets].some((socket) => socket.remotePort === port)) throw new Error("The server kept the socket.");
         });
