@@ -1,18 +1,11 @@
 // What the API takes and gives. An `output` schema also removes the columns that it does not name.
 import { z } from "zod";
 
-const line = (most: number) =>
-  z
-    .string()
-    .trim()
-    .min(1)
-    .max(most)
-    .regex(/^\P{Cc}*$/u, "Use one line of text");
-const text = z
-  .string()
-  .max(10_000)
-  .refine((value) => !value.includes("\0"), "Use plain text");
-const slug = z.string().regex(/^[a-z0-9][a-z0-9-]{0,31}$/, "Use up to 32 small letters, digits and hyphens");
+const upTo = (most: number) => z.string().max(most, `Use up to ${most} characters.`);
+const filled = (schema: z.ZodString) => schema.trim().min(1, "Fill this in.");
+const line = (most: number) => filled(upTo(most)).regex(/^\P{Cc}*$/u, "Use one line of text.");
+const text = upTo(10_000).refine((value) => !value.includes("\0"), "Use plain text.");
+const slug = z.string().regex(/^[a-z0-9][a-z0-9-]{0,31}$/, "Use up to 32 small letters, digits and hyphens.");
 const id = z.int32();
 const time = z.iso.datetime();
 
@@ -34,10 +27,10 @@ export const Draft = z.object({
 export const Issue = Draft.extend({ number: id, author: z.string(), created: time, updated: time, etag: z.string() });
 export const Filter = z.object({ status: Status, assignee: Member.shape.login, search: line(200) }).partial();
 
-export const Comment = z.object({ id, text: text.trim().min(1), author: z.string(), created: time });
+export const Comment = z.object({ id, text: filled(text), author: z.string(), created: time });
 export const Attachment = z.object({ id, name: line(255), size: z.int(), author: z.string(), created: time });
 export const Upload = z.object({
-  file: z.file().refine((file) => Attachment.shape.name.safeParse(file.name).success, "Give the file a plain name"),
+  file: z.file().refine((file) => Attachment.shape.name.safeParse(file.name).success, "Give the file a plain name."),
 });
 
 export const params = {

@@ -225,6 +225,7 @@ describe.skipIf(!CHROMIUM)("the tracker in a browser", () => {
     const page = await open(ann, boardOf(params));
     await send(page, "New issue", { Title: "x".repeat(201), Description: "Kept" });
     await page.locator("[name=title][aria-invalid=true]").waitFor();
+    await sees(page, "Use up to 200 characters.");
     await page.getByLabel("Title").fill("Short");
     await page.route("**/issues", (route) => route.abort());
     await button(page, "Create").click();

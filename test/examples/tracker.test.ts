@@ -2,8 +2,11 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { Kysely, PostgresDialect } from "kysely";
+import pg from "pg";
 import { createClient, unwrap } from "pointsman/client";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { migrate } from "../../examples/tracker/tables.ts";
 import { request } from "../support/http.ts";
 import { createDatabase, POSTGRES } from "../support/postgres.ts";
 import { ROOT, run } from "../support/processes.ts";
@@ -298,6 +301,19 @@ for (const database of ["SQLite", "PostgreSQL"]) {
     });
   });
 }
+
+test.skipIf(!POSTGRES)("many may migrate an empty PostgreSQL database at once", { tags: "once" }, async () => {
+  for (let round = 0; round < 3; round++) {
+    const connectionString = await createDatabase();
+    const all = times(
+      8,
+      () => new Kysely({ dialect: new PostgresDialect({ pool: new pg.Pool({ connectionString }) }) }),
+    );
+    onTestFinished(() => Promise.all(all.map((db) => db.destroy())));
+    await Promise.all(all.map((db) => migrate(db, "postgres")));
+    expect(await all[0].selectFrom("kysely_migration").select("name").execute()).toEqual([{ name: "001" }]);
+  }
+});
 
 test("the front end compiles against the server's types, with no way round the compiler", {
   tags: "once",

@@ -1,7 +1,7 @@
 import { useMutation, useQuery } from "@tanstack/react-query";
 import type { DragEvent } from "react";
 import type { Issue } from "../schemas.ts";
-import { type InProject, ISSUE, ISSUES, issuePath, queries, queryClient, statusOf } from "./api.ts";
+import { type InProject, ISSUE, ISSUES, issuePath, queries, queryClient } from "./api.ts";
 import { STATUSES, Tag } from "./editor.tsx";
 import { Link } from "./router.tsx";
 import { Alert, Button, Empty, Loaded, Person } from "./ui.tsx";
@@ -75,13 +75,7 @@ export function Board({ params, mayMove }: { params: InProject; mayMove: boolean
     <Loaded query={board} gone="This project has been deleted">
       {(issues) => (
         <>
-          {statusOf(save.error) === 412 ? (
-            <p role="alert" className="alert">
-              Someone had just changed that issue, so it was not moved. Have a look, and try again.
-            </p>
-          ) : (
-            <Alert error={save.error} />
-          )}
+          <Alert error={save.error} />
           {issues.length === 0 && <Empty title="No issues yet">They appear here as soon as anyone adds them.</Empty>}
           <div className="board" hidden={issues.length === 0}>
             {STATUSES.map(({ value, text }, column) => {

@@ -35,7 +35,13 @@ export function Form({ mutation: { isPending, error }, submit, isDanger, onSubmi
       }}
     >
       <Refusal value={error}>{children}</Refusal>
-      <Alert error={error} />
+      {error?.problem.errors ? (
+        <p role="alert" className="alert">
+          Correct the marked fields.
+        </p>
+      ) : (
+        <Alert error={error} />
+      )}
       <div className="row actions">
         {onCancel && <Button onClick={onCancel}>Cancel</Button>}
         <button type="submit" className={isDanger ? "primary danger" : "primary"} aria-disabled={isPending}>
@@ -54,17 +60,20 @@ type TextProps = Field<string> & { rows?: number } & Pick<
 
 export function Text({ label, onChange, rows, required = true, ...rest }: TextProps) {
   const id = useId();
+  const fault = use(Refusal)?.problem.errors?.find(({ pointer }) => pointer === `/${rest.name}`);
   const props = {
     ...rest,
     id,
     required,
-    "aria-invalid": use(Refusal)?.problem.errors?.some(({ pointer }) => pointer.endsWith(`/${rest.name}`)),
+    "aria-invalid": fault !== undefined,
+    "aria-describedby": fault && `${id}-fault`,
     onChange: (event: ChangeEvent<HTMLInputElement | HTMLTextAreaElement>) => onChange(event.target.value),
   };
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
       {rows ? <textarea rows={rows} {...props} /> : <input {...props} />}
+      {fault && <small id={`${id}-fault`}>{fault.detail}</small>}
     </div>
   );
 }

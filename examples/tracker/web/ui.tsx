@@ -6,13 +6,18 @@ import { Link } from "./router.tsx";
 
 export type Failure = { problem: Pick<Problem, "status" | "title" | "detail" | "errors"> };
 
+const IN_PLAIN_WORDS: Record<number, string> = {
+  0: "The server can’t be reached. Check your connection.",
+  412: "Someone had just changed that, so nothing was done. Have a look, and try again.",
+  413: "That is too large.",
+};
+
 export function Alert({ error }: { error: Failure | null }) {
   if (!error) return null;
-  const { status, title, detail, errors } = error.problem;
-  const message = status === 0 ? "The server can’t be reached. Check your connection." : (detail ?? title);
+  const { status, title, detail } = error.problem;
   return (
     <p role="alert" className="alert">
-      {errors?.map((each) => each.detail).join(" ") || message}
+      {IN_PLAIN_WORDS[status] ?? detail ?? title}
     </p>
   );
 }
