@@ -7,19 +7,21 @@ type Join<Prefix extends string, Key extends string> = Prefix extends ""
     ? Prefix
     : `${Prefix extends `${infer Stem}/` ? Stem : Prefix}${Key}`;
 
-/** In `keyof`, a pattern such as `/user/${string}` would swallow the routes that it matches. */
-type Named<Routes> = keyof { [Key in keyof Routes as Record<never, never> extends Record<Key, 0> ? never : Key]: 0 };
+/** In `keyof`, a pattern such as `/user/${string}` would swallow the routes that it matches, so it is filed apart. */
+type Filed<Key> = Record<never, never> extends Record<Key & string, 0> ? 0 : Key;
 
-type PairOf<Routes, Key, Prefix extends string> = Key extends keyof Routes & string
-  ? Routes[Key] extends { readonly "~resource": unknown }
-    ? [Join<Prefix, Key>, Routes[Key]]
-    : Pairs<Routes[Key], Join<Prefix, Key> extends "/" ? "" : Join<Prefix, Key>>
-  : never;
+type Values<Holder> = Holder[keyof Holder];
 
 /** Each route with its resource. Under a prefix whose routes have no precise type, any route goes. */
 type Pairs<Routes, Prefix extends string> = string extends keyof Routes
   ? [`${Prefix}${string}`, unknown]
-  : PairOf<Routes, Named<Routes>, Prefix> | PairOf<Routes, Exclude<keyof Routes, Named<Routes>>, Prefix>;
+  : Values<{
+      [Key in keyof Routes as Key extends string ? Filed<Key> : never]-?: Key extends string
+        ? Routes[Key] extends { readonly "~resource": unknown }
+          ? [Join<Prefix, Key>, Routes[Key]]
+          : Pairs<Routes[Key], Join<Prefix, Key> extends "/" ? "" : Join<Prefix, Key>>
+        : never;
+    }>;
 
 /** Resources by their whole routes. Without the `infer`, the compiler spends seconds unfolding `Pairs` of unknown routes. */
 type Table<Routes> = Pairs<Routes, ""> extends infer All ? ByRoute<Extract<All, [string, unknown]>> : never;
