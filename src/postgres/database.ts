@@ -9,7 +9,7 @@ import { isPool, isUnavailable, type PgPool, type Pool } from "./driver.ts";
 import { Keys, KeysApart } from "./keys.ts";
 import { migrate } from "./migrations.ts";
 import { isJoiningPool, joiningPool } from "./pool.ts";
-import { join, outside, poolOf, transactionOn } from "./scope.ts";
+import { connectInNoWrite, join, outside, poolOf, transactionOn } from "./scope.ts";
 import { type DatabaseWrite, Transaction } from "./transaction.ts";
 
 export interface PostgresOptions {
@@ -26,6 +26,9 @@ export interface PostgresDatabase<Given extends PgPool = PgPool> extends Require
    * and its transactions become savepoints. At other times it is the pool. Its `end()` also calls `close()`.
    */
   readonly pool: Given;
+  /** Runs `work` outside the transaction of the write that calls it, so that its queries outlast a rollback. */
+  outside<Result>(work: () => PromiseLike<Result>): Promise<Result>;
+  outside<Result>(work: () => Result): Result;
   /** Creates or upgrades the `pointsman_` tables. Without it, that is done for the first write that has a key. */
   migrate(): Promise<void>;
   /** Ends the connections that were opened beside the pool. The pool itself is yours to end. */
@@ -88,7 +91,7 @@ export function postgres<Given extends PgPool>(pool: Given, options: PostgresOpt
   const keysApart = new KeysApart(connections, table);
 
   function transaction(write: DatabaseWrite, work: () => Promise<void>): Promise<void> {
-    const begun = new Transaction(write, poolOf(connections));
+    const begun = new Transaction(write, poolOf(connections), connectInNoWrite);
     const run = (): Promise<void> => begun.run(() => join(connections, begun, work));
     return write.isKeyed ? table().then(run) : run();
   }
@@ -110,7 +113,7 @@ export function postgres<Given extends PgPool>(pool: Given, options: PostgresOpt
       running.catch(ignore);
       return running;
     },
-    outside: (work) => outside(connections, work),
+    outside: <Result>(work: () => Result) => outside(connections, work),
     isUnavailable,
     publish: (change) => changes.publish(change),
     subscribe: (listener, onError) => changes.subscribe(listener, onError),

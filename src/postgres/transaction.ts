@@ -49,7 +49,9 @@ export class Transaction {
   holder: Holder | undefined;
   readonly #write: DatabaseWrite;
   readonly #pool: Pool;
+  readonly #take: (pool: Pool) => Promise<Client>;
   #client: Client | undefined;
+  #hasAsked = false;
   /** The last query that was sent. pg deprecates sending another before that has ended. */
   #running: Promise<Result> | undefined;
   /** What further queries reject with. */
@@ -59,14 +61,16 @@ export class Transaction {
   readonly #lose = (cause: unknown): void =>
     this.fail(rolledBack("The write lost its connection to the database, so it was rolled back.", cause));
 
-  constructor(write: DatabaseWrite, pool: Pool) {
+  constructor(write: DatabaseWrite, pool: Pool, take: (pool: Pool) => Promise<Client>) {
     this.#write = write;
     this.#pool = pool;
+    this.#take = take;
     this.turns = new Turns(Math.max(write.lockWait, LEAST_PATIENCE), () => this.fail(rolledBack(STALLED)));
   }
 
-  get holdsConnection(): boolean {
-    return this.#client !== undefined;
+  /** Whether it has a connection, or is in the pool's queue, and so will have one before anyone who asks now. */
+  get takesConnection(): boolean {
+    return this.#client !== undefined || (this.#hasAsked && this.state === "open");
   }
 
   /** From here on nothing of the write reaches the database, so no branch of it can commit alone. */
@@ -161,6 +165,7 @@ export class Transaction {
   /** Any failure here is the end of the write, which must not go on without its lock. */
   async #begin(): Promise<void> {
     const { lock, lockWait } = this.#write;
+    this.#hasAsked = true;
     try {
       await this.#write.wait(() => this.#connect());
       if (lock === undefined) return void (await this.#ask(BEGIN));
@@ -174,7 +179,7 @@ export class Transaction {
   }
 
   #connect(): Promise<void> {
-    return this.#pool.connect().then((client) => {
+    return this.#take(this.#pool).then((client) => {
       if (this.state === "failed") client.release();
       this.check();
       this.#client = client.on("error", this.#lose);

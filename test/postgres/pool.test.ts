@@ -247,6 +247,28 @@ describe.skipIf(!POSTGRES)("database.pool", () => {
     expect(await marks()).toEqual([1]);
   });
 
+  test("a query of Drizzle's, which starts only when it is awaited, is `outside` too", async () => {
+    const { write, database } = open(url);
+    const insert = () => drizzle(database.pool).insert(pgTable("marks", { mark: integer() }));
+    const work = async () => {
+      await insert().values({ mark: 1 });
+      await database.outside(() => insert().values({ mark: 2 }));
+      throw refusal;
+    };
+    await expect(write(work)).rejects.toBe(refusal);
+    expect(await marks()).toEqual([2]);
+  });
+
+  test("a connection does not bring the write that opened it to its later users", async () => {
+    const { write, query, database } = open(url, { max: 1 });
+    await expect(write(() => query("SELECT 1").then(refuse))).rejects.toBe(refusal);
+    const client = await database.pool.connect();
+    await new Promise((resolve) => {
+      client.query("SELECT 1", () => resolve(client.release() ?? query(MARK, [1])));
+    });
+    expect(await marks()).toEqual([1]);
+  });
+
   test("a callback stays in its caller's write, and not in the one that opened the connection", async () => {
     const { write, query, database } = open(url, { max: 1 });
     await expect(write(() => query("SELECT 1").then(refuse))).rejects.toBe(refusal);

@@ -260,6 +260,12 @@ describe.skipIf(!POSTGRES)("a write's transaction", () => {
     },
   );
 
+  test("what starts `outside` while the write waits for its connection does not queue behind it", async () => {
+    const { write, query, database } = open(url, { max: 1, connectionTimeoutMillis: 3000 });
+    await write(() => Promise.all([query(MARK, [1]), database.outside(() => query(MARK, [2]))]));
+    expect(await marks()).toEqual([1, 2]);
+  });
+
   test("the connections beside the pool have its password, and close() ends them", async () => {
     const { hostname: host, port, username: user, password, pathname } = new URL(url);
     const { query, database, pool } = open(undefined, {
