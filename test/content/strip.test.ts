@@ -215,3 +215,14 @@ test.each(["zod", "valibot", "Effect"])("a schema of %s works as before outside 
   expect(await sent({ a: 1, b: 2 }, schema)).toEqual({ a: 1, b: 2 });
   expect(schema["~standard"].validate({ a: 1, b: 2 }).value).toEqual({ a: 1 });
 });
+
+test.each(["zod", "valibot", "Effect"])("a schema of %s works as before in a refinement of output", async (name) => {
+  const { object, union, number, refine, finish } = LIBRARIES[name];
+  const either = union(object({ a: number }), object({ a: number, b: number }));
+  const schema = finish(either);
+  const parsed = [];
+  const parse = () => parsed.push(schema["~standard"].validate({ a: 1, b: 2 }).value) > 0;
+  await sent({ a: 1 }, schema);
+  await sent({ either: { a: 1 }, n: 1 }, finish(object({ either, n: refine(number, parse) })));
+  expect(parsed).toEqual([{ a: 1 }]);
+});

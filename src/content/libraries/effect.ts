@@ -4,7 +4,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { after, type Eventual } from "../../base/eventual.ts";
 import { type Ast, childrenOf, type Exit, fieldsOf, isEmptyStruct, type Parser } from "./effect-tree.ts";
-import { type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
+import { type Library, MOST_FAULTS, partsOf, perSchema, type Result, Starting } from "./library.ts";
 import { Choices, type Member } from "./unions.ts";
 
 /** One validation. It has `choices` if it is for the widest members, and is otherwise bounded. */
@@ -84,8 +84,7 @@ const copyOf: (ast: Ast) => Ast = perSchema((ast: Ast) => {
   });
 });
 
-/** The validation that is starting. Its options carry it from there on. */
-let starting: Task | undefined;
+const starting = new Starting<Task>();
 
 function getParser(this: Ast, compile: Compile, forMaking?: unknown): Parser<Options> {
   const plain = (this.constructor.prototype as Ast).getParser.call(
@@ -96,9 +95,12 @@ function getParser(this: Ast, compile: Compile, forMaking?: unknown): Parser<Opt
   if (forMaking !== undefined) return plain;
   let ours: Parser<Options> | undefined;
   return (input, options) => {
-    if (starting === undefined || options[TASK] !== undefined) return plain(input, options);
-    ours ??= parserOf(this, compile);
-    return ours(input, { ...options, [TASK]: starting });
+    const { task } = starting;
+    if (task === undefined || options[TASK] !== undefined) return plain(input, options);
+    return starting.during(undefined, () => {
+      ours ??= parserOf(this, compile);
+      return ours(input, { ...options, [TASK]: task });
+    });
   };
 }
 
@@ -113,15 +115,10 @@ export function effectLibrary(schema: StandardSchemaV1, root: Ast): Library {
   let hasAmbiguity: boolean | undefined;
 
   function validate(value: unknown, task: Task): Eventual<Result> {
-    const outer = starting;
-    starting = task;
-    try {
-      return after(schema["~standard"].validate(value), (result) =>
-        result.issues && task.faults > MOST_FAULTS ? { issues: result.issues, isPartial: true } : result,
-      );
-    } finally {
-      starting = outer;
-    }
+    const validated = starting.during(task, () => schema["~standard"].validate(value));
+    return after(validated, (result) =>
+      result.issues && task.faults > MOST_FAULTS ? { issues: result.issues, isPartial: true } : result,
+    );
   }
 
   return {

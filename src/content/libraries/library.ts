@@ -47,3 +47,21 @@ export function perSchema<Node extends object, Made>(make: (node: Node) => Made)
     return made.get(node) as Made;
   };
 }
+
+/**
+ * Hands a validation to the first wrapped part that it reaches, since `validate` takes nothing but the value. The library's
+ * options carry it from there on, and that part clears it: what a refinement parses for itself is no validation of ours.
+ */
+export class Starting<Task> {
+  task: Task | undefined;
+
+  during<Value>(task: Task | undefined, work: () => Value): Value {
+    const outer = this.task;
+    this.task = task;
+    try {
+      return work();
+    } finally {
+      this.task = outer;
+    }
+  }
+}

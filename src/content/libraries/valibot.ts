@@ -2,7 +2,7 @@
 // `~run` is wrapped where it is, and does as before unless the validation is one of ours.
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
 import { after, attempt, type Eventual, ignore } from "../../base/eventual.ts";
-import { capIssues, type Library, MOST_FAULTS, partsOf, perSchema, type Result } from "./library.ts";
+import { capIssues, type Library, MOST_FAULTS, partsOf, perSchema, type Result, Starting } from "./library.ts";
 import { type Collection, inSlices, needsSlices } from "./slices.ts";
 import { Choices, type Member } from "./unions.ts";
 
@@ -124,18 +124,18 @@ async function runInSlices(run: Valibot["~run"], dataset: Dataset, config: Confi
   return Object.assign(dataset, { value, typed: dataset.typed && !isCut });
 }
 
-/** The validation that is starting. Its config carries it from there on. */
-let starting: Task | undefined;
+const starting = new Starting<Task>();
 
 const wrap = perSchema((schema: Valibot): void => {
   const own = schema["~run"];
   const members = isAmbiguous(schema) ? schema.options?.map(memberOf) : undefined;
   const isSliced = schema.async && isBare(schema) && (schema.type === "array" || schema.type === "record");
-  Reflect.set(schema, "~run", function (this: Valibot, dataset: Dataset, given: Config): Eventual<Dataset> {
-    const task = given[TASK] ?? starting;
+  Reflect.set(schema, "~run", function wrapped(this: Valibot, dataset: Dataset, config: Config): Eventual<Dataset> {
+    const task = config[TASK] ?? starting.task;
     // A schema that is made from this one later, by spreading it, has this function too.
-    if (task === undefined || this !== schema) return own.call(this, dataset, given);
-    const config = given[TASK] ? given : { ...given, [TASK]: task };
+    if (task === undefined || this !== schema) return own.call(this, dataset, config);
+    if (!config[TASK])
+      return starting.during(undefined, () => wrapped.call(this, dataset, { ...config, [TASK]: task }));
     const { value } = dataset;
     if (task.choices === undefined) {
       if (config[SELF] !== config) countFaults(config, task);
@@ -159,15 +159,10 @@ export function valibotLibrary(schema: StandardSchemaV1): Library {
   function validate(value: unknown, task: Task): Eventual<Result> {
     if (!isWrapped) allPartsOf(schema).forEach(wrap);
     isWrapped = true;
-    const outer = starting;
-    starting = task;
-    try {
-      return after(schema["~standard"].validate(value), (result) =>
-        result.issues && task.faults > 2 * MOST_FAULTS ? { issues: result.issues, isPartial: true } : result,
-      );
-    } finally {
-      starting = outer;
-    }
+    const validated = starting.during(task, () => schema["~standard"].validate(value));
+    return after(validated, (result) =>
+      result.issues && task.faults > 2 * MOST_FAULTS ? { issues: result.issues, isPartial: true } : result,
+    );
   }
 
   return {
