@@ -17,6 +17,14 @@ type PageParam = ListOptions<unknown, never>["initialPageParam"];
 
 type Context = { signal: AbortSignal; pageParam?: PageParam };
 
+/** Stands in for a param that cannot be changed. Immer freezes all that it is shown, and a refetch reuses the first param. */
+const thawed = new WeakMap<PageParam, PageParam>();
+
+function nextAfter(last: PageParam | undefined): PageParam | undefined {
+  const next = last && (thawed.get(last) ?? last).next;
+  return next ? { cursor: next } : undefined;
+}
+
 /**
  * Makes option objects for TanStack Query 5, typed by the client's routes. Every failure is a `ProblemError`, whose
  * `problem.status` is 0 if there was no response.
@@ -59,14 +67,14 @@ export function createQueries<Routes>(api: Client<Routes>, queryClient: QueryCli
       const page = await send(verb, route, { ...call, signal, cursor: pageParam.cursor ?? call.cursor });
       const items = unwrap(page);
       // A page is a plain array, so its param keeps the next cursor, where it outlasts hydration and `setQueryData`.
-      pageParam.next = page.next;
+      if (!Reflect.set(pageParam, "next", page.next)) thawed.set(pageParam, { next: page.next });
       return items;
     }
     return {
       ...read("list", route, call),
       queryFn,
       initialPageParam: {},
-      getNextPageParam: (_: unknown, __: unknown, last?: PageParam) => (last?.next ? { cursor: last.next } : undefined),
+      getNextPageParam: (_: unknown, __: unknown, last?: PageParam) => nextAfter(last),
     };
   }
 

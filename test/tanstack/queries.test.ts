@@ -1,4 +1,4 @@
-import { dehydrate, hydrate } from "@tanstack/query-core";
+import { dehydrate, hydrate, InfiniteQueryObserver } from "@tanstack/query-core";
 import { resource, updated } from "pointsman";
 import { createClient, ProblemError } from "pointsman/client";
 import { describe, expect, test } from "vitest";
@@ -57,6 +57,18 @@ describe("a query", () => {
     const { shows, observer } = observe(queries.get("/"));
     await shows({ error: expect.any(ProblemError) });
     expect([observer.getCurrentResult().error.problem.status, requests.length]).toEqual([code, times]);
+  });
+
+  test("of a list is fetched again after its data has been frozen, as Immer does", async () => {
+    const page = (items, cursor) => (res) => json(items)(res.setHeader("link", `</?cursor=${cursor}>; rel="next"`));
+    const { api, requests } = await scripted([page([1], "a"), page([2], "b"), json([3])]);
+    const { queries, observe } = frontEnd(api);
+    const { shows, observer } = observe(queries.list("/"), InfiniteQueryObserver);
+    await shows({ data: { pages: [[1]] } });
+    observer.getCurrentResult().data.pageParams.forEach(Object.freeze);
+    expect(await observer.refetch()).toMatchObject({ error: null, data: { pages: [[2]] } });
+    expect(await observer.fetchNextPage()).toMatchObject({ hasNextPage: false, data: { pages: [[2], [3]] } });
+    expect(requests[2].res.req.url).toBe("/?cursor=b");
   });
 
   test("with no body has the data null", async () => {
