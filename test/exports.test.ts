@@ -9,13 +9,13 @@ const PROMISED = {
     values: `accepted createApp created etagFromBody file formatHttpDate halt html multipart ok parseHttpDate
       postCreate postCreateRedir postProcess postProcessRedir problemType resource resourceWithBody
       resourceWithHtml seeOther staticFiles updated weakETag werror werrorWith
-      challenge mergePatch optionalAuth redirectTo withDefaults event rateLimit anyAuth`,
+      challenge mergePatch optionalAuth redirectTo withDefaults event rateLimit anyAuth pageOf`,
     types: `App AppDescription AppOptions AuthorizedContext CheckedContext Codec Context DecisionDescription
       Definition Docs EntityContext Explanation FileBody FinalContext Handler Html HttpRequest
       HttpResponse InputContext Limits MultipartBody OperationDescription Part PostAction Problem
       ProblemError ProblemType ReadonlyHeaders Reply Resource ResponseHeaders RouteDescription Routes
       RunningApp State StaticFile Trace TraceStep WeakETag
-      Around Challenge IdempotencyRecord IdempotencyStore Logger ServerEvent StaticFilesOptions`,
+      Around Challenge IdempotencyRecord IdempotencyStore Logger ServerEvent StaticFilesOptions Database Page`,
   },
   "./auth": {
     values: `createAuth`,

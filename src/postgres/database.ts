@@ -12,6 +12,7 @@ import { isJoiningPool, joiningPool } from "./pool.ts";
 import { connectInNoWrite, join, outside, poolOf, transactionOn } from "./scope.ts";
 import { type DatabaseWrite, Transaction } from "./transaction.ts";
 
+/** The second argument of `postgres`. */
 export interface PostgresOptions {
   /**
    * The connection that listens for changes: a URL, or the settings of a `pg.Client`. Default: those of the pool. Behind
@@ -20,6 +21,7 @@ export interface PostgresOptions {
   listen?: string | object | undefined;
 }
 
+/** What `postgres` returns. Give it to `createApp` as `database`. */
 export interface PostgresDatabase<Given extends PgPool = PgPool> extends Required<Database> {
   /**
    * Use this in place of the pool, for plain SQL, Kysely or Drizzle. During a write its queries join the write's transaction,

@@ -33,6 +33,8 @@ describe.skipIf(!POSTGRES)("an app with a database", () => {
 
   test.each([
     ["a refusal", 422, () => werrorWith(422, "No.")],
+    ["a NUL in text", 400, (query) => query("SELECT $1::text", ["a\0"])],
+    ["a NUL in JSON", 400, (query) => query("SELECT $1::jsonb", ['"\\u0000"'])],
     ["an exception", 500, () => Promise.reject(new Error("broken"))],
     ["a body that fails `output`", 500, () => ({ id: "one" })],
     ["a failed statement whose error is caught", 500, (query) => query("SELEC").catch(() => ({ id: 1 }))],

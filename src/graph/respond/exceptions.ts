@@ -1,10 +1,13 @@
 // What an exception means: that the client has left, a problem that `mapError` knows, a database that is down, or 500.
-import { isAbort, isInstance, OutputError } from "../../base/errors.ts";
+import { isAbort, isInstance, OutputError, sqlStateOf } from "../../base/errors.ts";
 import type { Eventual } from "../../base/eventual.ts";
 import { CutShort, givenUp, HttpProblem, RETRY_SOON } from "../../http/problems.ts";
 import { isNone } from "../../resource/compile/answers.ts";
 import type { Ending, Walk } from "../walk/walk.ts";
 import { endingOf } from "./failure.ts";
+
+/** Any client can put a NUL in a string, and PostgreSQL refuses it, in text and in JSON. */
+const NUL_IN_TEXT = ["22021", "22P05"];
 
 /** A `mapError` that fails, or that throws the exception on, passes. */
 async function problemFor(walk: Walk, error: unknown): Promise<HttpProblem | undefined> {
@@ -19,7 +22,10 @@ async function problemFor(walk: Walk, error: unknown): Promise<HttpProblem | und
       if (thrown !== error) walk.report(thrown);
     }
   }
-  if (!walk.mounted.shared.database?.isUnavailable(error)) return undefined;
+  const { database } = walk.mounted.shared;
+  if (database !== undefined && NUL_IN_TEXT.includes(sqlStateOf(error) ?? ""))
+    return new HttpProblem(400, "Some text has a character that the database cannot hold, such as NUL. Remove it.");
+  if (!database?.isUnavailable(error)) return undefined;
   return new HttpProblem(503, "The database could not serve the request. Send it again shortly.", RETRY_SOON);
 }
 

@@ -93,6 +93,14 @@ test("a change during the first read is not missed, even on a path that is only 
   await (await openEvents(served.url)).has(1, 2);
 });
 
+test("a route in place of a path gets a warning", async () => {
+  const warnings = [];
+  const logger = { child() {}, info() {}, error() {}, warn: (message) => warnings.push(message) };
+  const routes = { "/:org": resource({ GET: { live: { paths: () => ["/:org/members"] }, handle: () => 1 } }) };
+  await openEvents((await serveRoutes(routes, { logger })).url, "/tea");
+  expect(warnings).toEqual([expect.stringContaining("live.paths gave a route")]);
+});
+
 test("each walk passes the parents, and starts from the state that around left", async () => {
   const members = new Set(["ann"]);
   const org = resource({ resourceExists: ({ state }) => (state.isMember ??= members.has(state.user)) });

@@ -75,6 +75,10 @@ function followPaths(walk: Walk, watcher: Watcher, named: unknown, seen: number)
   if (!Array.isArray(named)) throw new TypeError('live: paths must return a list, as in ["/members"].');
   const key = named.map((path) => checkPath(path, "live: Each of paths")).join("\n");
   if (key === watcher.named) return undefined;
+  if (walk.mounted.parameters.some((name) => key.includes(`/:${name}`)))
+    walk.warn(
+      "live.paths gave a route, which no write has. Give the path itself, with the values of ctx.params in it.",
+    );
   const { changes, spellingsOf: spell } = walk.mounted.shared.watching as Watching;
   return Promise.all(named.map((path) => spell(path, walk.inbound.mount))).then((more) => {
     watcher.named = key;
