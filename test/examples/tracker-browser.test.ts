@@ -155,12 +155,13 @@ describe.skipIf(!CHROMIUM)("the tracker in a browser", () => {
 
   test("a conflict is explained, keeps what was typed, and saves beside the other's change", async () => {
     const params = await newOrg(ann, { member: bob });
-    const page = await open(ann, `${boardOf(params)}/issues/1`);
+    const page = await open(ann, `${boardOf(params)}/issues/1`, PHONE);
     await button(page, "Edit").click();
     await page.getByLabel("Title").fill("Ann's title");
     await unwrap(bob.api.update(ISSUE, { params }, () => ({ title: "Bob's title", description: "Bob's notes" })));
     await button(page, "Save").click();
     await sees(page.getByRole("alert"), "Bob's title");
+    expect((await page.getByRole("alert").boundingBox()).y).toBeLessThan(PHONE.viewport.height - 200);
     expect(await page.getByRole("alert").innerText()).toMatch(
       /yours will replace\s+Bob's title.*will be kept\s+Bob's notes/s,
     );

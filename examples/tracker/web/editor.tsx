@@ -67,6 +67,10 @@ export function NewIssue({ params, close }: { params: InProject; close(): void }
   );
 }
 
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView();
+}
+
 /**
  * It saves against the version that the edit began from. If that gets 412, it shows what is different in the latest, and
  * saves against that only when asked to. Only the fields that were edited are sent, so the others' changes stay.
@@ -93,7 +97,7 @@ export function Editor({ params, latest, close }: { params: InIssue; latest: Iss
     >
       <Fields org={params.org} field={field} />
       {isConflict && (
-        <div role="alert" className="conflict">
+        <div role="alert" className="conflict" ref={reveal}>
           <strong>Someone changed this issue while you were editing it.</strong>
           <p>Nothing of yours has been saved yet. {theirs.length > 0 && "They set:"}</p>
           <dl>
