@@ -29,12 +29,16 @@ export interface PageQuery {
   readonly mergesUnions: boolean;
 }
 
+const OWN_LIMIT =
+  "keyset: The query has a limit or an offset of its own, which would cut the whole list, and not each page. Leave it out, " +
+  "since keyset adds the page's. To page through only some rows, select from a subquery that has the limit.";
+
 export function selectPage(query: SelectQueryNode, page: PageQuery): SelectQueryNode {
+  if (query.limit ?? query.offset ?? query.fetch) throw new TypeError(OWN_LIMIT);
   const { extras, ranges, order, limit } = page;
   // Left inside, a `with` or an order would keep the subquery from being folded. An order that chooses rows must stay.
   const { explain, with: common, orderBy, ...rest } = query;
-  const choosesRows = rest.limit ?? rest.offset ?? rest.fetch ?? rest.distinctOn;
-  const from = sql`from ${embed(choosesRows ? ({ ...rest, orderBy } as SelectQueryNode) : rest)} as ${ROWS}`;
+  const from = sql`from ${embed(rest.distinctOn ? ({ ...rest, orderBy } as SelectQueryNode) : rest)} as ${ROWS}`;
   const end = sql`order by ${order} limit ${limit}`;
   const select = (text: Sql): SelectQueryNode => ({ ...selecting(text), with: common });
 

@@ -205,13 +205,28 @@ onEachDatabase((place) => {
     ["an `or`", (db) => db.selectFrom("people").select(["id", "rank as n"]).where(sql`id = 1 or id = 4`), [1, 4]],
     ["an order", (db) => db.selectFrom("people").select(["id", "rank as n"]).orderBy("id", "desc"), [1, 2, 3, 4]],
     [
-      "an order and a limit",
-      (db) => db.selectFrom("people").select(["id", "rank as n"]).orderBy("id", "desc").limit(2),
+      "a subquery that has a limit",
+      (db) =>
+        db
+          .selectFrom(db.selectFrom("people").select(["id", "rank as n"]).orderBy("id", "desc").limit(2).as("top"))
+          .selectAll(),
       [3, 4],
     ],
   ])("a query with %s is paged by the columns of its rows", async (_, query, ids) => {
     const rows = await all((page) => keyset(query(place.db), page).execute(), ["-n", "id"], 1);
     expect(rows.map(({ id }) => id)).toEqual(ids);
+  });
+
+  test("a limit or an offset of the query's own is an error, since the list would end early", async () => {
+    const people = place.db.selectFrom("people").selectAll();
+    for (const paged of [
+      (page) => keyset(people.limit(1), page),
+      (page) => keyset(people.offset(1), page),
+      (page) => keyset(people.fetch(1), page),
+      (page) => keyset(people, page).limit(page.limit),
+    ]) {
+      await expect(all((page) => paged(page).execute(), ["id"], 1)).rejects.toThrow("a limit or an offset of its own");
+    }
   });
 
   test("plugins may rename the columns, and parse what looks like JSON", async () => {
