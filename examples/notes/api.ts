@@ -22,7 +22,7 @@ export function notesApi(store: Store) {
   const notes = resource({
     encodingsProvided: ["br", "gzip"],
     GET: {
-      docs: { summary: "List notes by page number, the newest first" },
+      docs: { summary: "List notes, the newest first" },
       query: Paging,
       output: NotePage,
       provides: [...DATA, "text/html"],

@@ -24,7 +24,10 @@ const HOSTS = {
   },
   "Bun: `Bun.serve`": { start: startScript("bun", "bun.js"), traits: { env: { requestIP: "function" } } },
   "Bun: `listen`": { start: startScript("bun", "listen.js") },
-  "Deno: `Deno.serve`": { start: startScript("deno", "deno.js"), traits: { env: { remoteAddr: "object" } } },
+  "Deno: `Deno.serve`": {
+    start: startScript("deno", "deno.js"),
+    traits: { env: { remoteAddr: "object" }, cutsBodyFirst: true },
+  },
   "Deno: `listen`": { start: startScript("deno", "listen.js") },
   "Cloudflare Workers": {
     start: startWorker,

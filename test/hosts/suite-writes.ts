@@ -10,7 +10,7 @@ import { LONG_TEXT } from "./subject.ts";
 
 const UPLOAD = multipartOf([field("f", "a.txt"), LONG_TEXT]);
 
-export function writeTests(serve, { seesWholeBodies }) {
+export function writeTests(serve, { seesWholeBodies, cutsBodyFirst }) {
   const spooled = (spoolDir, count) => spoolDir && eventually(() => expect(readdirSync(spoolDir)).toHaveLength(count));
 
   test("an upload that waits on disk can be read whole and in part, and is then removed", async () => {
@@ -33,7 +33,8 @@ export function writeTests(serve, { seesWholeBodies }) {
       await spooled(spoolDir, 1);
       leaving.abort();
       await left;
-      await noted(expect.stringMatching(/^sent 499/), "uploading");
+      // Deno ends the body before it aborts the signal, so all that we know is that the body is not whole.
+      await noted(expect.stringMatching(cutsBodyFirst ? /^sent 400/ : /^sent 499/), "uploading");
       await spooled(spoolDir, 0);
       expect(await printed()).toBe("");
     });

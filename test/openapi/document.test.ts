@@ -9,7 +9,7 @@ import { documentOf, INFO, JSON_IN, JSON_OUT, notesRoutes, operationsOf, resourc
 test("an outside validator accepts the notes example, of which nothing is unknown", async () => {
   const onWarning = vi.fn();
   const document = openapi(createApp(notesRoutes()), INFO, { onWarning });
-  expect(Object.keys(document.paths)).toEqual(["/notes", "/notes/{id}", "/notes/{id}/attachment"]);
+  expect(Object.keys(document.paths)).toEqual(["/notes", "/notes/all", "/notes/{id}", "/notes/{id}/attachment"]);
   expect(document.paths["/notes/{id}"].get.summary).toBe("Read a note");
   expect(await new Validator().validate(document)).toEqual({ valid: true });
   expect(onWarning).not.toHaveBeenCalled();

@@ -20,7 +20,8 @@ import { createProject, ENTRY_POINTS, ENV, installTools, locked, manifest, publi
 
 const SLOW = 600_000;
 const ONCE = { tags: "once" };
-const TYPE_TESTS = readdirSync(join(ROOT, "test/types"));
+/** Drizzle's own declarations need skipLibCheck. */
+const TYPE_TESTS = readdirSync(join(ROOT, "test/types")).filter((name) => name !== "drizzle.ts");
 const PEERS = Object.keys(manifest.peerDependencies);
 /** Of TanStack Query, only the types are used. */
 const RUN_TIME_PEERS = PEERS.filter((peer) => peer !== "@tanstack/query-core");
@@ -82,7 +83,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     );
     await succeed(folder, "npm", "install");
     await succeed(folder, "npm", "run", "typecheck");
-    expect(await succeed(folder, "npm", "test")).toMatch(/pass 2\n.*fail 0/s);
+    expect(await succeed(folder, "npm", "test")).toMatch(/pass 3\n.*fail 0/s);
     expect(await succeed(folder, "npx", "pointsman", "routes", "src/app.ts")).toContain("/notes/:id");
 
     const dev = spawn("npm", ["run", "dev"], { cwd: folder, env: { ...ENV, PORT: "0" }, detached: true });
@@ -206,7 +207,7 @@ describe.skipIf(!findTool("git"))("the package", { timeout: SLOW }, () => {
     });
 
     describe("with its peers", () => {
-      beforeAll(() => succeed(at(), "npm", "install", ...locked(...PEERS)), SLOW);
+      beforeAll(() => succeed(at(), "npm", "install", ...locked(...PEERS, "@types/pg")), SLOW);
       // The tests outside this block need the project without them, whichever run first.
       afterAll(() => {
         for (const peer of PEERS) rmSync(at("node_modules", peer), { recursive: true, force: true });

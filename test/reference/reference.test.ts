@@ -49,8 +49,9 @@ const BASE = {
   input: "Draft",
 };
 
-/** An example is either statements or an entry. It gets an import for each name that it uses and does not declare. */
+/** An example is a module, statements or an entry. The last two get an import for each name that they use and do not declare. */
 function programOf(example) {
+  if (example.startsWith("import ")) return example;
   const [, key] = /^(\w+): /.exec(example) ?? [];
   const others = Object.entries(BASE).filter(([name]) => name !== key);
   const code = key ? `resource({ ${others.map((pair) => pair.join(": ")).join(", ")},\n${example} });` : example;

@@ -42,6 +42,8 @@ export declare const stock: number;
 
 export declare const app: App;
 export declare const db: Parameters<typeof createAuth>[0]["db"];
+export declare const auth: ReturnType<typeof createAuth>;
 export declare const document: ReturnType<typeof openapiResource>;
 export const info = { title: "Notes", version: "1.0.0" };
 export const note = routes["/notes/:id"];
+export const folder = resource({ resourceExists: () => ({ name: "Inbox" }) });

@@ -1,4 +1,3 @@
-import { drizzle } from "drizzle-orm/node-postgres";
 import { Kysely, PostgresDialect } from "kysely";
 import pg from "pg";
 import { createApp, type Page, resource } from "pointsman";
@@ -14,7 +13,6 @@ interface Tables {
 export const database = postgres(new pg.Pool(), { listen: process.env.DIRECT_URL });
 export const pool: pg.Pool = database.pool;
 const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: database.pool }) });
-drizzle(database.pool);
 
 // @ts-expect-error A client is no pool.
 postgres(new pg.Client());

@@ -1,0 +1,4 @@
+import { drizzle } from "drizzle-orm/node-postgres";
+import { database } from "./database.ts";
+
+drizzle(database.pool);
