@@ -84,7 +84,9 @@ describe("the callback reference", () => {
   test("has a section for every key, and names every decision", () => {
     const reference = files.get("docs/callbacks.md");
     const keys = [...members.map(({ key }) => key), ...table.flatMap(({ uses }) => uses)];
-    for (const key of keys) expect(reference).toContain(`\n### ${key}\n`);
+    const ofBlocks = ["paging", "live", "upgrade"];
+    for (const key of keys)
+      expect(reference).toContain(ofBlocks.includes(key) ? `\n- By \`${key}\`, ` : `\n### ${key}\n`);
     for (const { name, question } of table) {
       expect(reference.split("\n").some((line) => line.includes(`\`${name}\``) && line.includes(question))).toBe(true);
     }
