@@ -12,7 +12,11 @@ const ONCE = [
   "test/{compiler,kysely,reference}/**/*.test.ts",
   "test/released/declarations.test.ts",
   "test/client/bundle.test.ts",
-  "test/examples/{cluster*,tracker-browser}.test.ts",
+  "test/**/example.test.ts",
+  "test/{docs,recipes}.test.ts",
+  "test/auth/{accounts,actions,busy,database,guard,keys,permissions,routes,sessions,storage,throttle}.test.ts",
+  "test/examples/{cluster*,conduit,tracker*}.test.ts",
+  "test/package/bundles.test.ts",
   "test/forms/round-trip.test.ts",
   "test/graph/models/*.test.ts",
   "test/inspect/page.test.ts",
@@ -23,10 +27,8 @@ const ONCE = [
 
 /** Most of these install packages, or start an example or many processes. A quick file of an optional part may have 3 s. */
 const SLOW = [
-  "test/**/example.test.ts",
   "test/{cli,examples,hosts,otel,package,postgres}/**/*.test.ts",
-  "test/{docs,recipes}.test.ts",
-  "test/auth/{accounts,actions,busy,database,guard,keys,permissions,routes,secrets,sessions,storage,throttle}.test.ts",
+  "test/auth/secrets.test.ts",
   "test/client/{client,live,stream}.test.ts",
   "test/content/{compiled/*,floods,strip}.test.ts",
   "test/faults/{callbacks,clients}.test.ts",

@@ -14,6 +14,15 @@ export function isError(value: unknown): value is Error {
   return isInstance(value, Error) || types.isNativeError(value);
 }
 
+/** A member of a thrown error, whose getter may throw in turn. */
+export function memberOf(error: unknown, key: string): unknown {
+  try {
+    return isError(error) ? Reflect.get(error, key) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function messageOf(error: unknown): string {
   // Read as data, since a getter could throw in turn.
   const message = isError(error) ? Object.getOwnPropertyDescriptor(error, "message")?.value : error;
@@ -31,16 +40,17 @@ export function naming<T, Subject = void>(key: string, check: (subject: Subject)
 
 /** What `fetch`, timers and streams reject with when their signal aborts. */
 export function isAbort(error: unknown): boolean {
-  return isError(error) && (error.name === "AbortError" || error.name === "TimeoutError");
+  const name = memberOf(error, "name");
+  return name === "AbortError" || name === "TimeoutError";
 }
 
 /** A database error's SQLSTATE, which a query builder may have wrapped in an error of its own. */
 export function sqlStateOf(error: unknown, depth = 0): string | undefined {
   if (!isError(error) || depth > 4) return undefined;
-  const { code, sqlState = code } = error as { code?: unknown; sqlState?: unknown };
+  const sqlState = memberOf(error, "sqlState") ?? memberOf(error, "code");
   return typeof sqlState === "string" && /^\d[\dA-Z]{4}$/.test(sqlState)
     ? sqlState
-    : sqlStateOf(error.cause, depth + 1);
+    : sqlStateOf(memberOf(error, "cause"), depth + 1);
 }
 
 /** Data that does not fit its `output` schema. */

@@ -1,6 +1,6 @@
 // What OpenTelemetry's semantic conventions for HTTP ask of a server span.
 import type { Attributes } from "@opentelemetry/api";
-import { isError } from "../base/errors.ts";
+import { memberOf } from "../base/errors.ts";
 import { insideOf } from "../base/inside.ts";
 import type { Context } from "../index.ts";
 
@@ -50,6 +50,7 @@ export function requestAttributes({ request }: Context, method: string | undefin
 
 /** An exception's class. Many classes never set `name`, and a bundler may have taken the constructor's. */
 export function errorTypeOf(error: unknown): string {
-  if (!isError(error)) return OTHER;
-  return (error.name === "Error" ? error.constructor?.name : error.name) || OTHER;
+  const name = memberOf(error, "name");
+  const type = name === "Error" ? (memberOf(error, "constructor") as { name?: unknown } | undefined)?.name : name;
+  return typeof type === "string" && type !== "" ? type : OTHER;
 }

@@ -1,5 +1,5 @@
 import { type Context, context, type Span, SpanStatusCode, type Tracer, trace } from "@opentelemetry/api";
-import { isAbort, isError, messageOf } from "../base/errors.ts";
+import { isAbort, isError, memberOf, messageOf } from "../base/errors.ts";
 import type { HttpRequest } from "../index.ts";
 import { errorTypeOf } from "./attributes.ts";
 
@@ -22,7 +22,7 @@ export function markFailed(span: Span, type: string): void {
 /** `halt` and problems are answers, not failures. Nor is it one to stop when the request's signal says so. */
 function isAnswer(error: unknown, { request }: Traced): boolean {
   if (isAbort(error) && request.signal.aborted) return true;
-  return isError(error) && "detail" in error && "status" in error && Number(error.status) < 500;
+  return isError(error) && "detail" in error && Number(memberOf(error, "status")) < 500;
 }
 
 /**

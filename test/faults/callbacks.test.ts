@@ -84,6 +84,17 @@ describe("whatever is thrown or rejected with", () => {
     },
   );
 
+  test("by a keyed write, its commit or its mapError is a 500 too, under a time limit", async () => {
+    for (const thrower of THROWERS) {
+      const commits = (_, run) => run().then(thrower);
+      for (const definition of [performing(thrower), { ...full, transaction: commits }]) {
+        const keyed = { ...definition, idempotency: true, mapError: thrower };
+        const { send } = await serve(keyed, { limits: { callbacks: 60_000 } });
+        expect((await send(PUT({ "idempotency-key": "k" }))).status).toBe(500);
+      }
+    }
+  });
+
   test("by a decoder is 400", async () => {
     for (const decode of THROWERS) {
       const { send } = await serve(echoing(), { codecs: { "a/b": { decode } } });
