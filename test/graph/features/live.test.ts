@@ -169,6 +169,21 @@ test("few walks run at once, a burst causes few, and a watcher that leaves abort
   expect(counts.all).toBe(8);
 });
 
+test("one change reaches more watchers than are stirred at once", async () => {
+  let n = 0;
+  const app = createApp({ "/": resource({ GET: { live: true, handle: () => n } }) });
+  const open = async () => (await app.fetch("/", { headers: { accept: "text/event-stream" } })).body.getReader();
+  const readers = await Promise.all(Array.from({ length: 450 }, open));
+  await Promise.all(readers.map((reader) => reader.read()));
+  const reads = readers.map(async (reader) => Buffer.from((await reader.read()).value).toString());
+  await sleep(10);
+  n++;
+  app.changed("/");
+  expect((await Promise.all(reads)).filter((text) => !text.includes("data: 1\n"))).toEqual([]);
+  await Promise.all(readers.map((reader) => reader.cancel()));
+  await isIdle(app);
+});
+
 test("a reader that has stopped causes no walks, gets only the latest, and is dropped at limits.stall", async () => {
   let n = 0;
   const app = createApp({ "/": resource({ limits: { stall: 1000 }, GET: { live: true, handle: () => n } }) });

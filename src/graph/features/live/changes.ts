@@ -1,12 +1,15 @@
 // Who is watching which path, and how they hear of a change, in this process and in others.
 import { randomUUID } from "node:crypto";
+import { setImmediate } from "node:timers";
 import type { Database } from "../../../resource/context/database.ts";
 
 /** A path's decoded segments, with none that is empty. */
 export type Path = readonly string[];
 
 interface Listener {
-  wake(): void;
+  /** Notes a change, and gives whether it must be stirred to see that. */
+  mark(): boolean;
+  stir(): void;
 }
 
 interface Branch {
@@ -19,12 +22,22 @@ const MOST_SEGMENTS = 16;
 const LONGEST_SEGMENT = 64;
 
 function bounded(path: Path): Path {
+  if (path.length <= MOST_SEGMENTS && path.every((segment) => segment.length <= LONGEST_SEGMENT)) return path;
   return path.slice(0, MOST_SEGMENTS).map((segment) => segment.slice(0, LONGEST_SEGMENT));
 }
 
-function wakeBelow({ listeners, children }: Branch): void {
-  for (const listener of listeners) listener.wake();
-  for (const child of children?.values() ?? []) wakeBelow(child);
+/** To stir ten thousand in one go would keep other requests waiting for 50 ms. */
+const STIRRED_AT_ONCE = 200;
+
+function stirInBatches(asleep: readonly Listener[], from = 0): void {
+  const until = from + STIRRED_AT_ONCE;
+  for (const listener of asleep.slice(from, until)) listener.stir();
+  if (until < asleep.length) setImmediate(stirInBatches, asleep, until);
+}
+
+function markIn({ listeners, children }: Branch, isDeep: boolean, asleep: Listener[]): void {
+  for (const listener of listeners) if (listener.mark()) asleep.push(listener);
+  if (isDeep) for (const child of children?.values() ?? []) markIn(child, true, asleep);
 }
 
 /** Gives whether the branch is still of use. */
@@ -102,12 +115,13 @@ export class Changes {
   #wake(path: Path, isDeletion: boolean): void {
     this.count++;
     let branch: Branch | undefined = this.#root;
+    const asleep: Listener[] = [];
     for (const segment of path) {
-      for (const listener of branch.listeners) listener.wake();
+      markIn(branch, false, asleep);
       branch = branch.children?.get(segment);
-      if (branch === undefined) return;
+      if (branch === undefined) break;
     }
-    if (isDeletion) wakeBelow(branch);
-    else for (const listener of branch.listeners) listener.wake();
+    if (branch !== undefined) markIn(branch, isDeletion, asleep);
+    if (asleep.length > 0) stirInBatches(asleep);
   }
 }

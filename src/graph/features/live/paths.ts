@@ -10,16 +10,22 @@ function textOf(value: unknown): string | undefined {
   return ["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
 }
 
-export function spellingsOf({ segments }: MountedResource, { params, dispatchPath }: Match, parsed: unknown): Path[] {
-  const spell = (values: unknown): Path =>
-    segments
-      .flatMap((segment) => {
-        if (segment.kind !== "parameter") return segment.kind === "literal" ? segment.text : dispatchPath;
-        const value = textOf((values as Record<string, unknown> | undefined)?.[segment.name]) ?? params[segment.name];
-        return segment.before + value + segment.after;
-      })
-      .filter((text) => text !== "");
-  const [sent, read] = [spell(params), spell(parsed)];
+/** A plain loop, since every write does this while anyone watches, and `flatMap` is slow. */
+function spell({ segments }: MountedResource, { params, dispatchPath }: Match, values: unknown): Path {
+  const path: string[] = [];
+  for (const segment of segments) {
+    if (segment.kind === "parameter") {
+      const value = textOf((values as Record<string, unknown> | undefined)?.[segment.name]) ?? params[segment.name];
+      path.push(segment.before + value + segment.after);
+    } else if (segment.kind === "literal") path.push(segment.text);
+    else for (const text of dispatchPath) path.push(text);
+  }
+  return path.includes("") ? path.filter((text) => text !== "") : path;
+}
+
+export function spellingsOf(mounted: MountedResource, match: Match, parsed: unknown): Path[] {
+  const sent = spell(mounted, match, match.params);
+  const read = parsed === match.params ? sent : spell(mounted, match, parsed);
   return sent.every((text, index) => text === read[index]) ? [sent] : [sent, read];
 }
 

@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 const AT_ONCE = 4;
 
 /** How long watchers may keep the event loop from other requests. */
-const SLICE_MS = 4;
+const SLICE_MS = 3;
 
 /** Lets a few watchers walk at a time. Each waits in its own async context, as Workers needs it to. */
 export class Turns {
@@ -17,8 +17,10 @@ export class Turns {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((resolve) => this.#queue.push(resolve));
     if (performance.now() < this.#sliceEnds) return;
+    const ended = this.#sliceEnds;
     await setImmediate();
-    if (performance.now() >= this.#sliceEnds) this.#sliceEnds = performance.now() + SLICE_MS;
+    // Of those that wait for the same round of the event loop, only the first begins a slice.
+    if (this.#sliceEnds === ended) this.#sliceEnds = performance.now() + SLICE_MS;
   }
 
   give(): void {

@@ -66,9 +66,13 @@ export class Watcher implements StreamedBody {
     first.cleanup.add(() => this.#close());
   }
 
-  wake(): void {
+  mark(): boolean {
     this.#changes++;
-    this.#stir();
+    return this.#rouse !== undefined;
+  }
+
+  wake(): void {
+    if (this.mark()) this.stir();
   }
 
   /** Listens to these paths in place of the earlier ones. */
@@ -80,7 +84,7 @@ export class Watcher implements StreamedBody {
     if (this.#paths.length > 0) changes.listen();
   }
 
-  #stir(): void {
+  stir(): void {
     const rouse = this.#rouse;
     this.#rouse = undefined;
     rouse?.();
@@ -91,7 +95,7 @@ export class Watcher implements StreamedBody {
     this.follow([]);
     for (const timer of this.#timers) clearInterval(timer);
     this.#walking?.leave();
-    this.#stir();
+    this.stir();
     if (--this.#first.mounted.shared.load.watchers === 0) this.#watching.changes.stopListening();
   }
 
@@ -106,7 +110,7 @@ export class Watcher implements StreamedBody {
     const { live, limits } = this.#first.plan;
     const beat = (): void => {
       this.#isBeatDue = true;
-      this.#stir();
+      this.stir();
     };
     this.#timers = [every(heartbeatMs(limits), beat), every((live as Live).refresh, () => this.wake())];
     yield this.#take(retryField(), "\n");
