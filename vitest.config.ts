@@ -1,6 +1,5 @@
 // Three projects: `quick` is `npm run test:quick`, and `once` is what CI leaves out on its second Node. A new file is quick
 // unless it is listed here.
-import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
@@ -81,8 +80,8 @@ export default defineConfig({
       project("quick", ["test/**/*.test.ts"], [...ONCE, ...SLOW], false),
     ],
     globalSetup: "test/support/shared-postgres.ts",
-    // By default vitest leaves a core free. Many tests wait for a browser or a server, so there is room for one more.
-    maxWorkers: availableParallelism() + 1,
+    // By default vitest leaves a core free, which is half of a small machine.
+    maxWorkers: "100%",
     sequence: { sequencer: LongestFirst },
   },
 });
